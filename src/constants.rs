@@ -1,0 +1,15 @@
+//! Physical constants, in SI units (CODATA 2018).
+
+use std::f64::consts::TAU;
+
+/// Speed of light in vacuum.
+pub(crate) const C0: f64 = 299_792_458.0;
+/// Permeability of vacuum.
+pub(crate) const MU0: f64 = 1.256_637_062_12e-6;
+/// Impedance of free space.
+pub(crate) const ETA0: f64 = MU0 * C0;
+
+/// Free-space wavenumber at `frequency`.
+pub(crate) fn wavenumber(frequency: f64) -> f64 {
+    TAU * frequency / C0
+}

@@ -1,0 +1,151 @@
+//! Errors: what was found, where, and what to do about it.
+
+use std::fmt;
+use std::path::Path;
+
+/// Why an operation was refused.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The input is malformed or outside its allowed range.
+    Input,
+    /// A file cannot be read or written.
+    Io,
+    /// The input is sound, but no coupler meets it.
+    Unmet,
+}
+
+/// A place in an input file.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Location {
+    pub file: String,
+    /// Counted from 1.
+    pub line: usize,
+    /// Counted from 1, in characters.
+    pub column: usize,
+    /// The line, or as much of it as is worth showing, free of control characters.
+    pub excerpt: String,
+    /// The characters of `excerpt` to underline.
+    pub underline: std::ops::Range<usize>,
+}
+
+/// One problem: its cause, its remedy and, if it came from a file, its line.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Diagnostic {
+    message: String,
+    help: String,
+    /// The spec key at fault, as `table.key`.
+    pub(crate) key: Option<&'static str>,
+    pub(crate) location: Option<Location>,
+}
+
+impl Diagnostic {
+    pub(crate) fn new(message: impl Into<String>, help: impl Into<String>) -> Self {
+        Self {
+            message: message.into(),
+            help: help.into(),
+            key: None,
+            location: None,
+        }
+    }
+
+    /// What is wrong.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// What to do about it.
+    pub fn help(&self) -> &str {
+        &self.help
+    }
+
+    /// The line of the input file, counted from 1.
+    pub fn line(&self) -> Option<usize> {
+        self.location.as_ref().map(|at| at.line)
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.message)?;
+        if let Some(at) = &self.location {
+            let pad = " ".repeat(at.line.to_string().len());
+            let indent = " ".repeat(at.underline.start);
+            let carets = "^".repeat(at.underline.len().max(1));
+            write!(f, "\n{pad}--> {}:{}:{}", at.file, at.line, at.column)?;
+            write!(f, "\n{} | {}", at.line, at.excerpt)?;
+            write!(f, "\n{pad} | {indent}{carets}")?;
+        }
+        write!(f, "\n  help: {}", self.help.replace('\n', "\n        "))
+    }
+}
+
+/// A refusal, with every problem that was found.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Error {
+    kind: ErrorKind,
+    pub(crate) diagnostics: Vec<Diagnostic>,
+}
+
+/// The result of this crate's fallible operations.
+pub type Result<T> = std::result::Result<T, Error>;
+
+impl Error {
+    pub(crate) fn new(kind: ErrorKind, diagnostics: Vec<Diagnostic>) -> Self {
+        Self { kind, diagnostics }
+    }
+
+    pub(crate) fn input(message: impl Into<String>, help: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Input, vec![Diagnostic::new(message, help)])
+    }
+
+    pub(crate) fn unmet(message: impl Into<String>, help: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Unmet, vec![Diagnostic::new(message, help)])
+    }
+
+    /// A failure to `action` ("read", "write") the file at `path`.
+    pub(crate) fn io(action: &str, path: &Path, cause: &std::io::Error) -> Self {
+        use std::io::ErrorKind as Io;
+        let help = match cause.kind() {
+            Io::NotFound => "check the path's spelling and the current folder",
+            Io::PermissionDenied | Io::ReadOnlyFilesystem => {
+                "choose another place, or change its permissions"
+            }
+            Io::StorageFull | Io::QuotaExceeded => "free some space, or choose another disk",
+            Io::IsADirectory => "a folder stands where a file is needed: check the path",
+            Io::NotADirectory | Io::AlreadyExists => {
+                "a file stands where a folder is needed: check the path"
+            }
+            _ => "check the path and the disk, and try again",
+        };
+        let message = format!("cannot {action} {}: {cause}", path.display());
+        Self::new(ErrorKind::Io, vec![Diagnostic::new(message, help)])
+    }
+
+    /// Names the spec key at fault, as `table.key`, where none is named yet.
+    pub(crate) fn about(mut self, key: &'static str) -> Self {
+        for diagnostic in &mut self.diagnostics {
+            diagnostic.key.get_or_insert(key);
+        }
+        self
+    }
+
+    /// Why the operation was refused.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// The problems, in the order of the input. There is at least one.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.diagnostics
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let problems: Vec<String> = self.diagnostics.iter().map(ToString::to_string).collect();
+        f.write_str(&problems.join("\n\n"))
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,110 @@
+//! Four-port S-parameters and the figures that describe a coupler.
+
+use num_complex::Complex64;
+
+use crate::units::Frequency;
+
+/// Figures in decibels stop here, so that a perfect null is still a number.
+const MAX_DB: f64 = 200.0;
+
+/// The loss in decibels of a wave ratio of this magnitude.
+pub(crate) fn loss_db(magnitude: f64) -> f64 {
+    (-20.0 * magnitude.log10()).clamp(-MAX_DB, MAX_DB) + 0.0
+}
+
+/// The scattering matrix of a coupler at one frequency.
+///
+/// Port 1 is the input, 2 the through, 3 the coupled and 4 the isolated port.
+/// Losses are positive decibels, at most 200.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct SMatrix {
+    pub(crate) frequency: f64,
+    pub(crate) entries: [[Complex64; 4]; 4],
+}
+
+/// The reflections of a doubly symmetric four-port's symmetry classes, in the order
+/// `r_em`, `r_ee`, `r_om`, `r_oe` of Hoffmann and Siegl.
+pub(crate) type Reflections = [Complex64; 4];
+
+/// The sign with which a class drives a port. The first bit of either index is the
+/// plane x = 0, the second the plane y = 0.
+fn sign(class: usize, port: usize) -> f64 {
+    if (class & port).count_ones().is_multiple_of(2) {
+        1.0
+    } else {
+        -1.0
+    }
+}
+
+impl SMatrix {
+    /// Hoffmann and Siegl's (1) to (4).
+    pub(crate) fn from_reflections(frequency: f64, reflections: Reflections) -> Self {
+        let entry = |port: usize| -> Complex64 {
+            (0..4)
+                .map(|class| reflections[class] * sign(class, port) / 4.0)
+                .sum()
+        };
+        Self {
+            frequency,
+            entries: std::array::from_fn(|to| std::array::from_fn(|from| entry(to ^ from))),
+        }
+    }
+
+    /// The frequency.
+    pub fn frequency(&self) -> Frequency {
+        Frequency(self.frequency)
+    }
+
+    /// The entries by row: `rows()[1][0]` is S21.
+    pub fn rows(&self) -> [[Complex64; 4]; 4] {
+        self.entries
+    }
+
+    fn loss_to(&self, port: usize) -> f64 {
+        loss_db(self.entries[port - 1][0].norm())
+    }
+
+    /// The coupled port's share of the power that reaches ports 2 and 3:
+    /// `10 log10(1 + |S21/S31|²)`. An equal split is 3.01 dB whatever the loss.
+    pub fn coupling_db(&self) -> f64 {
+        let (through, coupled) = (self.entries[1][0].norm(), self.entries[2][0].norm());
+        loss_db(coupled / through.hypot(coupled).max(f64::MIN_POSITIVE))
+    }
+
+    /// `-20 log10 |S11|`.
+    pub fn return_loss_db(&self) -> f64 {
+        self.loss_to(1)
+    }
+
+    /// `-20 log10 |S21|`.
+    pub fn through_db(&self) -> f64 {
+        self.loss_to(2)
+    }
+
+    /// `-20 log10 |S31|`.
+    pub fn coupled_db(&self) -> f64 {
+        self.loss_to(3)
+    }
+
+    /// `-20 log10 |S41|`.
+    pub fn isolation_db(&self) -> f64 {
+        self.loss_to(4)
+    }
+
+    /// `20 log10 |S31/S41|`.
+    pub fn directivity_db(&self) -> f64 {
+        self.isolation_db() - self.coupled_db()
+    }
+
+    /// The loss of the power that reaches neither port 2 nor port 3.
+    pub fn insertion_loss_db(&self) -> f64 {
+        loss_db(self.entries[1][0].norm().hypot(self.entries[2][0].norm()))
+    }
+
+    /// The angle by which the coupled wave leads the through wave: ideally 90 degrees.
+    pub fn phase_deg(&self) -> f64 {
+        (self.entries[2][0] * self.entries[1][0].conj())
+            .arg()
+            .to_degrees()
+    }
+}
