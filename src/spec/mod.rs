@@ -1,9 +1,35 @@
 //! Text in; a validated spec, or every problem with it, out.
+//!
+//! `source` makes the text sound TOML; `document` flattens it to the keys that `keys` lists;
+//! `checked` reads each `value`; and `resolve` applies the rules between keys.
 
-use crate::error::{Error, Location};
+mod builder;
+mod checked;
+mod document;
+mod keys;
+mod resolve;
+mod source;
+mod templates;
+mod value;
+
+use std::path::Path;
+use std::str::FromStr;
+
+pub use builder::SpecBuilder;
+use document::Document;
+pub(crate) use resolve::stack_from;
+pub(crate) use templates::TEMPLATES;
+
+use crate::error::{Error, Location, Result};
 use crate::geometry::Pinned;
 use crate::stack::Stack;
 use crate::synthesis::Compensation;
+use crate::text;
+
+/// The largest spec, in bytes.
+const SIZE_LIMIT: usize = 1_000_000;
+/// The name of a spec that has neither a `name` nor a file.
+const UNNAMED: &str = "coupler";
 
 /// How dimensions and performance are computed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -15,11 +41,30 @@ pub enum Model {
 }
 
 impl Model {
+    pub(crate) const ALL: &[Self] = &[Self::ClosedForm];
+
     /// The name used in specs, on the command line and in JSON.
     pub fn name(self) -> &'static str {
         match self {
             Self::ClosedForm => "closed-form",
         }
+    }
+}
+
+impl FromStr for Model {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        text::choose(name, "model", Self::ALL, |it| (it.name(), &[])).copied()
+    }
+}
+
+impl FromStr for Compensation {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        let all = [Self::Slot, Self::Capacitor, Self::None];
+        text::choose(name, "compensation", &all, |it| (it.name(), &[])).copied()
     }
 }
 
@@ -57,17 +102,78 @@ pub struct Spec {
 }
 
 impl Spec {
-    /// Points each problem of `error` at the line of the key that it names.
+    /// Reads the spec at `path`, in UTF-8, UTF-16 or Windows-1252.
+    /// Its name defaults to the file's stem. The error holds every problem that it has.
+    pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let text = text::read(path, SIZE_LIMIT)?;
+        let stem = text::printable(&path.file_stem().unwrap_or_default().to_string_lossy());
+        let stem: String = stem.trim().chars().take(value::NAME_LIMIT).collect();
+        let name = if stem.is_empty() { UNNAMED } else { &stem };
+        Document::parse(&path.to_string_lossy(), &text)?.resolve(name)
+    }
+
+    /// Reads a spec from its text. Its name defaults to `coupler`.
+    /// The error holds every problem that it has.
+    pub fn parse(text: &str) -> Result<Self> {
+        text::check_size("the spec", text.len(), SIZE_LIMIT)?;
+        Document::parse("<spec>", text)?.resolve(UNNAMED)
+    }
+
+    /// Starts a spec that is made in code.
+    pub fn builder() -> SpecBuilder {
+        SpecBuilder::default()
+    }
+
+    /// The name of the output files and of the cell, as the user wrote it.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// How dimensions and performance are computed.
+    pub fn model(&self) -> Model {
+        self.model
+    }
+
+    /// The same spec with another model.
+    #[must_use]
+    pub fn with_model(self, model: Model) -> Self {
+        Self { model, ..self }
+    }
+
+    /// Points each problem of `error` at the line of the key that it names or, where the file
+    /// lacks that key, of the key that stood in for it.
     pub(crate) fn locate(&self, mut error: Error) -> Error {
         for diagnostic in &mut error.diagnostics {
-            let found = self
-                .locations
-                .iter()
-                .find(|(key, _)| Some(*key) == diagnostic.key);
-            if let (None, Some((_, location))) = (&diagnostic.location, found) {
-                diagnostic.location = Some(location.clone());
-            }
+            let Some(key) = diagnostic.key.filter(|_| diagnostic.location.is_none()) else {
+                continue;
+            };
+            let stand_ins: &[&str] = match key {
+                "coupler.frequency"
+                | "coupler.band"
+                | "coupler.compensation_frequency"
+                | "sweep.start"
+                | "sweep.stop" => &["coupler.frequency", "coupler.band"],
+                "substrate.permittivity" | "substrate.loss_tangent" => &["substrate.material"],
+                "metal.conductivity" => &["metal.material"],
+                _ => &[],
+            };
+            let mut candidates = [&key]
+                .into_iter()
+                .chain(stand_ins)
+                .chain(&["coupler.coupling"]);
+            diagnostic.location = candidates
+                .find_map(|wanted| self.locations.iter().find(|(key, _)| key == wanted))
+                .map(|(_, location)| location.clone());
         }
         error
+    }
+}
+
+impl FromStr for Spec {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        Self::parse(text)
     }
 }

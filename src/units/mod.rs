@@ -1,5 +1,7 @@
 //! Physical quantities as types. Each holds its value in SI units.
 
+pub(crate) mod parse;
+
 use std::fmt;
 
 macro_rules! quantity {

@@ -1,0 +1,117 @@
+//! Specs made in code. They pass the same checks as a file.
+
+use super::document::Document;
+use super::value::Raw;
+use super::{Model, Spec, UNNAMED};
+use crate::error::Result;
+use crate::synthesis::Compensation;
+use crate::units::{Frequency, Impedance, Length};
+
+/// Builds a [`Spec`] key by key. Setting a key again replaces its value.
+///
+/// ```
+/// use deronde::{Frequency, Length, Spec};
+///
+/// let spec = Spec::builder()
+///     .name("hybrid")
+///     .frequency(Frequency::from_ghz(6.0))
+///     .coupling_db(3.0)
+///     .substrate("alumina-99.6")
+///     .height(Length::from_mm(0.635))
+///     .set("sweep.points", "401")
+///     .build()?;
+/// assert_eq!(spec.name(), "hybrid");
+/// # Ok::<(), deronde::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct SpecBuilder {
+    document: Document,
+}
+
+/// `value` to 15 digits, which sheds the rounding of a change of unit:
+/// `Length::from_mm(0.635)` then gives the same bytes as `"0.635 mm"`.
+fn quantity(value: f64, unit: &str) -> Raw {
+    let rounded: f64 = format!("{value:.14e}").parse().unwrap_or(value);
+    Raw::Text(format!("{rounded:?} {unit}"))
+}
+
+impl SpecBuilder {
+    fn with(mut self, path: &str, raw: Raw) -> Self {
+        self.document.set(path, raw);
+        self
+    }
+
+    fn with_text(self, path: &str, text: &str) -> Self {
+        self.with(path, Raw::Text(text.to_owned()))
+    }
+
+    /// Sets any key, named as `table.key`, to what would follow its `=` in a spec.
+    /// A single value needs no quotes: `set("geometry.slot_width", "50 um")`.
+    pub fn set(self, key: &str, value: &str) -> Self {
+        self.with(key, Raw::typed(value))
+    }
+
+    /// The name of the output files and of the cell. The default is `coupler`.
+    pub fn name(self, name: &str) -> Self {
+        self.with_text("name", name)
+    }
+
+    /// How dimensions and performance are computed.
+    pub fn model(self, model: Model) -> Self {
+        self.with_text("model", model.name())
+    }
+
+    /// The centre frequency. Give this or a [`band`](Self::band).
+    pub fn frequency(self, frequency: Frequency) -> Self {
+        self.with("coupler.frequency", quantity(frequency.0, "Hz"))
+    }
+
+    /// The band to design across. Give this or a [`frequency`](Self::frequency).
+    pub fn band(self, low: Frequency, high: Frequency) -> Self {
+        let edges = vec![quantity(low.0, "Hz"), quantity(high.0, "Hz")];
+        self.with("coupler.band", Raw::List(edges))
+    }
+
+    /// The coupled port's share of the power that reaches ports 2 and 3, in decibels.
+    pub fn coupling_db(self, decibels: f64) -> Self {
+        self.with_text("coupler.coupling", &format!("{decibels:?} dB"))
+    }
+
+    /// The impedance of the ports. The default is 50 ohm.
+    pub fn impedance(self, impedance: Impedance) -> Self {
+        self.with("coupler.impedance", quantity(impedance.0, "ohm"))
+    }
+
+    /// How the two modes are kept in step. The default is [`Compensation::Slot`].
+    pub fn compensation(self, compensation: Compensation) -> Self {
+        self.with_text("coupler.compensation", compensation.name())
+    }
+
+    /// A substrate by its name in `deronde materials`.
+    pub fn substrate(self, material: &str) -> Self {
+        self.with_text("substrate.material", material)
+    }
+
+    /// The substrate's relative permittivity. It overrides a named substrate's.
+    pub fn permittivity(self, permittivity: f64) -> Self {
+        self.with_text("substrate.permittivity", &format!("{permittivity:?}"))
+    }
+
+    /// The substrate's thickness, without the metal.
+    pub fn height(self, height: Length) -> Self {
+        self.with("substrate.height", quantity(height.0, "m"))
+    }
+
+    /// The metal on both faces, by its name in `deronde materials`.
+    /// The default is a perfect, infinitely thin conductor.
+    pub fn metal(self, material: &str, thickness: Length) -> Self {
+        self.with_text("metal.material", material)
+            .with("metal.thickness", quantity(thickness.0, "m"))
+    }
+
+    /// The spec, or an error with every problem that it has.
+    pub fn build(&self) -> Result<Spec> {
+        self.document.resolve(UNNAMED)
+    }
+}

@@ -1,0 +1,123 @@
+//! A document's values, each checked against its own key, and the problems found so far.
+
+use std::collections::BTreeMap;
+
+use super::document::Document;
+use super::keys::{self, KEYS};
+use super::value::{Raw, Value};
+use crate::error::{Diagnostic, Error, ErrorKind, Result};
+
+pub(super) struct Checked<'a> {
+    document: &'a Document,
+    values: BTreeMap<&'static str, Value>,
+    problems: Vec<Diagnostic>,
+    pub warnings: Vec<String>,
+}
+
+impl<'a> Checked<'a> {
+    pub fn new(document: &'a Document) -> Self {
+        let mut checked = Self {
+            document,
+            values: BTreeMap::new(),
+            problems: document.problems.clone(),
+            warnings: Vec::new(),
+        };
+        for key in KEYS {
+            let read = match (document.entries.get(key.path), key.default) {
+                (Some(entry), _) => entry.raw.as_ref().map(|raw| key.kind.read(raw)),
+                (None, _) if checked.mentions(key.path) => None,
+                (None, default) => default.map(|text| key.kind.read(&Raw::Text(text.into()))),
+            };
+            match read {
+                Some(Ok(value)) => _ = checked.values.insert(key.path, value),
+                Some(Err(error)) => {
+                    for fault in error.diagnostics() {
+                        let message = format!("{}: {}", key.path, fault.message());
+                        checked.refuse(key.path, message, fault.help());
+                    }
+                }
+                None => {}
+            }
+        }
+        checked
+    }
+
+    /// The key's value or default. `None` where it has neither, or a problem has been reported.
+    pub fn value(&self, path: &str) -> Option<&Value> {
+        debug_assert!(KEYS.iter().any(|key| key.path == path), "no key {path}");
+        self.values.get(path)
+    }
+
+    pub fn number(&self, path: &str) -> Option<f64> {
+        match self.value(path) {
+            Some(Value::Number(number)) => Some(*number),
+            _ => None,
+        }
+    }
+
+    /// The key's value as it was written.
+    pub fn text(&self, path: &str) -> Option<&str> {
+        match &self.document.entries.get(path)?.raw {
+            Some(Raw::Text(text)) => Some(text),
+            _ => None,
+        }
+    }
+
+    /// Whether the key is given, well or badly.
+    pub fn gives(&self, path: &str) -> bool {
+        self.document.entries.contains_key(path)
+    }
+
+    /// Whether the key is given, or a misspelt or misplaced key probably stands for it.
+    pub fn mentions(&self, path: &str) -> bool {
+        self.gives(path) || self.document.meant.contains(&path)
+    }
+
+    /// Reports a problem at the key's line or, where it is absent, where it should be added.
+    pub fn refuse(
+        &mut self,
+        path: &'static str,
+        message: impl Into<String>,
+        help: impl Into<String>,
+    ) {
+        let document = self.document;
+        let mut problem = Diagnostic::new(message, help);
+        problem.key = Some(path);
+        problem.location = match document.entries.get(path) {
+            Some(entry) => entry.location.clone(),
+            None => {
+                let header = document.headers.get(keys::split(path).0);
+                header.or(document.end.as_ref()).cloned()
+            }
+        };
+        self.problems.push(problem);
+    }
+
+    /// Reports the key if it is missing. `otherwise` ends the advice with another way out.
+    pub fn require(&mut self, path: &'static str, otherwise: &str) {
+        let missing = KEYS
+            .iter()
+            .find(|key| key.path == path && !self.mentions(path));
+        if let Some(key) = missing {
+            let (name, example, table) = (key.name(), key.kind.example(), key.table());
+            self.refuse(
+                path,
+                format!("{path} is missing: {}", key.doc),
+                format!("add a line such as `{name} = {example}` under [{table}]{otherwise}"),
+            );
+        }
+    }
+
+    /// `result`, or else every problem in the order of the input.
+    pub fn finish<T>(mut self, result: Option<T>) -> Result<T> {
+        match result {
+            Some(result) if self.problems.is_empty() => Ok(result),
+            _ => {
+                debug_assert!(!self.problems.is_empty(), "a value was lost in silence");
+                let line = |problem: &Diagnostic| problem.line().unwrap_or(usize::MAX);
+                self.problems.sort_by_key(line);
+                Err(Error::new(ErrorKind::Input, self.problems))
+            }
+        }
+    }
+}

@@ -1,0 +1,218 @@
+//! A spec as a flat set of known keys with unchecked values. It is cheap to copy and override.
+
+use std::collections::BTreeMap;
+
+use toml::Spanned;
+use toml::de::{DeString, DeTable, DeValue};
+
+use super::keys::{self, Key, SLIP};
+use super::source::Source;
+use super::value::Raw;
+use crate::error::{Diagnostic, Error, ErrorKind, Location, Result};
+use crate::text::{brief, likeness, quoted};
+
+/// Beyond this many unknown keys, the file is not a spec.
+const MOST_PROBLEMS: usize = 50;
+
+#[derive(Clone, Debug)]
+pub(super) struct Entry {
+    /// `None` where the value is not TOML, which has been reported.
+    pub raw: Option<Raw>,
+    pub location: Option<Location>,
+}
+
+/// The keys that a spec gives, by `table.key`.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Document {
+    pub(super) entries: BTreeMap<&'static str, Entry>,
+    /// The keys that a reported slip probably meant. They are not reported missing as well.
+    pub(super) meant: Vec<&'static str>,
+    /// Where each table starts.
+    pub(super) headers: BTreeMap<&'static str, Location>,
+    pub(super) end: Option<Location>,
+    /// Faults of syntax and of keys' names.
+    pub(super) problems: Vec<Diagnostic>,
+}
+
+type Item<'a> = (&'a Spanned<DeString<'a>>, &'a Spanned<DeValue<'a>>);
+
+impl Document {
+    /// Reads `text`, which messages call `file`. Fails only where no more can be made of it.
+    pub fn parse(file: &str, text: &str) -> Result<Self> {
+        let mut source = Source::new(file, text);
+        let mut document = Self::default();
+        source.mend(&mut document.problems);
+        let Ok(root) = DeTable::parse(&source.toml) else {
+            return Err(Error::new(ErrorKind::Input, document.problems));
+        };
+        if root.get_ref().is_empty() {
+            return Err(Error::input(
+                format!("{} is empty, or holds only comments", brief(file)),
+                "`deronde new` prints a spec to start from",
+            ));
+        }
+        document.end = Some(source.end());
+        document.add_table(&source, "", root.get_ref());
+        if document.problems.len() >= MOST_PROBLEMS {
+            document.problems.push(Diagnostic::new(
+                format!("stopped after {MOST_PROBLEMS} problems"),
+                "check that this file is a spec: `deronde new` prints one",
+            ));
+            return Err(Error::new(ErrorKind::Input, document.problems));
+        }
+        Ok(document)
+    }
+
+    /// Gives or replaces the key at `path`, which may be in any case.
+    pub fn set(&mut self, path: &str, raw: Raw) {
+        let (table, name) = keys::split(path);
+        let known = keys::find_table(table).or(table.is_empty().then_some(""));
+        match known.and_then(|table| Key::find(table, name)) {
+            Some(key) => {
+                let entry = Entry {
+                    raw: Some(raw),
+                    location: None,
+                };
+                self.entries.insert(key.path, entry);
+            }
+            None => {
+                let (near, _) = Key::nearest(known.unwrap_or(keys::nearest_table(table)), name);
+                self.meant.push(near.path);
+                self.problems.push(Diagnostic::new(
+                    format!("unknown key {}", quoted(path)),
+                    format!("the nearest is \"{}\", {}", near.path, near.doc),
+                ));
+            }
+        }
+    }
+
+    fn add_table(&mut self, source: &Source, table: &'static str, items: &DeTable<'_>) {
+        let mut items: Vec<Item<'_>> = items.iter().collect();
+        items.sort_by_key(|(name, _)| name.span().start);
+        for (name, value) in items {
+            if self.problems.len() >= MOST_PROBLEMS {
+                return;
+            }
+            let here = source.locate(name.span());
+            let name: &str = name.get_ref();
+            match (Key::find(table, name), value.get_ref()) {
+                (Some(key), _) => self.add_entry(source, key, here, value),
+                (None, DeValue::Table(inner)) if table.is_empty() => {
+                    self.open_table(source, name, here, inner);
+                }
+                (None, _) => self.unknown_key(table, name, here),
+            }
+        }
+    }
+
+    fn open_table(&mut self, source: &Source, name: &str, here: Location, items: &DeTable<'_>) {
+        let table = keys::find_table(name).unwrap_or_else(|| keys::nearest_table(name));
+        if keys::find_table(name).is_none() {
+            let all = keys::tables().join("], [");
+            self.report(
+                &here,
+                format!("unknown table [{}]", brief(name)),
+                format!("the nearest is [{table}]; write one of [{all}]"),
+            );
+            if likeness(name, table) < SLIP {
+                for name in items.keys() {
+                    let namesakes = keys::tables().into_iter();
+                    let namesakes = namesakes.filter_map(|table| Key::find(table, name.get_ref()));
+                    self.meant.extend(namesakes.map(|key| key.path));
+                }
+                return;
+            }
+        }
+        self.headers.entry(table).or_insert(here);
+        self.add_table(source, table, items);
+    }
+
+    fn add_entry(
+        &mut self,
+        source: &Source,
+        key: &Key,
+        here: Location,
+        value: &Spanned<DeValue<'_>>,
+    ) {
+        if let Some(first) = self.entries.get(key.path) {
+            let line = first.location.as_ref().map_or(0, |at| at.line);
+            return self.report(
+                &here,
+                format!("{} is given twice: here, and on line {line}", key.path),
+                "keep one of the two; keys are the same in any case, and with `-` for `_`".into(),
+            );
+        }
+        let entry = Entry {
+            raw: (!source.mended.contains(&here.line)).then(|| Raw::from_toml(value.get_ref())),
+            location: Some(source.locate(value.span())),
+        };
+        self.entries.insert(key.path, entry);
+    }
+
+    fn unknown_key(&mut self, table: &'static str, name: &str, here: Location) {
+        if let Some(meant) = keys::find_table(name).filter(|_| table.is_empty()) {
+            self.meant.extend(keys::in_table(meant).map(|key| key.path));
+            let names: Vec<_> = keys::in_table(meant).map(Key::name).collect();
+            return self.report(
+                &here,
+                format!("{meant} must be one table"),
+                format!(
+                    "write [{meant}] on a line, and below it any of {}",
+                    names.join(", ")
+                ),
+            );
+        }
+        let place = |table| match table {
+            "" => "above the first table".to_owned(),
+            table => format!("in [{table}]"),
+        };
+        let (near, score) = Key::nearest(table, name);
+        if score >= SLIP {
+            self.meant.push(near.path);
+        }
+        let mut help = format!("the nearest is `{}`, {}", near.name(), near.doc);
+        if near.table() != table {
+            help = format!("{help}, which belongs {}", place(near.table()));
+        }
+        let names: Vec<_> = keys::in_table(table).map(Key::name).collect();
+        self.report(
+            &here,
+            format!("unknown key {} {}", quoted(name), place(table)),
+            format!("{help}\nthe keys {} are {}", place(table), names.join(", ")),
+        );
+    }
+
+    fn report(&mut self, location: &Location, message: String, help: String) {
+        let mut problem = Diagnostic::new(message, help);
+        problem.location = Some(location.clone());
+        self.problems.push(problem);
+    }
+}
+
+impl Raw {
+    fn from_toml(value: &DeValue<'_>) -> Self {
+        match value {
+            DeValue::String(text) => Self::Text(text.to_string()),
+            DeValue::Integer(number) => Self::Text(number.to_string()),
+            DeValue::Float(number) => Self::Text(number.to_string()),
+            DeValue::Array(items) => Self::List(
+                items
+                    .iter()
+                    .map(|it| Self::from_toml(it.get_ref()))
+                    .collect(),
+            ),
+            DeValue::Boolean(true) => Self::Other("`true`"),
+            DeValue::Boolean(false) => Self::Other("`false`"),
+            DeValue::Datetime(_) => Self::Other("a date"),
+            DeValue::Table(_) => Self::Other("a table"),
+        }
+    }
+
+    /// What would follow the `=` in a spec. A single value needs no quotes.
+    pub(crate) fn typed(text: &str) -> Self {
+        match DeValue::parse(text.trim()).as_ref().map(Spanned::get_ref) {
+            Ok(value @ (DeValue::String(_) | DeValue::Array(_))) => Self::from_toml(value),
+            _ => Self::Text(text.to_owned()),
+        }
+    }
+}
