@@ -1,5 +1,6 @@
 //! The coupler's dimensions.
 
+use crate::lines::Widths;
 use crate::units::{Capacitance, Length};
 
 /// The dimensions that define a coupler.
@@ -74,6 +75,33 @@ impl Geometry {
         self.capacitance.map(Capacitance)
     }
 
+    /// Every length, in the order in which reports list them.
+    pub(crate) fn named(&self) -> [NamedLength; 8] {
+        [
+            ("strip_width", "w", self.strip_width()),
+            ("slot_width", "s", self.slot_width()),
+            ("feed_width", "w_p", self.feed_width()),
+            ("coupling_length", "l", self.coupling_length()),
+            ("compensation_length", "l_S", self.compensation_length()),
+            ("slot_length", "l + 2 l_S", self.slot_length()),
+            ("disk_diameter", "D", self.disk_diameter()),
+            ("reference_offset", "d", self.reference_offset()),
+        ]
+        .map(|(key, symbol, length)| NamedLength {
+            key,
+            symbol,
+            length,
+        })
+    }
+
+    /// The cross-section between the feeds.
+    pub(crate) fn section(&self) -> Widths {
+        Widths {
+            strip: self.strip_width,
+            slot: self.slot_width,
+        }
+    }
+
     /// x of the right-hand feeds' outer edge, where the strip ends.
     pub(crate) fn feed_outer_edge(&self) -> f64 {
         self.coupling_length / 2.0 + self.reference_offset
@@ -113,4 +141,25 @@ pub(crate) struct Pinned {
     pub disk_diameter: Option<f64>,
     pub reference_offset: Option<f64>,
     pub capacitance: Option<f64>,
+}
+
+impl Pinned {
+    /// Whether a dimension is pinned on which the paper's circuit depends.
+    pub fn shapes_coupling(&self) -> bool {
+        let extension = self.compensation_length.filter(|length| *length > 0.0);
+        [
+            self.strip_width,
+            self.slot_width,
+            self.coupling_length,
+            extension,
+            self.capacitance,
+        ] != [None; 5]
+    }
+}
+
+/// A dimension with its key in specs and its symbol in the paper.
+pub(crate) struct NamedLength {
+    pub key: &'static str,
+    pub symbol: &'static str,
+    pub length: Length,
 }

@@ -1,20 +1,49 @@
 //! Designs de Ronde microstrip-slot couplers and writes their masks.
+//!
+//! A [`Spec`] says what is wanted, [`design`] finds the [`Design`] that meets it, and a
+//! [`Package`] holds its files.
+//!
+//! ```
+//! let spec: deronde::Spec = r#"
+//!     model = "closed-form"
+//!     coupler = { frequency = "6 GHz", coupling = "3 dB" }
+//!     substrate = { permittivity = 9.8, height = "0.635 mm" }
+//! "#
+//! .parse()?;
+//! let design = deronde::design(&spec)?;
+//! println!("the slot is {} wide", design.geometry().slot_width());
+//!
+//! let package = deronde::Package::new(&design)?;
+//! assert!(package.files().any(|(name, _)| name == "coupler.gds"));
+//! # Ok::<(), deronde::Error>(())
+//! ```
 
+mod cli;
 mod constants;
+mod design;
+mod dimension;
 mod error;
 mod geometry;
+mod lines;
 mod materials;
+mod mode;
 mod network;
+mod roots;
 mod spec;
 mod stack;
 mod synthesis;
+#[cfg(test)]
+mod testing;
 mod text;
 mod units;
 
+pub use cli::run_command_line;
+pub use design::{Design, design};
 pub use error::{Diagnostic, Error, ErrorKind, Result};
 pub use geometry::Geometry;
+pub use mode::Mode;
 pub use network::SMatrix;
 pub use num_complex::Complex64;
 pub use spec::{Model, Spec, SpecBuilder};
-pub use synthesis::Compensation;
+pub use synthesis::{Circuit, Compensation, Synthesis};
 pub use units::{Capacitance, Frequency, Impedance, Length};

@@ -2,6 +2,7 @@
 
 use num_complex::Complex64;
 
+use crate::mode::Mode;
 use crate::units::Frequency;
 
 /// Figures in decibels stop here, so that a perfect null is still a number.
@@ -107,4 +108,31 @@ impl SMatrix {
             .arg()
             .to_degrees()
     }
+}
+
+/// Moves reflections, given in the feed's own impedance, out along `length` of it and refers them
+/// to `impedance`.
+pub(crate) fn through_feeds(
+    inner: Reflections,
+    frequency: f64,
+    feed: Mode,
+    length: f64,
+    impedance: f64,
+) -> Reflections {
+    let delay = (-2.0 * length * feed.propagation(frequency)).exp();
+    let step = (feed.impedance - impedance) / (feed.impedance + impedance);
+    inner.map(|r| (r * delay + step) / (1.0 + step * r * delay))
+}
+
+/// The least value of `figure` across `response`.
+pub(crate) fn worst(response: &[SMatrix], figure: impl Fn(&SMatrix) -> f64) -> f64 {
+    response.iter().map(figure).fold(f64::INFINITY, f64::min)
+}
+
+/// The tightest and the weakest coupling across `response`, in decibels.
+pub(crate) fn coupling_span(response: &[SMatrix]) -> (f64, f64) {
+    (
+        worst(response, SMatrix::coupling_db),
+        -worst(response, |s| -s.coupling_db()),
+    )
 }

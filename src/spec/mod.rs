@@ -5,6 +5,7 @@
 
 mod builder;
 mod checked;
+mod derived;
 mod document;
 mod keys;
 mod resolve;

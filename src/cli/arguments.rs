@@ -1,0 +1,65 @@
+//! The commands and the options that they share.
+
+use std::str::FromStr;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Parser, Subcommand};
+
+use super::{coupler, section, starter};
+use crate::error::Error;
+use crate::spec::Model;
+
+/// Designs de Ronde microstrip-slot couplers and writes their two-layer masks.
+#[derive(Parser)]
+#[command(
+    name = "deronde",
+    version,
+    after_help = "\
+Examples:
+  deronde new > hybrid.toml          Start a spec
+  deronde design hybrid.toml         See its dimensions and performance
+  deronde build hybrid.toml -o out   Write the masks
+
+Exit status:
+  0  done
+  1  the spec cannot be met
+  2  bad input or usage, or a file cannot be read or written"
+)]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+
+    /// The model to use, in place of the spec's [default: the most accurate]
+    #[arg(long, global = true, ignore_case = true, help_heading = "General options",
+          value_parser = PossibleValuesParser::new(Model::ALL.iter().map(|model| model.name())).try_map(|name| parse::<Model>(&name)))]
+    pub model: Option<Model>,
+
+    /// Print one JSON document in place of text
+    #[arg(long, global = true, help_heading = "General options")]
+    pub json: bool,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    New(starter::New),
+    Design(coupler::Design),
+    Build(coupler::Build),
+    Section(section::Section),
+    /// List the named substrates and metals, with their sources
+    #[command(after_help = "Examples:\n  deronde materials\n  deronde materials --json")]
+    Materials,
+    /// Print a shell's completion script
+    #[command(after_help = "\
+Examples:
+  deronde completions bash > ~/.local/share/bash-completion/completions/deronde
+  deronde completions fish > ~/.config/fish/completions/deronde.fish")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+/// Reads an option's value as a spec would.
+pub(super) fn parse<T: FromStr<Err = Error>>(text: &str) -> Result<T, String> {
+    text.parse().map_err(|error: Error| error.to_string())
+}

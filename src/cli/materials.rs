@@ -1,0 +1,83 @@
+//! `deronde materials`.
+
+use serde_json::{Value, json};
+
+use super::output::{Output, bullets, table};
+use crate::error::Result;
+use crate::export::json::number;
+use crate::materials::{METALS, SUBSTRATES};
+use crate::units::significant;
+
+pub(super) fn run(output: &Output) -> Result<()> {
+    output.result(document, text)
+}
+
+fn document() -> Value {
+    let substrates = SUBSTRATES.iter().map(|s| {
+        json!({
+            "name": s.name,
+            "aliases": s.aliases,
+            "permittivity": s.permittivity,
+            "loss_tangent": s.loss_tangent,
+            "heights_um": s.heights.iter().map(|h| number(h * 1e6)).collect::<Value>(),
+            "anisotropic": s.anisotropic,
+            "source": s.source,
+        })
+    });
+    let metals = METALS.iter().map(|m| {
+        json!({ "name": m.name, "aliases": m.aliases, "conductivity_s_per_m": m.conductivity, "source": m.source })
+    });
+    json!({ "substrates": substrates.collect::<Value>(), "metals": metals.collect::<Value>() })
+}
+
+fn text() -> String {
+    let mut sources: Vec<&str> = Vec::new();
+    let mut cite = |source: &'static str| {
+        if !sources.contains(&source) {
+            sources.push(source);
+        }
+        format!(
+            "[{}]",
+            sources.iter().take_while(|known| **known != source).count() + 1
+        )
+    };
+    let heading = [
+        "Substrate",
+        "Permittivity",
+        "Loss tangent",
+        "Source",
+        "Usual heights, mm",
+    ]
+    .map(String::from);
+    let substrates = table([heading].into_iter().chain(SUBSTRATES.iter().map(|s| {
+        let heights: Vec<String> = s.heights.iter().map(|h| significant(h * 1e3, 4)).collect();
+        let permittivity = format!(
+            "{}{}",
+            s.permittivity,
+            if s.anisotropic { " *" } else { "" }
+        );
+        [
+            s.name.to_owned(),
+            permittivity,
+            s.loss_tangent.to_string(),
+            cite(s.source),
+            heights.join(" "),
+        ]
+    })));
+    let heading = ["Metal", "Conductivity", "Source"].map(String::from);
+    let metals = table([heading].into_iter().chain(METALS.iter().map(|m| {
+        [
+            m.name.to_owned(),
+            format!("{} MS/m", significant(m.conductivity / 1e6, 3)),
+            cite(m.source),
+        ]
+    })));
+    let sources: Vec<String> = (1..)
+        .zip(sources)
+        .map(|(n, source)| format!("[{n}] {source}"))
+        .collect();
+    format!(
+        "{substrates}  * anisotropic\n\n{metals}\nSources\n{}",
+        bullets(&sources)
+    )
+}

@@ -1,0 +1,62 @@
+//! The command line: arguments, printing and exit status. Nothing else prints.
+
+mod arguments;
+mod coupler;
+mod materials;
+mod output;
+mod section;
+mod starter;
+mod summary;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use self::arguments::{Arguments, Command};
+use self::output::Output;
+use crate::error::{ErrorKind, Result};
+
+/// Runs the `deronde` command. The first argument is the program's name.
+pub fn run_command_line(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
+    let arguments = match Arguments::try_parse_from(arguments) {
+        Ok(arguments) => arguments,
+        Err(usage) => {
+            // There is nowhere left to report a failure to print.
+            let _ = usage.print();
+            return ExitCode::from(if usage.use_stderr() { 2 } else { 0 });
+        }
+    };
+    let output = Output::new(arguments.json);
+    match run(arguments, &output) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            output.error(&error);
+            ExitCode::from(if error.kind() == ErrorKind::Unmet {
+                1
+            } else {
+                2
+            })
+        }
+    }
+}
+
+fn run(arguments: Arguments, output: &Output) -> Result<()> {
+    let model = arguments.model;
+    match arguments.command {
+        Command::New(command) => command.run(output),
+        Command::Design(command) => command.run(model, output),
+        Command::Build(command) => command.run(model, output),
+        Command::Section(command) => command.run(model, output),
+        Command::Materials => materials::run(output),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "deronde", &mut script);
+            let script = String::from_utf8_lossy(&script);
+            output.result(
+                || serde_json::json!({ "script": script }),
+                || script.to_string(),
+            )
+        }
+    }
+}

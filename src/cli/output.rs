@@ -1,0 +1,121 @@
+//! Results on standard output; warnings and errors on standard error.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use serde_json::{Value, json};
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::export::json::{FORMAT, text};
+
+pub(super) struct Output {
+    json: bool,
+}
+
+impl Output {
+    pub fn new(json: bool) -> Self {
+        Self { json }
+    }
+
+    /// Prints a command's result in the form that was asked for. `document` gives a JSON object.
+    pub fn result(
+        &self,
+        document: impl FnOnce() -> Value,
+        plain: impl FnOnce() -> String,
+    ) -> Result<()> {
+        let printed = if self.json {
+            versioned(document())
+        } else {
+            plain()
+        };
+        let mut stdout = io::stdout().lock();
+        match stdout
+            .write_all(printed.as_bytes())
+            .and_then(|()| stdout.flush())
+        {
+            // A reader that stops early, as `head` does, has all that it wants.
+            Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
+                Err(Error::io("write", Path::new("standard output"), &cause))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub fn warnings(&self, warnings: &[String]) {
+        for warning in warnings {
+            aside(&format!("warning: {warning}"));
+        }
+    }
+
+    pub fn error(&self, error: &Error) {
+        let problems: Vec<String> = error
+            .diagnostics()
+            .iter()
+            .map(|d| format!("error: {d}"))
+            .collect();
+        aside(&problems.join("\n\n"));
+        let kind = match error.kind() {
+            ErrorKind::Input => "input",
+            ErrorKind::Io => "io",
+            ErrorKind::Unmet => "unmet",
+        };
+        let problems = error.diagnostics().iter();
+        let problems: Value = problems
+            .map(|d| json!({ "message": d.message(), "help": d.help(), "line": d.line() }))
+            .collect();
+        // The error is already on standard error, and the exit status tells of it.
+        let _ = self.result(
+            || json!({ "error": { "kind": kind, "problems": problems } }),
+            String::new,
+        );
+    }
+}
+
+fn versioned(mut document: Value) -> String {
+    if let Some(object) = document.as_object_mut() {
+        object.shift_insert(0, "format".to_owned(), FORMAT.into());
+    }
+    text(&document)
+}
+
+fn aside(line: &str) {
+    // There is nowhere left to report a failure to print.
+    let _ = writeln!(io::stderr(), "{line}");
+}
+
+/// Rows as indented, left-aligned columns.
+pub(super) fn table<const N: usize>(rows: impl IntoIterator<Item = [String; N]>) -> String {
+    let rows: Vec<[String; N]> = rows.into_iter().collect();
+    let widths: [usize; N] = std::array::from_fn(|i| {
+        rows.iter()
+            .map(|row| row[i].chars().count())
+            .max()
+            .unwrap_or(0)
+    });
+    let line = |row: &[String; N]| {
+        let cells: String = row
+            .iter()
+            .zip(widths)
+            .map(|(cell, width)| format!("  {cell:width$}"))
+            .collect();
+        format!("{}\n", cells.trim_end())
+    };
+    rows.iter().map(line).collect()
+}
+
+/// Sentences as a list, folded for a terminal.
+pub(super) fn bullets(items: &[String]) -> String {
+    let mut text = String::new();
+    for item in items {
+        let mut line = String::from("  -");
+        for word in item.split_whitespace() {
+            if line.chars().count() + word.chars().count() >= 96 {
+                text += &format!("{line}\n");
+                line = String::from("   ");
+            }
+            line += &format!(" {word}");
+        }
+        text += &format!("{line}\n");
+    }
+    text
+}

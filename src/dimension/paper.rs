@@ -1,0 +1,318 @@
+//! The paper's design, with its widths found by any line model.
+
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
+
+use super::{Goal, circuit_response};
+use crate::constants::wavenumber;
+use crate::error::{Error, Result};
+use crate::geometry::Geometry;
+use crate::lines::{LineModel, Widths};
+use crate::mode::Mode;
+use crate::network::SMatrix;
+use crate::roots::{self, Root};
+use crate::spec::Spec;
+use crate::synthesis::{Angles, Compensation, Ideal, Synthesis};
+use crate::units::{Frequency, Impedance, Length};
+
+/// The narrowest and widest strip, in substrate heights.
+const STRIP_LIMITS: (f64, f64) = (0.01, 40.0);
+/// The paper gives no rule for the disks. Ours is this share of the slot's wavelength.
+const DISK_IN_WAVELENGTHS: f64 = 1.0 / 6.0;
+
+/// Dimensions, and the electrical design behind them.
+#[derive(Clone, Debug)]
+pub(crate) struct Sized {
+    pub geometry: Geometry,
+    pub synthesis: Synthesis,
+    /// Why the dimensions fall short of the synthesis, where a line cannot reach its impedance.
+    pub shortfall: Option<Error>,
+}
+
+/// Finds every dimension that `spec` leaves open.
+pub(crate) fn size(spec: &Spec, lines: &dyn LineModel) -> Result<Sized> {
+    let paper = Paper { spec, lines };
+    let Some(goal) = Goal::of(spec).filter(|_| !spec.is_analysis()) else {
+        return paper.size(None, spec.frequency);
+    };
+    let pins = &spec.pinned;
+    let as_published = paper.size(Some(goal.coupling), spec.frequency)?;
+    let free_width = pins.strip_width.is_none() || pins.slot_width.is_none();
+    if !free_width
+        || as_published.shortfall.is_some()
+        || (spec.band.is_none() && !pins.shapes_coupling())
+    {
+        return Ok(as_published);
+    }
+    paper.trim(&goal)
+}
+
+struct Paper<'a> {
+    spec: &'a Spec,
+    lines: &'a dyn LineModel,
+}
+
+/// A cross-section's length, and what it needs to be compensated.
+struct Tuning {
+    length: f64,
+    even: Mode,
+    odd: Mode,
+    /// The slot mode at the compensation frequency.
+    slot_impedance: f64,
+    /// The strip mode at the compensation frequency.
+    strip_impedance: f64,
+    angles: Angles,
+}
+
+impl Paper<'_> {
+    /// Moves the coupling and the frequency that the equations are given, until the design meets
+    /// `goal` in spite of pinned dimensions or across a band.
+    fn trim(&self, goal: &Goal) -> Result<Sized> {
+        let response = |coupling: f64, center: f64, frequencies: &[f64]| -> Result<Vec<SMatrix>> {
+            let geometry = self.size(Some(coupling), center)?.geometry;
+            frequencies
+                .iter()
+                .map(|&f| circuit_response(self.spec, self.lines, &geometry, f))
+                .collect()
+        };
+        let (mut coupling, mut center) = (goal.coupling, self.spec.frequency);
+        let level = self
+            .spec
+            .band
+            .filter(|_| self.spec.pinned.coupling_length.is_none());
+        for _ in 0..if level.is_some() { 2 } else { 1 } {
+            if let Some((low, high)) = level {
+                let tilt = |center: f64| {
+                    let edges = response(coupling, center, &[low, high])?;
+                    Ok(edges[0].coupling_db() - edges[1].coupling_db())
+                };
+                let limits = (0.85 * self.spec.frequency, 1.15 * self.spec.frequency);
+                center = roots::rising(tilt, center, limits)?.value;
+            }
+            let offset =
+                |coupling: f64| Ok(goal.offset(&response(coupling, center, &goal.frequencies)?));
+            coupling =
+                roots::rising(offset, coupling, (goal.coupling / 4.0, goal.coupling * 4.0))?.value;
+        }
+        self.size(Some(coupling), center)
+    }
+
+    fn compensation_frequency(&self) -> f64 {
+        self.spec
+            .compensation_frequency
+            .unwrap_or(self.spec.frequency)
+    }
+
+    /// The equations as published, for a section that is a quarter wave at `center`.
+    /// Without a `coupling` both widths are pinned, and the synthesis is read back from them.
+    fn size(&self, coupling: Option<f64>, center: f64) -> Result<Sized> {
+        let (spec, pins) = (self.spec, &self.spec.pinned);
+        let (height, frequency) = (spec.stack.height, self.compensation_frequency());
+        let mut shortfall = None;
+        let mut widths = Widths {
+            strip: pins.strip_width.unwrap_or(height),
+            slot: pins.slot_width.unwrap_or(0.1 * height),
+        };
+        let asked = coupling.map(|db| Ideal::from_db(db, spec.impedance));
+        if let Some(ideal) = asked {
+            shortfall = self.find_widths(ideal, center, &mut widths)?;
+        }
+        let tuning = self.tune(widths, center)?;
+        let ratio = self.impedance_ratio(&tuning);
+        let ideal = asked.unwrap_or(Ideal::from_lines(
+            tuning.strip_impedance,
+            tuning.slot_impedance / ratio,
+        ));
+
+        let feed_width = match pins.feed_width {
+            Some(width) => width,
+            None => {
+                let root = self.strip_for(spec.impedance, Widths::microstrip(height))?;
+                shortfall = shortfall.or(self.strip_shortfall(root, "feed", spec.impedance));
+                root.value
+            }
+        };
+        let slotline = self.lines.odd(Widths::slotline(widths.slot), frequency)?;
+        let susceptance = tuning
+            .angles
+            .end_susceptance(tuning.slot_impedance)
+            .max(0.0);
+        let extension =
+            (susceptance * slotline.impedance).atan() / slotline.phase_constant(frequency);
+        let extended = spec.compensation == Compensation::Slot;
+        let compensation_length =
+            pins.compensation_length
+                .unwrap_or(if extended { extension } else { 0.0 });
+        // What a pinned extension supplies, the capacitor need not.
+        let supplied =
+            (slotline.phase_constant(frequency) * compensation_length).tan() / slotline.impedance;
+        let capacitance = (susceptance - supplied).max(0.0) / (TAU * frequency);
+        let wavelength = TAU / slotline.phase_constant(spec.frequency);
+        // Without extensions the disks begin at the reference planes, so the feeds must end there.
+        let offset = if extended {
+            feed_width / 2.0
+        } else {
+            compensation_length.min(feed_width / 2.0)
+        };
+        let geometry = Geometry {
+            strip_width: widths.strip,
+            slot_width: widths.slot,
+            feed_width,
+            coupling_length: tuning.length,
+            compensation_length,
+            disk_diameter: pins
+                .disk_diameter
+                .unwrap_or((DISK_IN_WAVELENGTHS * wavelength).max(2.0 * widths.slot)),
+            reference_offset: pins.reference_offset.unwrap_or(offset),
+            capacitance: (spec.compensation == Compensation::Capacitor)
+                .then(|| pins.capacitance.unwrap_or(capacitance)),
+        };
+        let synthesis = Synthesis {
+            ideal,
+            compensated_slot: ideal.slot() * ratio,
+            strip_permittivity: tuning.even.permittivity,
+            slot_permittivity: tuning.odd.permittivity,
+        };
+        Ok(Sized {
+            geometry,
+            synthesis,
+            shortfall,
+        })
+    }
+
+    /// Solves for the strip and the slot in turn, since `Z_S*` and each mode depend on both.
+    fn find_widths(&self, ideal: Ideal, center: f64, widths: &mut Widths) -> Result<Option<Error>> {
+        let mut shortfall = None;
+        for _ in 0..30 {
+            let before = *widths;
+            shortfall = None;
+            if self.spec.pinned.strip_width.is_none() {
+                let root = self.strip_for(ideal.strip(), *widths)?;
+                widths.strip = root.value;
+                shortfall = self.strip_shortfall(root, "strip", ideal.strip());
+            }
+            if self.spec.pinned.slot_width.is_none() {
+                let impedances = |slot: f64| -> Result<(f64, f64)> {
+                    let tuning = self.tune(Widths { slot, ..*widths }, center)?;
+                    Ok((
+                        tuning.slot_impedance,
+                        ideal.slot() * self.impedance_ratio(&tuning),
+                    ))
+                };
+                let excess = |slot: f64| impedances(slot).map(|(found, needed)| found - needed);
+                let root = roots::rising(excess, widths.slot, self.lines.slot_limits())?;
+                if root.at_limit {
+                    shortfall = Some(slot_shortfall(impedances(root.value)?));
+                }
+                widths.slot = root.value;
+            }
+            if (widths.strip / before.strip - 1.0).abs() + (widths.slot / before.slot - 1.0).abs()
+                < 1e-7
+            {
+                break;
+            }
+        }
+        Ok(shortfall)
+    }
+
+    fn strip_for(&self, impedance: f64, start: Widths) -> Result<Root> {
+        let (height, frequency) = (self.spec.stack.height, self.compensation_frequency());
+        let lack = |strip| {
+            Ok((impedance
+                / self
+                    .lines
+                    .even(Widths { strip, ..start }, frequency)?
+                    .impedance)
+                .ln())
+        };
+        roots::rising(
+            lack,
+            start.strip,
+            (STRIP_LIMITS.0 * height, STRIP_LIMITS.1 * height),
+        )
+    }
+
+    fn strip_shortfall(&self, root: Root, line: &str, impedance: f64) -> Option<Error> {
+        let (side, remedy) = if root.value < self.spec.stack.height {
+            (
+                "narrower",
+                "lower the impedance or the permittivity, or ask for weaker coupling",
+            )
+        } else {
+            ("wider", "raise the impedance or the permittivity")
+        };
+        let message = format!(
+            "the {line} needs {}, so it would be {side} than {}",
+            Impedance(impedance),
+            Length(root.value)
+        );
+        root.at_limit
+            .then(|| Error::unmet(message, remedy).about("coupler.impedance"))
+    }
+
+    fn impedance_ratio(&self, tuning: &Tuning) -> f64 {
+        match self.spec.compensation {
+            Compensation::None => 1.0,
+            // Past a half wave, which only a pinned length reaches, there is no compensation to find.
+            _ if tuning.angles.even.max(tuning.angles.odd) >= PI => 1.0,
+            _ => tuning.angles.impedance_ratio(),
+        }
+    }
+
+    fn tune(&self, widths: Widths, center: f64) -> Result<Tuning> {
+        let modes =
+            |f: f64| Ok::<_, Error>((self.lines.even(widths, f)?, self.lines.odd(widths, f)?));
+        let frequency = self.compensation_frequency();
+        let (even, odd) = modes(center)?;
+        let (strip, slot) = if frequency == center {
+            (even, odd)
+        } else {
+            modes(frequency)?
+        };
+        let permittivity = match self.spec.compensation {
+            Compensation::None => (even.permittivity + odd.permittivity) / 2.0,
+            _ => even.permittivity,
+        };
+        let quarter_wave = FRAC_PI_2 / (wavenumber(center) * permittivity.sqrt());
+        let length = self.spec.pinned.coupling_length.unwrap_or(quarter_wave);
+        let angles = Angles {
+            even: strip.phase_constant(frequency) * length,
+            odd: slot.phase_constant(frequency) * length,
+        };
+        if angles.even >= PI
+            && self.spec.compensation_frequency.is_some()
+            && !self.spec.is_analysis()
+        {
+            return Err(Error::unmet(
+                format!("at {} the coupling section is longer than a half wave, and cannot be compensated", Frequency(frequency)),
+                format!("choose a compensation frequency well below {}", Frequency(frequency * PI / angles.even)),
+            )
+            .about("coupler.compensation_frequency"));
+        }
+        Ok(Tuning {
+            length,
+            even,
+            odd,
+            slot_impedance: slot.impedance,
+            strip_impedance: strip.impedance,
+            angles,
+        })
+    }
+}
+
+fn slot_shortfall((found, needed): (f64, f64)) -> Error {
+    let (side, remedy) = if found > needed {
+        (
+            "lowest",
+            "ask for weaker coupling, or choose a higher permittivity or a thicker substrate",
+        )
+    } else {
+        (
+            "highest",
+            "ask for tighter coupling or a lower impedance, or choose a lower permittivity",
+        )
+    };
+    let message = format!(
+        "this coupling needs a slot of {needed:.1} ohm, and the {side} within this model's range of slot widths is {found:.1} ohm"
+    );
+    Error::unmet(message, remedy).about("coupler.coupling")
+}

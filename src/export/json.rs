@@ -1,0 +1,126 @@
+//! The design as JSON. Keys carry their units.
+
+use serde_json::{Value, json};
+
+use crate::design::Design;
+use crate::geometry::Geometry;
+use crate::network::{SMatrix, coupling_span, worst};
+use crate::spec::Spec;
+use crate::synthesis::Synthesis;
+use crate::units::Length;
+
+/// The version of the JSON documents. Keys are only ever added.
+pub(crate) const FORMAT: u32 = 1;
+
+/// `document` as indented text that ends in a newline.
+pub(crate) fn text(document: &Value) -> String {
+    format!("{document:#}\n")
+}
+
+/// `value` to ten digits, which hides the noise of unit conversions.
+pub(crate) fn number(value: f64) -> Value {
+    let rounded: f64 = format!("{value:.9e}").parse().unwrap_or(value);
+    json!(rounded + 0.0)
+}
+
+fn um(length: Length) -> Value {
+    number(length.um())
+}
+
+pub(crate) fn design(design: &Design) -> Value {
+    let spec = design.spec();
+    let ports = design.layout().ports().iter().map(|port| {
+        json!({
+            "name": port.name(),
+            "x_um": um(port.x()),
+            "y_um": um(port.y()),
+            "width_um": um(port.width()),
+            "angle_deg": port.angle_deg(),
+        })
+    });
+    let mut document = json!({
+        "format": FORMAT,
+        "name": spec.name,
+        "model": spec.model.name(),
+        "warnings": design.warnings(),
+        "notes": design.notes(),
+        "spec": asked(spec),
+        "synthesis": synthesis(design.synthesis()),
+        "geometry": geometry(design.geometry()),
+        "ports": ports.collect::<Value>(),
+        "center": performance(design.center()),
+    });
+    if let Some(capacitance) = design.geometry().capacitance() {
+        document["synthesis"]["capacitance_pf"] = number(capacitance.pf());
+    }
+    if spec.band.is_some() {
+        document["band"] = band(design.band());
+    }
+    document
+}
+
+fn asked(spec: &Spec) -> Value {
+    let ghz = |frequency: f64| number(frequency / 1e9);
+    json!({
+        "frequency_ghz": ghz(spec.frequency),
+        "band_ghz": spec.band.map(|(low, high)| [ghz(low), ghz(high)]),
+        "coupling_db": spec.coupling.map(number),
+        "impedance_ohm": number(spec.impedance),
+        "compensation": spec.compensation.name(),
+        "compensation_frequency_ghz": spec.compensation_frequency.map(ghz),
+        "substrate": spec.substrate_material,
+        "permittivity": number(spec.stack.permittivity),
+        "height_um": um(Length(spec.stack.height)),
+        "loss_tangent": number(spec.stack.loss_tangent),
+        "metal": spec.metal_material,
+        "thickness_um": um(Length(spec.stack.thickness)),
+        "conductivity_s_per_m": spec.stack.conductivity.map(number),
+        "roughness_um": um(Length(spec.stack.roughness)),
+    })
+}
+
+fn synthesis(synthesis: &Synthesis) -> Value {
+    json!({
+        "k": number(synthesis.coupling_factor()),
+        "z_m_ohm": number(synthesis.strip_impedance().0),
+        "z_s_ohm": number(synthesis.slot_impedance().0),
+        "z_s_star_ohm": number(synthesis.compensated_slot_impedance().0),
+        "k_m": number(synthesis.strip_permittivity()),
+        "k_s": number(synthesis.slot_permittivity()),
+        "z_e_ohm": number(synthesis.even_impedance().0),
+        "z_o_ohm": number(synthesis.odd_impedance().0),
+        "z_p_ohm": number(synthesis.branch_parallel_impedance().0),
+        "z_se_ohm": number(synthesis.branch_series_impedance().0),
+        "uncompensated_return_loss_db": number(synthesis.uncompensated_return_loss_db()),
+        "uncompensated_directivity_db": number(synthesis.uncompensated_directivity_db()),
+    })
+}
+
+fn geometry(geometry: &Geometry) -> Value {
+    let entries = geometry.named().map(|named| (format!("{}_um", named.key), um(named.length)));
+    Value::Object(entries.into_iter().collect())
+}
+
+fn performance(s: &SMatrix) -> Value {
+    json!({
+        "frequency_ghz": number(s.frequency().ghz()),
+        "coupling_db": number(s.coupling_db()),
+        "isolation_db": number(s.isolation_db()),
+        "return_loss_db": number(s.return_loss_db()),
+        "directivity_db": number(s.directivity_db()),
+        "phase_deg": number(s.phase_deg()),
+        "through_db": number(s.through_db()),
+        "coupled_db": number(s.coupled_db()),
+        "insertion_loss_db": number(s.insertion_loss_db()),
+    })
+}
+
+fn band(response: &[SMatrix]) -> Value {
+    let (tightest, weakest) = coupling_span(response);
+    json!({
+        "min_coupling_db": number(tightest),
+        "max_coupling_db": number(weakest),
+        "min_return_loss_db": number(worst(response, SMatrix::return_loss_db)),
+        "min_isolation_db": number(worst(response, SMatrix::isolation_db)),
+    })
+}

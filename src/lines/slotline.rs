@@ -1,0 +1,122 @@
+//! The choice among the published slotline formulas.
+
+use super::validity::Bound;
+use super::{garg_gupta, janaswamy, thick_slot};
+use crate::constants::C0;
+use crate::mode::Mode;
+use crate::stack::Stack;
+use crate::units::Impedance;
+
+/// A slotline without its scale.
+pub(super) struct Shape {
+    pub er: f64,
+    /// Width over height.
+    pub u: f64,
+    /// Height over free-space wavelength.
+    pub p: f64,
+}
+
+/// A published fit, with its range.
+pub(super) struct Formula {
+    pub name: &'static str,
+    pub permittivity: (f64, f64),
+    /// The range of height over free-space wavelength, by permittivity.
+    pub height: fn(f64) -> (f64, f64),
+    pub width: (f64, f64),
+    /// Whether `width` is in free-space wavelengths or in heights.
+    pub width_in_wavelengths: bool,
+    pub width_reach: (f64, f64),
+    /// The ratio of the line's wavelength to that in free space, and the impedance.
+    pub evaluate: fn(Shape) -> (f64, f64),
+}
+
+/// The more accurate first.
+static FORMULAS: [Formula; 4] = [
+    garg_gupta::NARROW,
+    garg_gupta::WIDE,
+    janaswamy::MIDDLE,
+    janaswamy::LOW,
+];
+
+impl Formula {
+    /// The first formula that covers this line, or else the one that misses it by least.
+    pub fn best(stack: &Stack, width: f64, frequency: f64) -> &'static Self {
+        let excess = |formula: &Self| {
+            let each = formula
+                .bounds(stack, width, frequency)
+                .map(|bound| bound.excess());
+            // Any formula that can reach the line comes before any that cannot.
+            each.iter()
+                .map(|&e| if e > 1.0 { e + 3.0 } else { e })
+                .sum::<f64>()
+        };
+        FORMULAS.iter().fold(&FORMULAS[0], |best, next| {
+            if excess(next) < excess(best) {
+                next
+            } else {
+                best
+            }
+        })
+    }
+
+    pub fn bounds(&self, stack: &Stack, width: f64, frequency: f64) -> [Bound; 3] {
+        let bound = |quantity, key, value, range, reach| Bound {
+            quantity,
+            key,
+            value,
+            range,
+            reach,
+        };
+        let (er, p) = (stack.permittivity, stack.height * frequency / C0);
+        let (quantity, relative_width) = if self.width_in_wavelengths {
+            ("slot width / free-space wavelength", width * frequency / C0)
+        } else {
+            ("slot width / height", width / stack.height)
+        };
+        [
+            bound(
+                "permittivity",
+                "substrate.permittivity",
+                er,
+                self.permittivity,
+                (1.0 / 0.87, 1.25),
+            ),
+            bound(
+                "height / free-space wavelength",
+                "substrate.height",
+                p,
+                (self.height)(er),
+                (4.0, 1.3),
+            ),
+            bound(
+                quantity,
+                "coupler.coupling",
+                relative_width,
+                self.width,
+                self.width_reach,
+            ),
+        ]
+    }
+
+    /// The mode. Beyond the formula's reach it is held at the last value within reach.
+    pub fn mode(&self, stack: &Stack, width: f64, frequency: f64) -> Mode {
+        let [er, p, relative_width] = self
+            .bounds(stack, width, frequency)
+            .map(|bound| bound.reachable());
+        let u = if self.width_in_wavelengths {
+            relative_width / p
+        } else {
+            relative_width
+        };
+        let (ratio, impedance) = (self.evaluate)(Shape {
+            er: er.max(2.06),
+            u,
+            p,
+        });
+        thick_slot::thicken(
+            Mode::new(Impedance(impedance), ratio.powi(-2)),
+            stack,
+            width,
+        )
+    }
+}

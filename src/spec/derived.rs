@@ -1,0 +1,47 @@
+//! What follows from a spec without any physics.
+
+use super::{Spec, SweepRange};
+use crate::synthesis::Compensation;
+
+/// The number of frequencies at which a band is judged.
+const BAND_POINTS: usize = 21;
+
+impl SweepRange {
+    pub fn frequencies(&self) -> Vec<f64> {
+        let step = (self.stop - self.start) / (self.points - 1) as f64;
+        (0..self.points)
+            .map(|i| self.start + step * i as f64)
+            .collect()
+    }
+}
+
+impl Spec {
+    /// Whether every dimension is pinned, so that nothing is left to design.
+    pub(crate) fn is_analysis(&self) -> bool {
+        let pins = &self.pinned;
+        let lengths = [
+            pins.strip_width,
+            pins.slot_width,
+            pins.feed_width,
+            pins.coupling_length,
+            pins.compensation_length,
+            pins.disk_diameter,
+            pins.reference_offset,
+        ];
+        !lengths.contains(&None)
+            && (self.compensation != Compensation::Capacitor || pins.capacitance.is_some())
+    }
+
+    /// The frequencies at which the band is judged; none without a band.
+    pub(crate) fn band_frequencies(&self) -> Vec<f64> {
+        let range = |(start, stop)| SweepRange {
+            start,
+            stop,
+            points: BAND_POINTS,
+        };
+        self.band
+            .map(range)
+            .map(|range| range.frequencies())
+            .unwrap_or_default()
+    }
+}

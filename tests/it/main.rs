@@ -1,0 +1,5 @@
+//! Tests through the public API and the command line.
+
+mod cli;
+mod closed_form;
+mod common;
