@@ -2,10 +2,21 @@
 
 use std::collections::BTreeMap;
 
-use super::document::Document;
+use super::document::{Document, in_order};
 use super::keys::{self, KEYS};
 use super::value::{Raw, Value};
-use crate::error::{Diagnostic, Error, ErrorKind, Result};
+use crate::error::{Diagnostic, Result};
+
+/// The value of the key at `$path`, which is of the kind `$kind`.
+macro_rules! get {
+    ($checked:expr, $path:literal, $kind:ident) => {
+        match $checked.value($path) {
+            Some(Value::$kind(value)) => Some(value.to_owned()),
+            _ => None,
+        }
+    };
+}
+pub(super) use get;
 
 pub(super) struct Checked<'a> {
     document: &'a Document,
@@ -109,14 +120,12 @@ impl<'a> Checked<'a> {
     }
 
     /// `result`, or else every problem in the order of the input.
-    pub fn finish<T>(mut self, result: Option<T>) -> Result<T> {
+    pub fn finish<T>(self, result: Option<T>) -> Result<T> {
         match result {
             Some(result) if self.problems.is_empty() => Ok(result),
             _ => {
                 debug_assert!(!self.problems.is_empty(), "a value was lost in silence");
-                let line = |problem: &Diagnostic| problem.line().unwrap_or(usize::MAX);
-                self.problems.sort_by_key(line);
-                Err(Error::new(ErrorKind::Input, self.problems))
+                Err(in_order(self.problems))
             }
         }
     }

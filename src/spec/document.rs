@@ -36,6 +36,12 @@ pub(crate) struct Document {
 
 type Item<'a> = (&'a Spanned<DeString<'a>>, &'a Spanned<DeValue<'a>>);
 
+/// The refusal that lists `problems` in the order of the input.
+pub(super) fn in_order(mut problems: Vec<Diagnostic>) -> Error {
+    problems.sort_by_key(|problem| problem.line().unwrap_or(usize::MAX));
+    Error::new(ErrorKind::Input, problems)
+}
+
 impl Document {
     /// Reads `text`, which messages call `file`. Fails only where no more can be made of it.
     pub fn parse(file: &str, text: &str) -> Result<Self> {
@@ -43,7 +49,7 @@ impl Document {
         let mut document = Self::default();
         source.mend(&mut document.problems);
         let Ok(root) = DeTable::parse(&source.toml) else {
-            return Err(Error::new(ErrorKind::Input, document.problems));
+            return Err(in_order(document.problems));
         };
         if root.get_ref().is_empty() {
             return Err(Error::input(
@@ -58,7 +64,7 @@ impl Document {
                 format!("stopped after {MOST_PROBLEMS} problems"),
                 "check that this file is a spec: `deronde new` prints one",
             ));
-            return Err(Error::new(ErrorKind::Input, document.problems));
+            return Err(in_order(document.problems));
         }
         Ok(document)
     }
@@ -100,7 +106,7 @@ impl Document {
                 (None, DeValue::Table(inner)) if table.is_empty() => {
                     self.open_table(source, name, here, inner);
                 }
-                (None, _) => self.unknown_key(table, name, here),
+                (None, _) => self.unknown_key(source, table, name, here),
             }
         }
     }
@@ -149,9 +155,12 @@ impl Document {
         self.entries.insert(key.path, entry);
     }
 
-    fn unknown_key(&mut self, table: &'static str, name: &str, here: Location) {
+    fn unknown_key(&mut self, source: &Source, table: &'static str, name: &str, here: Location) {
         if let Some(meant) = keys::find_table(name).filter(|_| table.is_empty()) {
             self.meant.extend(keys::in_table(meant).map(|key| key.path));
+            if source.mended.contains(&here.line) {
+                return;
+            }
             let names: Vec<_> = keys::in_table(meant).map(Key::name).collect();
             return self.report(
                 &here,

@@ -1,16 +1,19 @@
 //! Text in; a validated spec, or every problem with it, out.
 //!
 //! `source` makes the text sound TOML; `document` flattens it to the keys that `keys` lists;
-//! `checked` reads each `value`; and `resolve` applies the rules between keys.
+//! `checked` reads each `value`; and `resolve` and `layers` apply the rules between keys.
 
 mod builder;
 mod checked;
 mod derived;
 mod document;
 mod keys;
+mod layers;
 mod resolve;
 mod source;
 mod templates;
+#[cfg(test)]
+mod tests;
 mod value;
 
 use std::path::Path;
@@ -18,7 +21,7 @@ use std::str::FromStr;
 
 pub use builder::SpecBuilder;
 use document::Document;
-pub(crate) use resolve::stack_from;
+pub(crate) use layers::stack_from;
 pub(crate) use templates::TEMPLATES;
 
 use crate::error::{Error, Location, Result};

@@ -53,7 +53,8 @@ const LENGTHS: [Unit; 9] = [
     unit("nm", 1, -9, &["nanometer", "nanometers", "nanometre", "nanometres"]),
     unit("cm", 1, -2, &["centimeter", "centimeters", "centimetre", "centimetres"]),
     unit("m", 1, 0, &["meter", "meters", "metre", "metres"]),
-    unit(OUNCE, 35, -6, &["ounce", "ounces", "oz/ft2", "oz/ft\u{b2}"]),
+    unit(OUNCE, 35, -6, &["ounce", "ounces", "oz/ft2", "oz/ft\u{b2}", "ozcu", "ozcopper",
+        "ozofcopper"]),
 ];
 const OUNCE: &str = "oz";
 

@@ -3,3 +3,4 @@
 mod cli;
 mod closed_form;
 mod common;
+mod spec;

@@ -1,0 +1,178 @@
+//! What a spec resolves to. `tests/it/spec.rs` covers the ways to write one, and the refusals.
+
+use super::*;
+
+fn base() -> SpecBuilder {
+    Spec::builder()
+        .coupling_db(3.0)
+        .set("substrate.height", "25 mil")
+}
+
+fn alumina() -> SpecBuilder {
+    base().permittivity(9.8).set("coupler.frequency", "6 GHz")
+}
+
+#[test]
+fn absent_keys_take_their_defaults() {
+    let spec = alumina().build().unwrap();
+    assert_eq!(
+        (spec.frequency, spec.impedance, spec.coupling),
+        (6e9, 50.0, Some(3.0))
+    );
+    assert_eq!(spec.compensation, Compensation::Slot);
+    assert_eq!(spec.stack, Stack::ideal(9.8, 635e-6));
+    assert_eq!(spec.pinned, Pinned::default());
+    assert_eq!(
+        spec.sweep,
+        SweepRange {
+            start: 3e9,
+            stop: 9e9,
+            points: 201
+        }
+    );
+    assert!(spec.warnings.is_empty());
+}
+
+#[test]
+fn every_number_reaches_its_field() {
+    let spec = Spec::parse(
+        r#"coupler = { frequency = "5 GHz", impedance = 75, compensation = "capacitor", compensation_frequency = "7 GHz" }
+        substrate = { material = "gaas", permittivity = 12, height = "1 mm", loss_tangent = 0.003 }
+        metal = { material = "Au", thickness = "4 um", conductivity = "30 MS/m", roughness = "50 nm" }
+        sweep = { start = "1 GHz", stop = "2 GHz", points = 11 }
+        [geometry]
+        strip_width = "1 m"
+        slot_width = "2 m"
+        feed_width = "3 m"
+        coupling_length = "4 m"
+        compensation_length = "5 m"
+        disk_diameter = "6 m"
+        reference_offset = "7 m"
+        capacitance = "80 fF""#,
+    )
+    .unwrap();
+    assert_eq!((spec.impedance, spec.coupling), (75.0, None));
+    assert_eq!(spec.compensation_frequency, Some(7e9));
+    assert_eq!(spec.substrate_material.as_deref(), Some("GaAs"));
+    assert_eq!(spec.metal_material.as_deref(), Some("gold"));
+    let stack = Stack {
+        loss_tangent: 0.003,
+        thickness: 4e-6,
+        conductivity: Some(3e7),
+        roughness: 5e-8,
+        ..Stack::ideal(12.0, 1e-3)
+    };
+    assert_eq!(spec.stack, stack);
+    assert_eq!(
+        spec.sweep,
+        SweepRange {
+            start: 1e9,
+            stop: 2e9,
+            points: 11
+        }
+    );
+    let pinned = Pinned {
+        strip_width: Some(1.0),
+        slot_width: Some(2.0),
+        feed_width: Some(3.0),
+        coupling_length: Some(4.0),
+        compensation_length: Some(5.0),
+        disk_diameter: Some(6.0),
+        reference_offset: Some(7.0),
+        capacitance: Some(8e-14),
+    };
+    assert_eq!(spec.pinned, pinned);
+}
+
+#[test]
+fn a_band_sets_the_centre_and_widens_the_sweep() {
+    let wide = base()
+        .permittivity(9.8)
+        .set("coupler.band", r#"["1 GHz", "9 GHz"]"#);
+    let spec = wide.set("coupler.coupling", "Equal").build().unwrap();
+    assert_eq!((spec.frequency, spec.band), (5e9, Some((1e9, 9e9))));
+    assert_eq!((spec.sweep.start, spec.sweep.stop), (1e9, 9e9));
+    assert!((10_f64.powf(-spec.coupling.unwrap() / 10.0) - 0.5).abs() < 1e-15);
+}
+
+#[test]
+fn only_slot_compensation_has_a_length_to_design() {
+    for other in [Compensation::None, Compensation::Capacitor] {
+        let spec = alumina().compensation(other).build().unwrap();
+        assert_eq!(spec.pinned.compensation_length, Some(0.0));
+    }
+}
+
+#[test]
+fn a_stack_needs_no_coupler() {
+    let mut entries = vec![
+        ("substrate.material", "ro4003c"),
+        ("substrate.height", "0.508mm"),
+        ("metal.thickness", "1 oz"),
+    ];
+    let stack = Stack {
+        loss_tangent: 0.0027,
+        thickness: 35e-6,
+        ..Stack::ideal(3.55, 508e-6)
+    };
+    assert_eq!(stack_from(&entries), Ok(stack));
+    entries.push(("substrate.permittivity", "0.5"));
+    assert_eq!(
+        stack_from(&entries).unwrap_err().diagnostics[0].key,
+        Some("substrate.permittivity")
+    );
+}
+
+#[test]
+fn doubtful_input_is_warned_of() {
+    for (key, value, warning) in [
+        ("substrate.material", "RO3010", "anisotropic"),
+        ("substrate.material", "fr4", "4.2 to 4.8"),
+        ("substrate.height", "25 mm", "25 mil was not meant"),
+        ("substrate.height", "0.635 mil", "0.635 mm was not meant"),
+        ("metal.roughness", "1 um", "no effect"),
+    ] {
+        let spec = base().substrate("AlN").set("coupler.frequency", "1 GHz");
+        let warnings = spec.set(key, value).build().unwrap().warnings;
+        assert!(
+            warnings.len() == 1 && warnings[0].contains(warning),
+            "{warnings:?}"
+        );
+    }
+    assert!(
+        alumina()
+            .substrate("FR-4")
+            .build()
+            .unwrap()
+            .warnings
+            .is_empty()
+    );
+}
+
+#[test]
+fn a_later_error_points_at_the_key_or_its_stand_in() {
+    let text = "[coupler]\nband = ['4 GHz', '8 GHz']\ncoupling = 3\n[substrate]\nmaterial = 'AlN'\nheight = '1 mm'";
+    let spec = Spec::parse(text).unwrap();
+    for (key, line) in [
+        ("substrate.height", 6),
+        ("coupler.frequency", 2),
+        ("substrate.permittivity", 5),
+        ("geometry.slot_width", 3),
+    ] {
+        let error = spec.locate(Error::unmet("", "").about(key));
+        assert_eq!(error.diagnostics[0].line(), Some(line), "{key}");
+    }
+}
+
+#[test]
+fn templates_are_clean_with_or_without_their_optional_lines() {
+    for (name, _, text) in TEMPLATES {
+        let uncommented = text.lines().map(|line| match line.strip_prefix("# ") {
+            Some(rest) if rest.starts_with('[') || rest.contains(" = ") => rest,
+            _ => line,
+        });
+        for text in [text.to_string(), uncommented.collect::<Vec<_>>().join("\n")] {
+            assert_eq!(Spec::parse(&text).expect(name).warnings, [""; 0]);
+        }
+    }
+}
