@@ -81,6 +81,14 @@ pub(crate) fn is_dash(c: char) -> bool {
     matches!(c, '-' | '\u{2010}'..='\u{2014}' | '\u{2212}')
 }
 
+/// The ASCII character that `c` is the full-width form of, as East Asian keyboards type it; or `c`.
+pub(crate) fn narrow(c: char) -> char {
+    match c {
+        '\u{ff01}'..='\u{ff5e}' => char::from((c as u32 - 0xfee0) as u8),
+        c => c,
+    }
+}
+
 /// `text` with each control character replaced by one harmless character.
 pub(crate) fn printable(text: &str) -> String {
     let shown = |c| match c {
@@ -106,7 +114,7 @@ pub(crate) fn quoted(text: &str) -> String {
 
 /// The letters and digits of a name, in lower case.
 pub(crate) fn folded(name: &str) -> String {
-    let kept = name.chars().filter(|c| c.is_alphanumeric());
+    let kept = name.chars().map(narrow).filter(|c| c.is_alphanumeric());
     kept.flat_map(char::to_lowercase).collect()
 }
 

@@ -86,7 +86,7 @@ impl Document {
                 self.meant.push(near.path);
                 self.problems.push(Diagnostic::new(
                     format!("unknown key {}", quoted(path)),
-                    format!("the nearest is \"{}\", {}", near.path, near.doc),
+                    format!("the nearest is \"{}\" ({})", near.path, near.doc),
                 ));
             }
         }
@@ -179,7 +179,7 @@ impl Document {
         if score >= SLIP {
             self.meant.push(near.path);
         }
-        let mut help = format!("the nearest is `{}`, {}", near.name(), near.doc);
+        let mut help = format!("the nearest is `{}` ({})", near.name(), near.doc);
         if near.table() != table {
             help = format!("{help}, which belongs {}", place(near.table()));
         }

@@ -3,7 +3,8 @@
 use super::value::{Kind, Range};
 use crate::text::{folded, likeness, nearest};
 use crate::units::parse::{
-    CAPACITANCE, CONDUCTIVITY, FREQUENCY, IMPEDANCE, LENGTH, METAL_THICKNESS, NUMBER,
+    CAPACITANCE, CONDUCTIVITY, COUNT, FREQUENCY, IMPEDANCE, LENGTH, LOSS_TANGENT, METAL_THICKNESS,
+    NUMBER, ROUGHNESS,
 };
 
 /// A key that a spec may give.
@@ -56,7 +57,7 @@ pub(crate) static KEYS: &[Key] = &[
         .mistaken(&["er", "eps", "eps_r", "epsilon", "epsilon_r", "dk", "dielectric_constant"]),
     key("substrate.height", Kind::Quantity(Range::new(&LENGTH, 1e-6, 0.1, "1 um to 100 mm")),
         "the substrate's thickness, without the metal").mistaken(&["h", "thickness"]),
-    key("substrate.loss_tangent", Kind::Quantity(Range::new(&NUMBER, 0.0, 0.5, "0 to 0.5")),
+    key("substrate.loss_tangent", Kind::Quantity(Range::new(&LOSS_TANGENT, 0.0, 0.5, "0 to 0.5")),
         "the substrate's loss tangent").mistaken(&["tand", "tan_delta", "df", "dissipation_factor"]),
 
     key("metal.material", Kind::Metal, "a named metal"),
@@ -64,14 +65,14 @@ pub(crate) static KEYS: &[Key] = &[
         "the thickness of the metal on each face").or("0").mistaken(&["t", "height", "weight"]),
     key("metal.conductivity", Kind::Quantity(Range::new(&CONDUCTIVITY, 1e4, 1e12, "1e4 to 1e12 S/m")),
         "the metal's conductivity").mistaken(&["sigma"]),
-    key("metal.roughness", Kind::Quantity(Range::new(&LENGTH, 0.0, 1e-4, "0 to 100 um")),
+    key("metal.roughness", Kind::Quantity(Range::new(&ROUGHNESS, 0.0, 1e-4, "0 to 100 um")),
         "the metal's root-mean-square roughness").or("0"),
 
     key("geometry.strip_width", SIZE, "the width of the strip over the slot").mistaken(&["w"]),
     key("geometry.slot_width", SIZE, "the width of the slot").mistaken(&["s", "gap"]),
     key("geometry.feed_width", SIZE, "the width of the four feeds"),
     key("geometry.coupling_length", SIZE, "the distance between the reference planes")
-        .mistaken(&["l", "length"]),
+        .mistaken(&["l", "length", "slot_length"]),
     key("geometry.compensation_length", SIZE_OR_ZERO,
         "the length by which the slot passes each reference plane").mistaken(&["l_s"]),
     key("geometry.disk_diameter", SIZE, "the diameter of the disks that end the slot"),
@@ -84,7 +85,7 @@ pub(crate) static KEYS: &[Key] = &[
         .mistaken(&["from", "min"]),
     key("sweep.stop", SWEEP_FREQUENCY, "the last frequency of the Touchstone file")
         .mistaken(&["to", "end", "max"]),
-    key("sweep.points", Kind::Count(Range::new(&NUMBER, 2.0, 100_001.0, "2 to 100001")),
+    key("sweep.points", Kind::Count(Range::new(&COUNT, 2.0, 100_001.0, "2 to 100001")),
         "the number of equally spaced frequencies").or("201").mistaken(&["n", "count", "steps"]),
 ];
 
@@ -193,8 +194,10 @@ mod tests {
     }
 
     #[test]
-    fn defaults_are_valid_and_ranges_say_what_they_are() {
+    fn defaults_and_examples_are_valid_and_ranges_say_what_they_are() {
         for key in KEYS {
+            let example = Raw::typed(key.kind.example());
+            assert!(key.kind.read(&example).is_ok(), "{}", key.path);
             if let Some(default) = key.default {
                 assert!(key.kind.read(&Raw::Text(default.into())).is_ok());
             }

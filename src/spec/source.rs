@@ -191,6 +191,15 @@ fn straightened(text: &str) -> String {
                 None => line_length(),
             },
             None if c == '#' => line_length(),
+            None if rest.starts_with(&['`'; 3]) && (at == 0 || chars[at - 1] == '\n') => {
+                // A Markdown fence, copied with the spec. It becomes a comment.
+                let word = rest.iter().skip_while(|&&c| c == '`');
+                let mut after = word.skip_while(|c| c.is_ascii_alphabetic() || **c == ' ');
+                if after.next().is_none_or(|&c| c == '\n') {
+                    chars[at] = '#';
+                }
+                3
+            }
             None => {
                 if is_dash(c) {
                     chars[at] = '-';

@@ -101,8 +101,7 @@ impl Kind {
     /// A value of this kind, as a spec would give it.
     pub fn example(&self) -> &'static str {
         match self {
-            Self::Quantity(range) => range.measure.example,
-            Self::Count(_) => "201",
+            Self::Quantity(range) | Self::Count(range) => range.measure.example,
             Self::Band(_) => "[\"4.8 GHz\", \"7.2 GHz\"]",
             Self::Coupling => DECIBELS.example,
             Self::Name => "\"hybrid\"",

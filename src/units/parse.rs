@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use super::{Capacitance, Frequency, Impedance, Length};
 use crate::error::{Error, Result};
-use crate::text::{brief, is_blank, is_dash, nearest, quoted};
+use crate::text::{brief, is_blank, is_dash, narrow, nearest, quoted};
 
 /// A unit of `factor * 10^exponent` SI units.
 struct Unit {
@@ -118,6 +118,19 @@ pub(crate) static NUMBER: Measure = Measure {
     likely: &[],
     example: "9.8",
 };
+pub(crate) static LOSS_TANGENT: Measure = Measure {
+    example: "0.002",
+    ..NUMBER
+};
+pub(crate) static COUNT: Measure = Measure {
+    example: "201",
+    ..NUMBER
+};
+pub(crate) static ROUGHNESS: Measure = Measure {
+    likely: &["um", "nm"],
+    example: "\"1 um\"",
+    ..LENGTH
+};
 
 impl Unit {
     fn is(&self, typed: &str) -> bool {
@@ -205,9 +218,7 @@ fn plain(text: &str) -> String {
         c if is_blank(c) => ' ',
         c if is_dash(c) => '-',
         '\u{2019}' => '\'',
-        // The full-width forms of East Asian keyboards.
-        '\u{ff01}'..='\u{ff5e}' => char::from((c as u32 - 0xfee0) as u8),
-        c => c,
+        c => narrow(c),
     };
     let text: String = text.chars().map(ascii).collect();
     let text = text.trim();

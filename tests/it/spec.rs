@@ -83,7 +83,7 @@ fn every_spelling_reads_as_the_clean_file() {
         (8, "height", &["'635um'", "'635 \u{3bc}m'", "'25 mil'", "'25 MILS'", "'0.025 in'", "'.025\"'",
             "'0,635 mm'", "'0.635 Mm'", "'635000 nm'", "'0.0635 cm'", "'6.35e-4 m'"]),
         (9, "Loss-Tangent", &["1e-4", "'0,0001'"]),
-        (11, "material", &["'COPPER'", "'Cu'"]),
+        (11, "material", &["'COPPER'", "'Cu'", "'ｃｏｐｐｅｒ'"]),
         (12, "thickness", &["'1 oz'", "'1OZ'", "'1 oz copper'"]),
     ];
     for (number, key, values) in spellings {
@@ -96,6 +96,7 @@ fn every_spelling_reads_as_the_clean_file() {
         metal = { material = “copper”, thickness = “35 um” }\n\
         [SUBSTRATE]\npermittivity = 9.8\nheight = '25 mil'\nloss_tangent = 1e-4";
     assert_eq!(meaning(reshaped.parse()), clean);
+    assert_eq!(meaning(format!("```toml\n{CLEAN}```\n").parse()), clean);
 }
 
 #[test]
