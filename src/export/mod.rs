@@ -1,0 +1,21 @@
+//! One file format a module, each from the same layout or design to bytes.
+
+pub(crate) mod dxf;
+pub(crate) mod gds;
+pub(crate) mod json;
+mod layers;
+pub(crate) mod lyp;
+pub(crate) mod names;
+pub(crate) mod touchstone;
+
+use crate::error::{Diagnostic, Error, ErrorKind};
+
+/// The program, as files name their origin.
+const GENERATOR: &str = concat!("deronde ", env!("CARGO_PKG_VERSION"));
+
+/// The encoder of `format` refused data that this crate made.
+fn encoding_failed(format: &str, cause: impl std::fmt::Display) -> Error {
+    let message = format!("cannot encode the {format} file: {cause}");
+    let help = "this is a fault in deronde: please report it with the spec";
+    Error::new(ErrorKind::Io, vec![Diagnostic::new(message, help)])
+}

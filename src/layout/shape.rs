@@ -1,0 +1,102 @@
+//! Points and polygons on the nanometre grid.
+
+use crate::units::Length;
+
+/// `meters` to the nearest nanometre. The caller has checked that it is within reach.
+pub(super) fn to_grid(meters: f64) -> i32 {
+    let nanometers = (meters * 1e9).round();
+    debug_assert!(nanometers.abs() <= f64::from(i32::MAX));
+    nanometers as i32
+}
+
+/// The length of this many nanometres.
+pub(crate) fn from_grid(nanometers: i32) -> Length {
+    Length(f64::from(nanometers) / 1e9)
+}
+
+/// A place on the mask, seen from the top, with the origin at the coupler's centre.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Point {
+    pub(crate) x: i32,
+    pub(crate) y: i32,
+}
+
+impl Point {
+    pub(crate) fn new(x: i32, y: i32) -> Self {
+        Self { x, y }
+    }
+
+    /// The distance along the slot, in nanometres.
+    pub fn x_nm(self) -> i32 {
+        self.x
+    }
+
+    /// The distance across the slot, in nanometres.
+    pub fn y_nm(self) -> i32 {
+        self.y
+    }
+
+    /// Positive if the way from `self` through `via` to `to` turns left, zero if it is straight.
+    pub(super) fn turn(self, via: Self, to: Self) -> i128 {
+        let step = |from: i32, to: i32| i128::from(to) - i128::from(from);
+        step(self.x, via.x) * step(via.y, to.y) - step(self.y, via.y) * step(via.x, to.x)
+    }
+}
+
+/// A filled shape without holes, whose outline neither crosses nor touches itself.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Polygon {
+    points: Vec<Point>,
+}
+
+impl Polygon {
+    /// The shape that is symmetric about both axes and has `quarter` as its outline in the first
+    /// quadrant, from the x axis to the y axis. Points that are no corners are dropped.
+    pub(super) fn from_quarter(quarter: &[Point]) -> Self {
+        let mut points: Vec<Point> = Vec::with_capacity(4 * quarter.len());
+        let mirrored = quarter.iter().rev().map(|p| Point::new(-p.x, p.y));
+        let upper = quarter.iter().copied().chain(mirrored);
+        points.extend(upper.clone().chain(upper.map(|p| Point::new(-p.x, -p.y))));
+        points.dedup();
+        points.pop_if(|last| *last == quarter[0]);
+        let count = points.len();
+        let is_corner = |&at: &usize| {
+            points[(at + count - 1) % count].turn(points[at], points[(at + 1) % count]) != 0
+        };
+        Self {
+            points: (0..count).filter(is_corner).map(|at| points[at]).collect(),
+        }
+    }
+
+    /// The rectangle that reaches `half_x` and `half_y` each way from `center`.
+    pub(super) fn rectangle(center: Point, half_x: i32, half_y: i32) -> Self {
+        let corner = |(x, y)| Point::new(center.x + x * half_x, center.y + y * half_y);
+        Self {
+            points: [(1, 1), (-1, 1), (-1, -1), (1, -1)].map(corner).to_vec(),
+        }
+    }
+
+    /// The corners, anticlockwise. The first is not repeated at the end.
+    pub fn points(&self) -> &[Point] {
+        &self.points
+    }
+}
+
+/// An upright rectangle.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Bounds {
+    pub min: Point,
+    pub max: Point,
+}
+
+impl Bounds {
+    /// The smallest rectangle that holds `points` and the origin.
+    pub fn around(points: impl IntoIterator<Item = Point>) -> Self {
+        let (mut min, mut max) = (Point::new(0, 0), Point::new(0, 0));
+        for point in points {
+            min = Point::new(min.x.min(point.x), min.y.min(point.y));
+            max = Point::new(max.x.max(point.x), max.y.max(point.y));
+        }
+        Self { min, max }
+    }
+}
