@@ -8,8 +8,29 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::error::{Error, Result};
 
-/// The text of the file or pipe at `path`, with `\n` line ends. At most `limit` bytes are accepted.
-pub(crate) fn read(path: &Path, limit: usize) -> Result<String> {
+/// A file's text, with `\n` line ends.
+pub(crate) struct Decoded {
+    pub text: String,
+    /// The file is not Unicode, and was taken for Windows-1252.
+    guessed: bool,
+}
+
+impl Decoded {
+    /// Whether `part` of the text looks like another code page read as Windows-1252.
+    /// Western words seldom have three accents in a row, or a symbol beside an accent.
+    pub fn garbles(&self, part: &str) -> bool {
+        let odd = |run: &str| match run.chars().count() {
+            0 | 1 => false,
+            2 => run.starts_with(['\u{c2}', '\u{c3}']) || !run.chars().all(char::is_alphabetic),
+            _ => true,
+        };
+        let mut runs = part.split(|c: char| c.is_ascii());
+        self.guessed && runs.any(|run| odd(run) && self.text.contains(run))
+    }
+}
+
+/// The text of the file or pipe at `path`. At most `limit` bytes are accepted.
+pub(crate) fn read(path: &Path, limit: usize) -> Result<Decoded> {
     let name = printable(&path.to_string_lossy());
     let mut bytes = Vec::new();
     File::open(path)
@@ -35,11 +56,12 @@ pub(crate) fn check_size(name: &str, size: usize, limit: usize) -> Result<()> {
     ))
 }
 
-fn decode(bytes: &[u8]) -> Option<String> {
+fn decode(bytes: &[u8]) -> Option<Decoded> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked(bytes), 0));
     let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..])?;
     let text = tidy(&text);
-    (!text.contains('\0')).then_some(text)
+    let guessed = encoding == WINDOWS_1252;
+    (!text.contains('\0')).then_some(Decoded { text, guessed })
 }
 
 /// The encoding of text without a byte-order mark. In UTF-16, half of each ASCII character is zero.

@@ -110,11 +110,19 @@ impl Spec {
     /// Its name defaults to the file's stem. The error holds every problem that it has.
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let text = text::read(path, SIZE_LIMIT)?;
+        let file = text::read(path, SIZE_LIMIT)?;
         let stem = text::printable(&path.file_stem().unwrap_or_default().to_string_lossy());
         let stem: String = stem.trim().chars().take(value::NAME_LIMIT).collect();
         let name = if stem.is_empty() { UNNAMED } else { &stem };
-        Document::parse(&path.to_string_lossy(), &text)?.resolve(name)
+        let mut spec = Document::parse(&path.to_string_lossy(), &file.text)?.resolve(name)?;
+        if file.garbles(&spec.name) {
+            spec.warnings.push(format!(
+                "the spec is not Unicode, and as Windows-1252 its name reads {}: \
+                 if that is wrong, save the file as UTF-8",
+                text::quoted(&spec.name)
+            ));
+        }
+        Ok(spec)
     }
 
     /// Reads a spec from its text. Its name defaults to `coupler`.

@@ -71,6 +71,21 @@ fn every_encoding_reads_as_the_clean_file() {
 }
 
 #[test]
+fn a_name_in_another_code_page_is_warned_of() {
+    use encoding_rs::{GBK, UTF_8, WINDOWS_1251, WINDOWS_1252};
+    for (name, encoding, warned) in [
+        ("мост", WINDOWS_1251, true),
+        ("电桥", GBK, true),
+        ("größe", WINDOWS_1252, false),
+        ("мост", UTF_8, false),
+    ] {
+        let text = with_line(1, &format!("name = '{name}'")).replace('µ', "u");
+        let spec = meaning(from_bytes(&encoding.encode(&text).0));
+        assert_eq!(spec.contains("save the file as UTF-8"), warned, "{name}");
+    }
+}
+
+#[test]
 fn every_spelling_reads_as_the_clean_file() {
     let clean = meaning(Spec::parse(CLEAN));
     #[rustfmt::skip]
