@@ -2,7 +2,7 @@
 
 use num_complex::Complex64;
 
-use crate::constants::wavenumber;
+use crate::constants::{ETA0, wavenumber};
 use crate::units::Impedance;
 
 /// One mode of a uniform line, at one frequency.
@@ -35,6 +35,19 @@ impl Mode {
     /// The square of the ratio of the free-space wavelength to the line's.
     pub fn effective_permittivity(&self) -> f64 {
         self.permittivity
+    }
+
+    /// The capacitances per length with and without the dielectric, over that of vacuum.
+    pub(crate) fn capacitances(&self) -> (f64, f64) {
+        let (admittance, index) = (ETA0 / self.impedance, self.permittivity.sqrt());
+        (admittance * index, admittance / index)
+    }
+
+    /// The lossless mode with these added to its [`capacitances`](Self::capacitances).
+    pub(crate) fn with_capacitance(&self, loaded: f64, in_air: f64) -> Self {
+        let own = self.capacitances();
+        let (loaded, in_air) = (own.0 + loaded, own.1 + in_air);
+        Self::new(Impedance(ETA0 / (loaded * in_air).sqrt()), loaded / in_air)
     }
 
     /// Radians per metre.

@@ -16,6 +16,7 @@ pub(crate) struct Stack {
 
 impl Stack {
     /// A lossless substrate with perfect, infinitely thin metal.
+    #[cfg(test)]
     pub fn ideal(permittivity: f64, height: f64) -> Self {
         Self {
             permittivity,

@@ -97,7 +97,9 @@ fn synthesis(synthesis: &Synthesis) -> Value {
 }
 
 fn geometry(geometry: &Geometry) -> Value {
-    let entries = geometry.named().map(|named| (format!("{}_um", named.key), um(named.length)));
+    let entries = geometry
+        .named()
+        .map(|named| (format!("{}_um", named.key), um(named.length)));
     Value::Object(entries.into_iter().collect())
 }
 

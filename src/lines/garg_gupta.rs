@@ -11,7 +11,7 @@ pub(super) const NARROW: Formula = Formula {
     height: |er| (0.01, 0.25 / (er - 1.0).max(1.0).sqrt()),
     width: (0.02, 0.2),
     width_in_wavelengths: false,
-    width_reach: (2.0, 1.5),
+    width_reach: (5.0, 1.5),
     evaluate: narrow,
 };
 

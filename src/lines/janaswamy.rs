@@ -1,7 +1,6 @@
 //! Slotline on low permittivities: Janaswamy and Schaubert 1986.
 //!
-//! Within about 6 % in wavelength and power-voltage impedance. Below the range of widths the
-//! impedance comes out 5 to 27 % high.
+//! Within about 6 % in wavelength and power-voltage impedance.
 
 use std::f64::consts::PI;
 

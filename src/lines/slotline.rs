@@ -1,5 +1,7 @@
 //! The choice among the published slotline formulas.
 
+use std::f64::consts::PI;
+
 use super::validity::Bound;
 use super::{garg_gupta, janaswamy, thick_slot};
 use crate::constants::C0;
@@ -99,24 +101,28 @@ impl Formula {
     }
 
     /// The mode. Beyond the formula's reach it is held at the last value within reach.
+    ///
+    /// The fits turn the wrong way below their range of widths. There the slot is narrowed from
+    /// the end of the range by the exact law for narrow slots: each half-space adds `ε ln(s0/s)/π`.
     pub fn mode(&self, stack: &Stack, width: f64, frequency: f64) -> Mode {
         let [er, p, relative_width] = self
             .bounds(stack, width, frequency)
             .map(|bound| bound.reachable());
+        let fitted = relative_width.max(self.width.0);
         let u = if self.width_in_wavelengths {
-            relative_width / p
+            fitted / p
         } else {
-            relative_width
+            fitted
         };
         let (ratio, impedance) = (self.evaluate)(Shape {
             er: er.max(2.06),
             u,
             p,
         });
-        thick_slot::thicken(
-            Mode::new(Impedance(impedance), ratio.powi(-2)),
-            stack,
-            width,
-        )
+        let added = |permittivity: f64| {
+            (1.0 + permittivity) * (fitted / relative_width).ln() / PI
+                + thick_slot::added_capacitance(stack.thickness / width, permittivity)
+        };
+        Mode::new(Impedance(impedance), ratio.powi(-2)).with_capacitance(added(er), added(1.0))
     }
 }

@@ -46,7 +46,11 @@ fn thickness_moves_both_modes_as_finite_differences_do() {
             (row.strip, row.slot, row.frequency) == (thick.strip, thick.slot, thick.frequency)
         };
         let thin = rows.iter().find(same).unwrap();
-        let odd = thick_slot::thicken(thin.odd.unwrap(), &thick.stack, thick.slot);
+        let added = |er| thick_slot::added_capacitance(thick.stack.thickness / thick.slot, er);
+        let odd = thin
+            .odd
+            .unwrap()
+            .with_capacitance(added(thick.stack.permittivity), added(1.0));
         assert_near(odd.impedance, thick.odd.unwrap().impedance, 0.005);
         assert_near(odd.permittivity, thick.odd.unwrap().permittivity, 0.005);
         let [before, after] =
@@ -74,6 +78,14 @@ fn a_formula_outside_its_range_warns_and_far_outside_refuses() {
             .contains("permittivity is 40")
     );
     assert!(doubts(3.55, 2e-6, 5e9).is_err());
+}
+
+#[test]
+fn the_impedance_keeps_falling_below_the_range_of_widths() {
+    let model = ClosedForm::new(Stack::ideal(9.9, 0.635e-3), 6e9);
+    let impedances =
+        [4e-6, 8e-6, 12e-6, 16e-6].map(|s| model.odd(Widths::slotline(s), 6e9).unwrap().impedance);
+    assert!(impedances.is_sorted(), "{impedances:?}");
 }
 
 #[test]

@@ -7,11 +7,6 @@
 
 use std::f64::consts::{PI, TAU};
 
-use crate::constants::ETA0;
-use crate::mode::Mode;
-use crate::stack::Stack;
-use crate::units::Impedance;
-
 const MOUTH_IN_AIR: f64 = 0.0208;
 const MOUTH_ON_DENSE_DIELECTRIC: f64 = 0.0498;
 
@@ -33,12 +28,4 @@ fn built_up(x: f64) -> f64 {
         let terms = (1..8).map(f64::from).map(|n| (-n * x).exp() / (n * n));
         1.0 - 6.0 / (PI * PI) * terms.sum::<f64>()
     }
-}
-
-/// The mode of a slot in thick metal, from that of the same slot in thin metal.
-pub(super) fn thicken(thin: Mode, stack: &Stack, width: f64) -> Mode {
-    let (aspect, index) = (stack.thickness / width, thin.permittivity.sqrt());
-    let loaded = ETA0 * index / thin.impedance + added_capacitance(aspect, stack.permittivity);
-    let in_air = ETA0 / (index * thin.impedance) + added_capacitance(aspect, 1.0);
-    Mode::new(Impedance(ETA0 / (loaded * in_air).sqrt()), loaded / in_air)
 }
