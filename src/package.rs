@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use crate::design::Design;
 use crate::error::Result;
-use crate::export::{dxf, gds, lyp, names, touchstone};
+use crate::export::{dxf, gds, lyp, names, svg, touchstone};
 
 /// The files of a design, in memory. The same design gives the same bytes.
 #[derive(Clone, Debug)]
@@ -26,6 +26,7 @@ impl Package {
             ("gds", gds::file(layout, name)?),
             ("dxf", dxf::file(layout)?),
             ("s4p", sweep.into_bytes()),
+            ("svg", svg::file(design).into_bytes()),
             ("json", design.to_json().into_bytes()),
             ("lyp", lyp::file().into_bytes()),
         ];

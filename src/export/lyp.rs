@@ -3,20 +3,27 @@
 use super::layers::style;
 use crate::layout::Layer;
 
+/// GDS layers have numbers and DXF layers have names, and no one entry matches both.
 pub(crate) fn file() -> String {
-    let entries = Layer::ALL.map(|layer| {
-        let style = style(layer);
-        format!(
-            include_str!("../../templates/layer.lyp"),
-            name = layer.name(),
-            number = style.gds.0,
-            datatype = style.gds.1,
-            color = style.color,
-            stipple = style.stipple,
-        )
+    let numbered = Layer::ALL.map(|layer| {
+        let (number, datatype) = style(layer).gds;
+        let source = format!("{number}/{datatype}");
+        entry(layer, &source, &source)
     });
+    let named = Layer::ALL.map(|layer| entry(layer, "(DXF)", layer.name()));
     format!(
-        "<?xml version=\"1.0\" encoding=\"utf-8\"?>\n<layer-properties>\n{}</layer-properties>\n",
-        entries.concat()
+        "<?xml version=\"1.0\" encoding=\"utf-8\"?>\n<layer-properties>\n{}{}</layer-properties>\n",
+        numbered.concat(),
+        named.concat()
+    )
+}
+
+fn entry(layer: Layer, remark: &str, source: &str) -> String {
+    format!(
+        include_str!("../../templates/layer.lyp"),
+        name = format_args!("{} {remark}", layer.name()),
+        source = source,
+        color = style(layer).color,
+        stipple = style(layer).stipple,
     )
 }

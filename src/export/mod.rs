@@ -6,6 +6,7 @@ pub(crate) mod json;
 mod layers;
 pub(crate) mod lyp;
 pub(crate) mod names;
+pub(crate) mod svg;
 pub(crate) mod touchstone;
 
 use crate::error::{Diagnostic, Error, ErrorKind};

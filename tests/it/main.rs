@@ -3,4 +3,6 @@
 mod cli;
 mod closed_form;
 mod common;
+mod export;
+mod layout;
 mod spec;
