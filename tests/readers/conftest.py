@@ -1,0 +1,61 @@
+"""Builds every example in every variant, for other people's tools to read.
+
+The binary under test is $DERONDE, or else the one that `cargo build` makes.
+"""
+
+import json
+import os
+import re
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+BINARY = os.environ.get("DERONDE", ROOT / "target/debug/deronde")
+EXAMPLES = sorted((ROOT / "examples").glob("*.toml"))
+VARIANTS = [(spec, kind) for spec in EXAMPLES for kind in ("slot", "capacitor", "none")]
+
+
+@dataclass
+class Output:
+    folder: Path
+    report: dict
+
+    def file(self, extension):
+        (path,) = self.folder.glob(f"*.{extension}")
+        return str(path)
+
+    def nm(self, dimension):
+        return round(self.report["geometry"][f"{dimension}_um"] * 1000)
+
+
+def run_build(text, folder, stem="coupler", **environment):
+    folder.mkdir(exist_ok=True)
+    spec = folder / f"{stem}.toml"
+    spec.write_text(text, encoding="utf-8")
+    command = [BINARY, "build", spec, "-o", folder / "out", "--model", "closed-form", "--json"]
+    run = subprocess.run(command, capture_output=True, env=os.environ | environment, check=False)
+    assert run.returncode == 0, run.stderr.decode()
+    return Output(folder / "out", json.loads(run.stdout))
+
+
+@pytest.fixture
+def build():
+    return run_build
+
+
+@pytest.fixture
+def alumina():
+    return (ROOT / "examples/alumina_3db.toml").read_text(encoding="utf-8")
+
+
+@pytest.fixture(scope="session", params=VARIANTS, ids=lambda it: f"{it[0].stem}-{it[1]}")
+def output(request, tmp_path_factory):
+    spec, kind = request.param
+    text = re.sub(r"(?m)^compensation *=.*", "", spec.read_text(encoding="utf-8"))
+    text = text.replace("[coupler]", f'[coupler]\ncompensation = "{kind}"')
+    built = run_build(text, tmp_path_factory.mktemp(spec.stem), spec.stem)
+    assert built.report["spec"]["compensation"] == kind
+    return built
