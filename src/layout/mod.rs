@@ -99,8 +99,9 @@ impl Layout {
             for center in [-plane, plane].map(|x| Point::new(x, 0)) {
                 self.polygons
                     .push((Layer::Notes, Polygon::rectangle(center, half_x, half_y)));
+                let above = Point::new(center.x, half_y.max(to_grid(geometry.strip_width / 2.0)));
                 self.labels
-                    .push(label(Layer::Notes, format!("C = {capacitance}"), center));
+                    .push(label(Layer::Notes, format!("C = {capacitance}"), above));
             }
         }
         let tone = "Top view. STRIP: drawn = metal. SLOT: drawn = opening in the ground.";
