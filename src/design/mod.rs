@@ -5,16 +5,13 @@ mod remarks;
 use crate::dimension::{self, Sized, circuit_response};
 use crate::error::{Error, Result};
 use crate::geometry::Geometry;
-use crate::layout::Layout;
+use crate::layout::{GRID, Layout};
 use crate::lines::{ClosedForm, LineModel};
 use crate::network::SMatrix;
 use crate::spec::{Model, Spec};
 use crate::stack::Stack;
 use crate::synthesis::Synthesis;
 use crate::units::Frequency;
-
-/// The database unit of the mask, in metres.
-const GRID: f64 = 1e-9;
 
 /// The line model of `model`, for work around the frequency `center`.
 pub(crate) fn line_model(model: Model, stack: Stack, center: f64) -> Box<dyn LineModel + Sync> {

@@ -1,6 +1,7 @@
 //! What a design must tell its reader: misses, doubts and assumptions.
 
 use super::{Design, line_model};
+use crate::constants::C0;
 use crate::dimension::{COUPLING_TOLERANCE_DB, Goal};
 use crate::error::{Error, Result};
 use crate::geometry::Geometry;
@@ -78,6 +79,15 @@ pub(super) fn judge(design: &Design) -> Result<Vec<String>> {
         warnings.push(format!(
             "the disks begin {} from the feeds and disturb their ground return, which this model leaves out",
             Length(clearance.max(0.0))
+        ));
+    }
+    let wavelength = C0 / (spec.frequency * design.synthesis.slot_permittivity.sqrt());
+    if !(0.05..=0.5).contains(&(geometry.disk_diameter / wavelength)) {
+        warnings.push(format!(
+            "the disks are {} across, and this model takes them for ideal opens: they act as such only from {:.3} to {:.3}",
+            geometry.disk_diameter(),
+            Length(0.05 * wavelength),
+            Length(0.5 * wavelength)
         ));
     }
     Ok(warnings)

@@ -68,12 +68,14 @@ pub(crate) fn significant(value: f64, digits: i32) -> String {
 }
 
 /// Writes `value` in the first of `units` (largest first) that keeps it at or above one.
+/// A precision counts significant digits.
 fn display(f: &mut fmt::Formatter<'_>, value: f64, units: &[(f64, &str)]) -> fmt::Result {
     let (scale, unit) = units
         .iter()
         .find(|(scale, _)| value.abs() >= *scale)
         .unwrap_or(&units[units.len() - 1]);
-    f.pad(&format!("{} {unit}", significant(value / scale, 5)))
+    let digits = f.precision().map_or(5, |digits| digits.clamp(1, 17) as i32);
+    write!(f, "{} {unit}", significant(value / scale, digits))
 }
 
 impl fmt::Display for Length {
