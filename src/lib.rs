@@ -32,6 +32,7 @@ mod mode;
 mod network;
 mod package;
 mod roots;
+mod solver;
 mod spec;
 mod stack;
 mod synthesis;

@@ -3,6 +3,7 @@
 mod closed_form;
 mod garg_gupta;
 mod janaswamy;
+mod metal;
 mod microstrip;
 mod slotline;
 #[cfg(test)]
@@ -11,6 +12,7 @@ mod thick_slot;
 mod validity;
 
 pub(crate) use closed_form::ClosedForm;
+pub(crate) use metal::Correction;
 
 use crate::error::Result;
 use crate::mode::Mode;

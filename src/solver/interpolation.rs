@@ -1,0 +1,124 @@
+//! Frequency sweeps from a few solves, by rational interpolation.
+
+use faer::Mat;
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+use crate::error::{Error, Result};
+
+/// The interpolant must predict two new solves in a row this closely.
+const TOLERANCE: f64 = 3e-4;
+const FIRST_SAMPLES: usize = 7;
+const MOST_SAMPLES: usize = 80;
+
+type Sample<const N: usize> = (f64, [Complex64; N]);
+
+/// Functions with one denominator, in barycentric form.
+struct Rational<const N: usize> {
+    support: Vec<Sample<N>>,
+    weights: Vec<Complex64>,
+}
+
+impl<const N: usize> Rational<N> {
+    /// Passes through most of `samples`, which are in order, and near every third from `first_spare`.
+    fn fit(samples: &[Sample<N>], first_spare: usize) -> Self {
+        let is_spare = |i: usize| i % 3 == first_spare && i + 1 < samples.len();
+        let pick = |spare: bool| -> Vec<Sample<N>> {
+            (0..samples.len()).filter(|&i| is_spare(i) == spare).map(|i| samples[i]).collect()
+        };
+        let (spare, support) = (pick(true), pick(false));
+        let loewner = Mat::from_fn(spare.len() * N, support.len(), |row, column| {
+            let ((x, values), (node, at_node)) = (spare[row / N], support[column]);
+            (values[row % N] - at_node[row % N]) / (x - node)
+        });
+        let weights = match loewner.svd() {
+            Ok(svd) => svd.V().col(support.len() - 1).iter().copied().collect(),
+            // Berrut's weights always give an interpolant without poles.
+            Err(_) => (0..support.len()).map(|i| if i % 2 == 0 { 1.0 } else { -1.0 }.into()).collect(),
+        };
+        Self { support, weights }
+    }
+
+    fn at(&self, x: f64) -> [Complex64; N] {
+        let (mut above, mut below) = ([Complex64::ZERO; N], Complex64::ZERO);
+        for ((node, values), weight) in self.support.iter().zip(&self.weights) {
+            if x == *node {
+                return *values;
+            }
+            let term = weight / (x - node);
+            below += term;
+            above = std::array::from_fn(|i| above[i] + term * values[i]);
+        }
+        above.map(|sum| sum / below)
+    }
+}
+
+fn distance<const N: usize>(a: [Complex64; N], b: [Complex64; N]) -> f64 {
+    let gaps = a.iter().zip(b).map(|(a, b)| (a - b).norm());
+    gaps.map(|gap| if gap.is_nan() { f64::INFINITY } else { gap }).fold(0.0, f64::max)
+}
+
+/// `solve` at each of the rising `frequencies`, for values of order one. `known` are samples below them.
+///
+/// Each new solve is made where two interpolants of the earlier ones differ most, and is first
+/// used to check them.
+pub(crate) fn sweep<const N: usize>(
+    frequencies: &[f64],
+    known: &[Sample<N>],
+    solvable_from: f64,
+    solve: impl Fn(f64) -> Result<[Complex64; N]> + Sync,
+) -> Result<Vec<[Complex64; N]>> {
+    let mut open: Vec<f64> = frequencies.iter().map(|f| f.max(solvable_from)).collect();
+    open.dedup();
+    let mut first = open.clone();
+    if open.len() > FIRST_SAMPLES + 2 {
+        let place = |i: usize| (1.0 - (std::f64::consts::PI * i as f64 / (FIRST_SAMPLES - 1) as f64).cos()) / 2.0;
+        first = (0..FIRST_SAMPLES).map(|i| open[(place(i) * (open.len() - 1) as f64).round() as usize]).collect();
+        first.dedup();
+    }
+    open.retain(|f| !first.contains(f));
+    let mut samples = known.to_vec();
+    samples.extend(first.into_par_iter().map(|f| Ok((f, solve(f)?))).collect::<Result<Vec<_>>>()?);
+
+    let mut passed = 0;
+    while passed < 2 && !open.is_empty() {
+        if samples.len() >= MOST_SAMPLES {
+            return Err(Error::unmet("the response has too many resonances across this sweep", "narrow the sweep").about("sweep.stop"));
+        }
+        let [main, rival] = [1, 2].map(|first_spare| Rational::fit(&samples, first_spare));
+        let doubts = open.iter().map(|&f| distance(main.at(f), rival.at(f)));
+        let (index, _) = doubts.enumerate().fold((0, -1.0), |a, b| if b.1 > a.1 { b } else { a });
+        let frequency = open.remove(index);
+        let values = solve(frequency)?;
+        passed = if distance(main.at(frequency), values) < TOLERANCE { passed + 1 } else { 0 };
+        samples.insert(samples.partition_point(|(f, _)| *f < frequency), (frequency, values));
+    }
+    let main = Rational::fit(&samples, if samples.len() > 3 { 1 } else { 3 });
+    let solved = |f: f64| samples.iter().find(|sample| sample.0 == f).map(|sample| sample.1);
+    Ok(frequencies.iter().map(|&f| solved(f).unwrap_or_else(|| main.at(f))).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::{AtomicUsize, Ordering};
+
+    use super::*;
+
+    #[test]
+    fn a_sharp_resonance_on_a_delay_takes_few_solves() {
+        let exact = |f: f64| {
+            let resonance = Complex64::new(f - 6.3, 0.02) / Complex64::new(f - 6.3, -0.05);
+            [Complex64::cis(-f) * resonance, Complex64::cis(-0.5 * f)]
+        };
+        let frequencies: Vec<f64> = (0..=600).map(|i| 3.0 + 0.01 * f64::from(i)).collect();
+        let solves = AtomicUsize::new(0);
+        let found = sweep(&frequencies, &[], 0.0, |f| {
+            solves.fetch_add(1, Ordering::Relaxed);
+            Ok(exact(f))
+        });
+        assert!(solves.into_inner() < 25);
+        for (f, values) in frequencies.iter().zip(found.unwrap()) {
+            assert!(distance(values, exact(*f)) < TOLERANCE, "{f}");
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! The unknowns: rooftops between neighbouring cells, and the feeds' currents.
+
+use std::collections::BTreeMap;
+
+use super::mesh::{LINE_CELLS, Mesh, WAVE_CELLS};
+use super::structure::Feed;
+use super::tables::{Family, Function, Shape};
+use crate::solver::spectral::{SLOT, STRIP};
+
+/// A basis function, as products of a function of x and one of y.
+///
+/// On the top metal it is a current along `axis`. In an opening it is a magnetic current along
+/// `axis`: an electric field along +y for the x axis, and along -x for the y axis.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Unknown {
+    pub layer: usize,
+    pub axis: usize,
+    pub value: [Function; 2],
+    /// Its divergence.
+    pub charge: [Function; 2],
+    /// In an opening, the divergence of the electric field.
+    pub spread: [Function; 2],
+    /// Whether it crosses a symmetry plane, and so exists for only one parity.
+    pub on_plane: bool,
+}
+
+/// A feed in the meshed part of the structure.
+#[derive(Clone, Debug)]
+pub(super) struct Port {
+    pub feed: Feed,
+    /// The cells across it, each with its share of the current.
+    pub profile: Vec<(usize, f64)>,
+    /// The nodes of its rooftops, outward from the end of the fully meshed part.
+    pub nodes: Vec<usize>,
+}
+
+pub(super) struct Basis {
+    /// By layer and axis.
+    pub families: [[Family; 2]; 2],
+    /// The last `WAVE_CELLS` for each port, in turn, only serve to build its two waves.
+    pub unknowns: Vec<Unknown>,
+    pub ports: Vec<Port>,
+    /// By layer, axis, node on that axis and cell across it. A feed's rooftop is listed under its first cell.
+    places: BTreeMap<[usize; 4], usize>,
+}
+
+impl Basis {
+    /// `feeds` are those in the meshed part, each with the Chebyshev terms of its current.
+    pub fn new(mesh: &Mesh, feeds: &[(Feed, &[(i32, f64)])]) -> Self {
+        let families = [STRIP, SLOT].map(|layer| [0, 1].map(|axis| Family::new(&mesh.grids[layer].nodes[axis], usize::from(layer == SLOT))));
+        let ports: Vec<Port> = feeds.iter().map(|(feed, terms)| port(mesh, *feed, terms)).collect();
+        let mut basis = Self { families, unknowns: Vec::new(), ports: Vec::new(), places: BTreeMap::new() };
+        for (layer, axis) in [(SLOT, 0), (SLOT, 1), (STRIP, 0), (STRIP, 1)] {
+            let grid = &mesh.grids[layer];
+            for (node, across) in (0..grid.cells(axis)).flat_map(|node| (0..grid.cells(1 - axis)).map(move |across| (node, across))) {
+                let filled = |along: usize| grid.is_filled(ordered(axis, along, across));
+                let on_plane = node == 0 && mesh.halved[axis] && grid.nodes[axis][0] == 0.0;
+                if filled(node) && (on_plane || node > 0 && filled(node - 1)) {
+                    let pulse = basis.families[layer][1 - axis].function(Shape::Pulse(across));
+                    basis.push([layer, axis, node, across], pulse, on_plane);
+                }
+            }
+        }
+        let profiles: Vec<Function> = ports.iter().map(|port| basis.families[STRIP][0].profile(&port.profile)).collect();
+        for part in [0..LINE_CELLS, LINE_CELLS..LINE_CELLS + WAVE_CELLS] {
+            for (port, profile) in ports.iter().zip(&profiles) {
+                for &node in &port.nodes[part.clone()] {
+                    basis.push([STRIP, 1, node, port.profile[0].0], *profile, false);
+                }
+            }
+        }
+        Self { ports, ..basis }
+    }
+
+    fn push(&mut self, place: [usize; 4], pulse: Function, on_plane: bool) {
+        let [layer, axis, node, across] = place;
+        let families = &mut self.families[layer];
+        let roof = families[axis].function(Shape::Roof(node));
+        let charge = ordered(axis, families[axis].function(Shape::RoofSlope(node)), pulse);
+        let spread = match layer {
+            SLOT => ordered(axis, roof, families[1 - axis].function(Shape::PulseSlope(across))),
+            _ => charge,
+        };
+        self.places.insert(place, self.unknowns.len());
+        self.unknowns.push(Unknown { layer, axis, value: ordered(axis, roof, pulse), charge, spread, on_plane });
+    }
+
+    /// The unknowns that carry the flow along `axis` through `node`, in these cells across it.
+    pub fn through(&self, layer: usize, axis: usize, node: usize, across: std::ops::Range<usize>) -> Vec<usize> {
+        self.places.range([layer, axis, node, across.start]..[layer, axis, node, across.end]).map(|(_, index)| *index).collect()
+    }
+}
+
+/// `[x, y]` from what lies along `axis` and what lies across it.
+pub(super) fn ordered<T>(axis: usize, along: T, across: T) -> [T; 2] {
+    if axis == 0 { [along, across] } else { [across, along] }
+}
+
+fn port(mesh: &Mesh, feed: Feed, terms: &[(i32, f64)]) -> Port {
+    let [xs, ys] = &mesh.grids[STRIP].nodes;
+    // The share of the current that flows between x and the feed's upper edge.
+    let beyond = |x: f64| {
+        let angle = ((2.0 * x - feed.x[0] - feed.x[1]) / feed.width()).clamp(-1.0, 1.0).acos();
+        let part = |&(order, weight): &(i32, f64)| if order == 0 { angle } else { weight * (f64::from(order) * angle).sin() / f64::from(order) };
+        terms.iter().map(part).sum::<f64>()
+    };
+    let cells = (0..xs.len() - 1).filter(|&cell| (feed.x[0]..feed.x[1]).contains(&((xs[cell] + xs[cell + 1]) / 2.0)));
+    let mut profile: Vec<(usize, f64)> = cells.map(|cell| (cell, beyond(xs[cell]) - beyond(xs[cell + 1]))).collect();
+    let total: f64 = profile.iter().map(|(_, share)| share).sum();
+    profile.iter_mut().for_each(|(_, share)| *share /= total);
+    let inward = (1..=LINE_CELLS + WAVE_CELLS).rev();
+    Port { feed, profile, nodes: inward.map(|i| if feed.upward { ys.len() - 1 - i } else { i }).collect() }
+}

@@ -1,0 +1,153 @@
+//! A planar method of moments for shapes on both faces of a substrate.
+//!
+//! [`mesh`] grids the shapes and [`basis`] puts rooftops on them. [`gaussians`] writes each kernel as
+//! a sum of Gaussians, so that every Galerkin integral is a short sum of products from the [`tables`],
+//! which hold at any frequency. [`chords`] adds real metal, [`waves`] the ports, and [`system`] solves.
+
+mod basis;
+mod bessel;
+mod chords;
+mod gaussians;
+mod grading;
+mod mesh;
+mod moments;
+mod structure;
+mod system;
+mod tables;
+#[cfg(test)]
+mod tests;
+mod waves;
+
+use std::f64::consts::TAU;
+
+use faer::Mat;
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+use self::basis::Basis;
+use self::chords::{Chord, chords};
+use self::gaussians::Gaussians;
+use self::mesh::Mesh;
+pub(crate) use self::mesh::Plan;
+pub(crate) use self::structure::{Capacitor, Disk, Feed, Rect, Structure};
+use self::system::{Class, System};
+use self::tables::Table;
+use self::waves::Line;
+use super::section::{CrossSection, Solution};
+use super::spectral::{Medium, SLOT, STRIP};
+use crate::error::{Error, Result};
+use crate::lines::Widths;
+use crate::stack::Stack;
+
+/// The most unknowns in a symmetry class, and the most cells along an axis.
+const MOST_UNKNOWNS: usize = 4000;
+const MOST_CELLS: usize = 250;
+/// The most free-space wavelengths across the structure and its feeds.
+const MOST_WAVELENGTHS: f64 = 6.0;
+
+/// A meshed structure, ready to be solved at any frequency in its range.
+pub(crate) struct Solver {
+    feeds: Vec<Feed>,
+    halved: [bool; 2],
+    basis: Basis,
+    gaussians: Gaussians,
+    tables: Vec<[Table; 2]>,
+    chords: Vec<Chord>,
+    lines: Vec<Line>,
+}
+
+impl Solver {
+    /// The range of frequencies that a mesh serves, as multiples of the one that it was made for.
+    pub const RANGE: (f64, f64) = (0.05, 1.5);
+
+    /// Meshes `structure`, which must have a feed, for work around `frequency`.
+    pub fn new(structure: &Structure, frequency: f64, plan: &mut Plan) -> Result<Self> {
+        let stack = &structure.stack;
+        let halved = [0, 1].map(|axis| structure.is_symmetric(axis));
+        let meshed = structure.feeds.iter().filter(|feed| !(halved[0] && feed.x[0] < 0.0 || halved[1] && !feed.upward));
+        let line = |feed: &Feed| CrossSection::new(*stack).solve(Widths::microstrip(feed.width()), STRIP, frequency);
+        let feeds: Vec<(Feed, Solution)> = meshed.map(|feed| Ok((*feed, line(feed)?))).collect::<Result<_>>()?;
+        let slowest = feeds.iter().map(|(_, line)| line.mode.phase_constant(frequency)).fold(0.0, f64::max);
+
+        let highest = Medium::new(stack, Self::RANGE.1 * frequency);
+        let mesh = Mesh::new(structure, TAU / slowest, plan, MOST_CELLS).ok_or_else(|| too_large("is too many wavelengths long"))?;
+        if mesh.extent() * highest.k0 / TAU > MOST_WAVELENGTHS {
+            return Err(too_large("is too many wavelengths long"));
+        }
+        let profiles: Vec<_> = feeds.iter().map(|(feed, line)| (*feed, &line.profile[..])).collect();
+        let basis = Basis::new(&mesh, &profiles);
+        if basis.unknowns.len() > MOST_UNKNOWNS {
+            return Err(too_large(&format!("needs {} unknowns, and the limit is {MOST_UNKNOWNS}", basis.unknowns.len())));
+        }
+        let gaussians = Gaussians::new(&highest, mesh.smallest_cell(), mesh.extent()).ok_or_else(failed)?;
+        // Nothing narrower than this reaches through the substrate.
+        let reaching = gaussians.widths.iter().take_while(|group| group[0] > stack.height / 4.0).count();
+        let blocks = [(STRIP, STRIP, &gaussians.widths[..]), (SLOT, SLOT, &gaussians.widths[..]), (STRIP, SLOT, &gaussians.widths[..reaching])];
+        let tables = blocks.into_par_iter().map(|(rows, columns, widths)| {
+            let table = |axis: usize| Table::new(&basis.families[rows][axis], &basis.families[columns][axis], widths, halved[axis]);
+            rayon::join(|| table(0), || table(1)).into()
+        });
+        let lines = basis.ports.iter().zip(&feeds).map(|(port, (_, line))| Line::new(&mesh, port, line.mode.permittivity.sqrt(), &gaussians.widths));
+        Ok(Self {
+            feeds: structure.feeds.clone(),
+            halved,
+            tables: tables.collect(),
+            lines: lines.collect(),
+            chords: chords(structure, &mesh, &basis),
+            gaussians,
+            basis,
+        })
+    }
+
+    /// The size of the largest system.
+    pub fn unknowns(&self) -> usize {
+        self.basis.unknowns.len() - self.lines.len() * (mesh::WAVE_CELLS - 1)
+    }
+
+    /// The S-matrix between the feeds, in their own impedances and with their phases referred to y = 0.
+    ///
+    /// `stack` may differ from the structure's in all but its height, and in whether it has a thickness.
+    pub fn solve(&self, stack: &Stack, frequency: f64) -> Result<Mat<Complex64>> {
+        let kernels = self.gaussians.weights(&Medium::new(stack, frequency));
+        let system = System {
+            unknowns: &self.basis.unknowns,
+            tables: &self.tables,
+            chords: self.chords.iter().map(|chord| (chord, chord.terms(stack, frequency))).collect(),
+            waves: self.lines.iter().map(|line| line.waves(&kernels[STRIP], stack, frequency)).collect(),
+            kernels,
+        };
+        let [xs, ys] = self.halved.map(|halved| 0..=usize::from(halved));
+        let classes: Vec<Class> = ys.flat_map(|y| xs.clone().map(move |x| [x, y])).collect();
+        // A large system is solved alone, so that memory does not grow with the number of cores.
+        let at_once = if self.unknowns() > 1200 { 1 } else { classes.len() };
+        let solve = |classes: &[Class]| classes.par_iter().map(|class| system.scattering(*class)).collect::<Vec<_>>();
+        let parts: Vec<Mat<Complex64>> = classes.chunks(at_once).flat_map(solve).collect();
+
+        let images: Vec<(usize, [bool; 2])> = self.feeds.iter().map(|feed| self.image(*feed)).collect();
+        let matrix = Mat::from_fn(images.len(), images.len(), |a, b| {
+            let ((a, mirrors_a), (b, mirrors_b)) = (images[a], images[b]);
+            let flips = |class: &Class| (0..2).filter(|&axis| class[axis] == 1 && mirrors_a[axis] != mirrors_b[axis]).count();
+            let signed = classes.iter().zip(&parts).map(|(class, part)| if flips(class) == 1 { -part[(a, b)] } else { part[(a, b)] });
+            signed.sum::<Complex64>() / classes.len() as f64
+        });
+        if matrix.is_all_finite() { Ok(matrix) } else { Err(failed()) }
+    }
+
+    /// The meshed port of which `feed` is an image, and the planes that mirror it.
+    fn image(&self, feed: Feed) -> (usize, [bool; 2]) {
+        let mirrors = [self.halved[0] && feed.x[0] < 0.0, self.halved[1] && !feed.upward];
+        let original = (0..2).filter(|axis| mirrors[*axis]).fold(feed, Feed::mirrored);
+        (self.basis.ports.iter().take_while(|port| port.feed != original).count(), mirrors)
+    }
+}
+
+fn too_large(how: &str) -> Error {
+    Error::unmet(
+        format!("the geometry is too large for the full-wave solver: it {how}"),
+        "check the units of the dimensions, lower solver.mesh or the sweep's end, or use --model cross-section",
+    )
+}
+
+fn failed() -> Error {
+    Error::unmet("the full-wave solver found no solution for this geometry", "check the dimensions and their units, or use --model cross-section")
+}

@@ -1,0 +1,109 @@
+//! The Galerkin matrix of a cross-section, as a function of the phase constant.
+//!
+//! Across a conductor of half-width `a`, the component that is singular at the edges (the strip's
+//! current along the line, the slot's field across it) is expanded in `T_n(x/a)/sqrt(1-(x/a)²)`, and
+//! the other in `U_(n-1)(x/a) sqrt(1-(x/a)²)`. Their transforms are `J_n(αa)` and `J_n(αa)/(αa)`.
+
+use std::f64::consts::{LN_2, PI};
+
+use faer::Mat;
+
+use crate::lines::Widths;
+use crate::solver::quadrature::graded;
+use crate::solver::spectral::{COUPLING, Medium, SLOT, STRIP};
+
+const EULER_GAMMA: f64 = 0.577_215_664_901_532_9;
+
+/// One basis function.
+pub(super) struct Term {
+    /// [`STRIP`] or [`SLOT`].
+    pub conductor: usize,
+    pub order: i32,
+    pub singular: bool,
+    half_width: f64,
+    /// `J_n(αa)` at each node.
+    bessel: Vec<f64>,
+}
+
+pub(super) struct Galerkin {
+    /// The first term alone carries the mode's total current or voltage.
+    pub terms: Vec<Term>,
+    rule: Vec<(f64, f64)>,
+    /// The integral of `J_m J_n / α` beyond the rule's end, for two terms on one conductor.
+    tails: Mat<f64>,
+}
+
+impl Galerkin {
+    /// The basis of the mode that belongs to the conductor `main`.
+    pub fn new(medium: &Medium, widths: Widths, main: usize) -> Self {
+        let (h, widest) = (medium.height, widths.strip.max(widths.slot));
+        let end = (10.0 / h).max(30.0 * medium.k1());
+        let rule = graded(2e-4 * medium.k0, (2.0 * PI / widest).min(2.5 / h + end / 20.0), end);
+        let mut terms = Vec::new();
+        for conductor in [main, STRIP + SLOT - main] {
+            let width = if conductor == STRIP { widths.strip } else { widths.slot };
+            // Under a wide conductor, the other one leaves a mark about a height wide.
+            let count = if width == 0.0 { 0 } else { (3.0 + (0.6 * width / h).floor()).min(16.0) as i32 };
+            for order in (0..count).map(|n| 2 * n + i32::from(conductor != main)) {
+                let bessel: Vec<f64> = rule.iter().map(|(alpha, _)| libm::jn(order, alpha * width / 2.0)).collect();
+                for singular in [true, false].into_iter().filter(|singular| *singular || order > 0) {
+                    terms.push(Term { conductor, order, singular, half_width: width / 2.0, bessel: bessel.clone() });
+                }
+            }
+        }
+        let tails = Mat::from_fn(terms.len(), terms.len(), |i, j| tail(&terms[i], &terms[j], &rule, end));
+        Self { terms, rule, tails }
+    }
+
+    /// The matrix at the phase constant `beta`, which must exceed the surface wave's.
+    pub fn matrix(&self, medium: &Medium, beta: f64) -> Mat<f64> {
+        let (size, k1) = (self.terms.len(), medium.k1());
+        let mut lower = vec![0.0; size * size];
+        let mut parts = vec![[0.0; 2]; size];
+        for (node, &(alpha, weight)) in self.rule.iter().enumerate() {
+            let square = alpha * alpha + beta * beta;
+            let kernels = medium.kernels(square.into()).map(|[vector, scalar]| [vector.re, vector.re + scalar.re * square]);
+            // What each block does to the parts along and across the wavevector.
+            let gains = [[kernels[STRIP][1], kernels[STRIP][0]], kernels[SLOT], [kernels[COUPLING][1], kernels[COUPLING][0]]];
+            let scale = (weight / (PI * square)).sqrt();
+            for (part, term) in parts.iter_mut().zip(&self.terms) {
+                // The regular terms are scaled to hold as much charge as the singular ones.
+                let value = scale * term.bessel[node] * if term.singular { 1.0 } else { k1 / alpha };
+                let lengthwise = term.singular == (term.conductor == STRIP);
+                *part = if lengthwise { [value * beta, value * alpha] } else { [value * alpha, -value * beta] };
+            }
+            for (i, (a, first)) in parts.iter().zip(&self.terms).enumerate() {
+                for ((entry, b), second) in lower[i * size..=i * size + i].iter_mut().zip(&parts).zip(&self.terms) {
+                    let gain = gains[if first.conductor == second.conductor { first.conductor } else { COUPLING }];
+                    *entry += gain[0] * a[0] * b[0] + gain[1] * a[1] * b[1];
+                }
+            }
+        }
+        let asymptotes = medium.asymptotes();
+        Mat::from_fn(size, size, |i, j| {
+            let (a, b) = (&self.terms[i], &self.terms[j]);
+            let [vector, scalar] = asymptotes[a.conductor];
+            let charge = |term: &Term| match (term.singular, term.conductor) {
+                (true, _) => beta,
+                (false, STRIP) => k1,
+                (false, _) => -k1,
+            };
+            let far = scalar * charge(a) * charge(b) + if a.singular && b.singular { vector } else { 0.0 };
+            lower[i.max(j) * size + i.min(j)] + far * self.tails[(i, j)] / PI
+        })
+    }
+}
+
+/// The whole integral of `J_m J_n / α` is `δ_mn / 2n`; for `m = n = 0` its divergence at zero is known.
+fn tail(a: &Term, b: &Term, rule: &[(f64, f64)], end: f64) -> f64 {
+    if a.conductor != b.conductor {
+        return 0.0;
+    }
+    let (whole, at_zero) = match (a.order, b.order) {
+        (0, 0) => (LN_2 - EULER_GAMMA - (end * a.half_width).ln(), 1.0),
+        (m, n) if m == n => (0.5 / f64::from(n), 0.0),
+        _ => (0.0, 0.0),
+    };
+    let products = a.bessel.iter().zip(&b.bessel).zip(rule);
+    whole - products.map(|((a, b), (alpha, weight))| (a * b - at_zero) * weight / alpha).sum::<f64>()
+}
