@@ -14,6 +14,8 @@ pub(crate) struct Substrate {
     /// Usual stock heights in metres, rising.
     pub heights: &'static [f64],
     pub anisotropic: bool,
+    /// Whether it is a copper-clad board, and not a ceramic, glass or wafer.
+    pub laminate: bool,
     /// The range of permittivity between makers, where it is wide enough to spoil a design.
     pub spread: Option<(f64, f64)>,
     pub source: &'static str,
@@ -50,12 +52,18 @@ const fn substrate(
         loss_tangent,
         heights,
         anisotropic: false,
+        laminate: false,
         spread: None,
         source,
     }
 }
 
 impl Substrate {
+    const fn laminate(mut self) -> Self {
+        self.laminate = true;
+        self
+    }
+
     const fn anisotropic(mut self) -> Self {
         self.anisotropic = true;
         self
@@ -94,20 +102,20 @@ pub(crate) static SUBSTRATES: &[Substrate] = &[
         &[280e-6, 380e-6, 525e-6, 675e-6],
         "middle of the quoted 11.7 to 11.9; loss computed for 10 kohm cm at 10 GHz"),
     substrate("RO4003C", &["Rogers RO4003C", "Rogers 4003C", "RO4003", "4003C"], (3.55, 0.0027),
-        &[203e-6, 305e-6, 406e-6, 508e-6, 813e-6, 1524e-6], ROGERS),
+        &[203e-6, 305e-6, 406e-6, 508e-6, 813e-6, 1524e-6], ROGERS).laminate(),
     substrate("RO4350B", &["Rogers RO4350B", "Rogers 4350B", "RO4350", "4350B"], (3.66, 0.0037),
-        &[168e-6, 254e-6, 338e-6, 422e-6, 508e-6, 762e-6, 1524e-6], ROGERS),
-    substrate("RO3006", &["Rogers RO3006", "Rogers 3006"], (6.5, 0.002), RO3000, ROGERS),
-    substrate("RO3010", &["Rogers RO3010", "Rogers 3010"], (11.2, 0.0022), RO3000, ROGERS)
+        &[168e-6, 254e-6, 338e-6, 422e-6, 508e-6, 762e-6, 1524e-6], ROGERS).laminate(),
+    substrate("RO3006", &["Rogers RO3006", "Rogers 3006"], (6.5, 0.002), RO3000, ROGERS).laminate(),
+    substrate("RO3010", &["Rogers RO3010", "Rogers 3010"], (11.2, 0.0022), RO3000, ROGERS).laminate()
         .anisotropic(),
     substrate("RT/duroid-6010", &["duroid 6010", "Rogers 6010", "RT6010", "RT/duroid 6010.2LM"],
-        (10.7, 0.0023), &[127e-6, 254e-6, 635e-6, 1270e-6, 1905e-6, 2540e-6], ROGERS)
+        (10.7, 0.0023), &[127e-6, 254e-6, 635e-6, 1270e-6, 1905e-6, 2540e-6], ROGERS).laminate()
         .anisotropic(),
     substrate("TMM10i", &["Rogers TMM10i"], (9.9, 0.002),
-        &[381e-6, 508e-6, 635e-6, 762e-6, 1270e-6, 1524e-6, 1905e-6, 2540e-6], ROGERS),
+        &[381e-6, 508e-6, 635e-6, 762e-6, 1270e-6, 1524e-6, 1905e-6, 2540e-6], ROGERS).laminate(),
     substrate("RT/duroid-5880", &["duroid 5880", "Rogers 5880", "RT5880"], (2.2, 0.0009),
-        &[127e-6, 254e-6, 508e-6, 787e-6, 1575e-6], ROGERS),
-    substrate("FR-4", &[], (4.5, 0.02), &[400e-6, 800e-6, 1000e-6, 1200e-6, 1600e-6], TYPICAL)
+        &[127e-6, 254e-6, 508e-6, 787e-6, 1575e-6], ROGERS).laminate(),
+    substrate("FR-4", &[], (4.5, 0.02), &[400e-6, 800e-6, 1000e-6, 1200e-6, 1600e-6], TYPICAL).laminate()
         .spread(4.2, 4.8),
 ];
 

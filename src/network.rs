@@ -1,5 +1,7 @@
 //! Four-port S-parameters and the figures that describe a coupler.
 
+use faer::linalg::solvers::Solve;
+use faer::{Mat, MatRef};
 use num_complex::Complex64;
 
 use crate::mode::Mode;
@@ -37,9 +39,16 @@ fn sign(class: usize, port: usize) -> f64 {
     }
 }
 
+/// The class reflections of a doubly symmetric four-port, from the first column of its matrix.
+pub(crate) fn reflections_of(column: [Complex64; 4]) -> Reflections {
+    std::array::from_fn(|class| (0..4).map(|port| column[port] * sign(class, port)).sum())
+}
+
 impl SMatrix {
-    /// Hoffmann and Siegl's (1) to (4).
+    /// Hoffmann and Siegl's (1) to (4). A reflection that numerical error has taken above one is
+    /// brought back, so the matrix is always passive.
     pub(crate) fn from_reflections(frequency: f64, reflections: Reflections) -> Self {
+        let reflections = reflections.map(|r| r / r.norm_sqr().max(1.0).sqrt());
         let entry = |port: usize| -> Complex64 {
             (0..4)
                 .map(|class| reflections[class] * sign(class, port) / 4.0)
@@ -59,6 +68,17 @@ impl SMatrix {
     /// The entries by row: `rows()[1][0]` is S21.
     pub fn rows(&self) -> [[Complex64; 4]; 4] {
         self.entries
+    }
+
+    /// The share of the input power that reaches no port.
+    pub(crate) fn lost_power(&self) -> f64 {
+        let lost = 1.0
+            - self
+                .entries
+                .iter()
+                .map(|row| row[0].norm_sqr())
+                .sum::<f64>();
+        if lost > 1e-12 { lost } else { 0.0 }
     }
 
     fn loss_to(&self, port: usize) -> f64 {
@@ -135,4 +155,19 @@ pub(crate) fn coupling_span(response: &[SMatrix]) -> (f64, f64) {
         worst(response, SMatrix::coupling_db),
         -worst(response, |s| -s.coupling_db()),
     )
+}
+
+/// `matrix` in new reference impedances. Each of `steps` is a port's `(old - new) / (old + new)`.
+pub(crate) fn renormalized(matrix: MatRef<'_, Complex64>, steps: &[Complex64]) -> Mat<Complex64> {
+    let size = steps.len();
+    let diagonal = |i: usize, j: usize| f64::from(i == j);
+    let above = Mat::from_fn(size, size, |i, j| {
+        matrix[(i, j)] + steps[i] * diagonal(i, j)
+    });
+    let below = Mat::from_fn(size, size, |i, j| {
+        steps[i] * matrix[(i, j)] + diagonal(i, j)
+    });
+    let ratio = below.partial_piv_lu().rsolve(above);
+    let passed = |port: usize| (1.0 - steps[port] * steps[port]).sqrt();
+    Mat::from_fn(size, size, |i, j| ratio[(i, j)] * passed(j) / passed(i))
 }

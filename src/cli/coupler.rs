@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::output::Output;
+use super::progress::with_bar;
 use super::summary::summary;
 use crate::error::Result;
 use crate::export::json;
@@ -40,7 +41,7 @@ pub(super) struct Build {
 fn designed(path: &Path, model: Option<Model>, output: &Output) -> Result<crate::Design> {
     let spec = Spec::from_file(path)?;
     let model = model.unwrap_or(spec.model());
-    let design = crate::design(&spec.with_model(model))?;
+    let design = with_bar(|progress| crate::Design::new(&spec.with_model(model), progress))?;
     output.warnings(design.warnings());
     Ok(design)
 }

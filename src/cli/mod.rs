@@ -4,6 +4,7 @@ mod arguments;
 mod coupler;
 mod materials;
 mod output;
+mod progress;
 mod section;
 mod starter;
 mod summary;

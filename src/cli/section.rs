@@ -1,19 +1,21 @@
 //! `deronde section`.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{LOG10_E, TAU};
 
 use clap::Args;
 use serde_json::{Value, json};
 
 use super::arguments::parse;
 use super::output::{Output, table};
-use crate::design::line_model;
 use crate::error::{Error, Result};
 use crate::export::json::number;
 use crate::lines::Widths;
 use crate::mode::Mode;
+use crate::simulation::line_model;
 use crate::spec::{Model, stack_from};
 use crate::units::{Frequency, Length};
+
+const DB_PER_NEPER: f64 = 20.0 * LOG10_E;
 
 /// Find both modes of a strip over a slot
 #[derive(Args)]
@@ -43,6 +45,18 @@ pub(super) struct Section {
     /// The metal's thickness [default: infinitely thin]
     #[arg(long, allow_hyphen_values = true)]
     thickness: Option<String>,
+    /// A named metal [default: a perfect conductor]
+    #[arg(long)]
+    metal: Option<String>,
+    /// The metal's conductivity, in S/m
+    #[arg(long, allow_hyphen_values = true)]
+    conductivity: Option<String>,
+    /// The metal's root-mean-square roughness
+    #[arg(long, allow_hyphen_values = true)]
+    roughness: Option<String>,
+    /// The substrate's loss tangent
+    #[arg(long, allow_hyphen_values = true)]
+    loss_tangent: Option<String>,
 }
 
 impl Section {
@@ -51,7 +65,11 @@ impl Section {
             ("substrate.permittivity", self.permittivity.as_deref()),
             ("substrate.material", self.material.as_deref()),
             ("substrate.height", Some(&self.height)),
+            ("substrate.loss_tangent", self.loss_tangent.as_deref()),
             ("metal.thickness", self.thickness.as_deref()),
+            ("metal.material", self.metal.as_deref()),
+            ("metal.conductivity", self.conductivity.as_deref()),
+            ("metal.roughness", self.roughness.as_deref()),
         ];
         let entries: Vec<_> = given
             .iter()
@@ -59,7 +77,9 @@ impl Section {
             .collect();
         let stack = stack_from(&entries)?;
         let (widths, frequency) = self.checked()?;
-        let model = model.unwrap_or_default();
+        let model = model
+            .filter(|model| *model != Model::FullWave)
+            .unwrap_or(Model::CrossSection);
         let lines = line_model(model, stack, frequency);
         let warnings = lines.doubts(widths, frequency)?;
         let even = (widths.strip > 0.0)
@@ -107,11 +127,20 @@ impl Section {
 }
 
 fn document(mode: Mode) -> Value {
-    json!({ "impedance_ohm": number(mode.impedance), "effective_permittivity": number(mode.permittivity) })
+    json!({ "impedance_ohm": number(mode.impedance), "effective_permittivity": number(mode.permittivity),
+ "conductor_loss_db_per_m": number(DB_PER_NEPER * mode.conductor_loss), "dielectric_loss_db_per_m": number(DB_PER_NEPER * mode.dielectric_loss) })
 }
 
 fn rows(modes: [Option<Mode>; 2], frequency: f64) -> String {
-    let heading = ["Mode", "Impedance", "Effective permittivity", "Wavelength"].map(String::from);
+    let heading = [
+        "Mode",
+        "Impedance",
+        "Effective permittivity",
+        "Wavelength",
+        "Metal loss",
+        "Substrate loss",
+    ]
+    .map(String::from);
     let rows = ["Even (strip)", "Odd (slot)"]
         .into_iter()
         .zip(modes)
@@ -122,6 +151,8 @@ fn rows(modes: [Option<Mode>; 2], frequency: f64) -> String {
                 format!("{:.3} ohm", mode.impedance),
                 format!("{:.4}", mode.permittivity),
                 Length(TAU / mode.phase_constant(frequency)).to_string(),
+                format!("{:.3} dB/m", DB_PER_NEPER * mode.conductor_loss + 0.0),
+                format!("{:.3} dB/m", DB_PER_NEPER * mode.dielectric_loss + 0.0),
             ])
         });
     table([heading].into_iter().chain(rows))

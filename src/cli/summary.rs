@@ -1,25 +1,44 @@
 //! A design as text for a terminal.
 
 use super::output::{bullets, table};
-use crate::design::Design;
+use crate::design::{Design, Losses};
+use crate::geometry::Geometry;
+use crate::limits::Limit;
 use crate::network::{SMatrix, coupling_span, worst};
 use crate::spec::Spec;
 use crate::synthesis::Synthesis;
 use crate::units::{Frequency, Impedance, Length, significant};
 
 pub(super) fn summary(design: &Design) -> String {
+    let paper = design.baseline();
     let mut sections = vec![
         heading(design.spec()),
         format!(
             "Synthesis (Hoffmann and Siegl)\n{}",
             synthesis(design.synthesis())
         ),
-        format!("Dimensions\n{}", dimensions(design)),
         format!(
-            "Performance at {}\n{}",
-            design.center().frequency(),
-            performance(design.center())
+            "Dimensions\n{}",
+            side_by_side(
+                design,
+                design.geometry(),
+                paper.map(|it| &it.geometry),
+                dimensions
+            )
         ),
+        format!(
+            "Performance at {}, {} model\n{}",
+            design.center().frequency(),
+            design.spec().model.name(),
+            side_by_side(
+                design,
+                design.center(),
+                paper.and_then(|it| it.center.as_ref()),
+                performance
+            )
+        ),
+        format!("Insertion loss by cause\n{}", losses(design.losses())),
+        format!("Usable band\n{}", usable_band(design)),
     ];
     if !design.band().is_empty() {
         sections.push(format!("Across the band\n{}", band(design.band())));
@@ -120,35 +139,100 @@ fn synthesis(s: &Synthesis) -> String {
     ])
 }
 
-fn dimensions(design: &Design) -> String {
-    let geometry = design.geometry();
-    let lengths = geometry.named().map(|named| {
-        [
-            named.key.to_owned(),
-            named.symbol.to_owned(),
-            format!("{:9.2} um", named.length.um()),
-        ]
-    });
-    let capacitor = geometry.capacitance().map(|c| {
-        [
-            "capacitance".to_owned(),
-            "C".to_owned(),
-            format!("{:9.4} pF", c.pf()),
-        ]
-    });
-    table(lengths.into_iter().chain(capacitor))
+/// `rows` of the design, beside those of the paper's design if that was corrected.
+fn side_by_side<T>(
+    design: &Design,
+    own: &T,
+    paper: Option<&T>,
+    rows: impl Fn(&T) -> Vec<(String, String)>,
+) -> String {
+    let own = rows(own).into_iter();
+    if design.baseline().is_none() {
+        return table(own.map(|(label, value)| [label, value]));
+    }
+    let paper = paper
+        .map(rows)
+        .into_iter()
+        .flatten()
+        .map(|(_, value)| value)
+        .chain(std::iter::repeat(format!("{:>9}", "-")));
+    let heading = [
+        String::new(),
+        format!("{:>9}", "Paper"),
+        "Corrected".to_owned(),
+    ];
+    table(
+        [heading].into_iter().chain(
+            own.zip(paper)
+                .map(|((label, value), before)| [label, before, value]),
+        ),
+    )
 }
 
-fn performance(s: &SMatrix) -> String {
+fn dimensions(geometry: &Geometry) -> Vec<(String, String)> {
+    let lengths = geometry.named().map(|named| {
+        (
+            format!("{:20} {}", named.key, named.symbol),
+            format!("{:9.2} um", named.length.um()),
+        )
+    });
+    let capacitor = geometry.capacitance().map(|c| {
+        (
+            format!("{:20} C", "capacitance"),
+            format!("{:9.4} pF", c.pf()),
+        )
+    });
+    lengths.into_iter().chain(capacitor).collect()
+}
+
+fn performance(s: &SMatrix) -> Vec<(String, String)> {
+    let rows = [
+        ("Coupling", format!("{:9.2} dB", s.coupling_db())),
+        ("Through |S21|", format!("{:9.2} dB", -s.through_db())),
+        ("Coupled |S31|", format!("{:9.2} dB", -s.coupled_db())),
+        ("Return loss", format!("{:9.1} dB", s.return_loss_db())),
+        ("Isolation", format!("{:9.1} dB", s.isolation_db())),
+        ("Directivity", format!("{:9.1} dB", s.directivity_db())),
+        ("Phase, S31 - S21", format!("{:9.1} deg", s.phase_deg())),
+        (
+            "Insertion loss",
+            format!("{:9.2} dB", s.insertion_loss_db().max(0.0)),
+        ),
+    ];
+    rows.map(|(label, value)| (format!("{label:30}"), value))
+        .into()
+}
+
+fn losses(losses: &Losses) -> String {
     labelled([
-        ("Coupling", format!("{:6.2} dB", s.coupling_db())),
-        ("Through |S21|", format!("{:6.2} dB", -s.through_db())),
-        ("Coupled |S31|", format!("{:6.2} dB", -s.coupled_db())),
-        ("Return loss", format!("{:6.1} dB", s.return_loss_db())),
-        ("Isolation", format!("{:6.1} dB", s.isolation_db())),
-        ("Directivity", format!("{:6.1} dB", s.directivity_db())),
-        ("Phase, S31 - S21", format!("{:6.1} deg", s.phase_deg())),
+        (
+            "Radiation",
+            format!(
+                "{:.3} dB ({:.1} % of the power)",
+                losses.radiation_db,
+                100.0 * losses.radiated_share
+            ),
+        ),
+        ("Metal", format!("{:.3} dB", losses.conductor_db)),
+        ("Substrate", format!("{:.3} dB", losses.dielectric_db)),
+        ("Mismatch", format!("{:.3} dB", losses.mismatch_db)),
     ])
+}
+
+fn usable_band(design: &Design) -> String {
+    let limits: Vec<String> = Limit::with_defaults(&design.spec().limits)
+        .iter()
+        .map(Limit::to_string)
+        .collect();
+    let range = design
+        .usable_band()
+        .map_or("none".to_owned(), |(low, high)| {
+            format!(
+                "{low:.4} to {high:.4} ({:.0} %)",
+                100.0 * (high.0 - low.0) / design.spec().frequency
+            )
+        });
+    format!("  {range}\n  for {}\n", limits.join(", "))
 }
 
 fn band(response: &[SMatrix]) -> String {

@@ -1,31 +1,37 @@
 //! A finished design: dimensions, mask and predicted performance.
 
-mod remarks;
+mod notes;
+mod performance;
+mod verdict;
 
-use crate::dimension::{self, Sized, circuit_response};
+pub use self::performance::Losses;
+use self::performance::{Performance, range_around, survey};
+use crate::dimension::{Dimensions, dimension};
 use crate::error::{Error, Result};
 use crate::geometry::Geometry;
-use crate::layout::{GRID, Layout};
-use crate::lines::{ClosedForm, LineModel};
+use crate::layout::{GRID, Layout, check_drawable};
+use crate::limits::Limit;
 use crate::network::SMatrix;
+use crate::progress::Progress;
+use crate::simulation::Simulation;
 use crate::spec::{Model, Spec};
-use crate::stack::Stack;
 use crate::synthesis::Synthesis;
 use crate::units::Frequency;
-
-/// The line model of `model`, for work around the frequency `center`.
-pub(crate) fn line_model(model: Model, stack: Stack, center: f64) -> Box<dyn LineModel + Sync> {
-    match model {
-        Model::ClosedForm => Box::new(ClosedForm::new(stack, center)),
-    }
-}
 
 /// Designs the coupler of `spec`, or analyses it if every dimension is pinned.
 ///
 /// # Errors
 /// [`ErrorKind::Unmet`](crate::ErrorKind::Unmet) if no coupler that can be drawn meets the spec.
 pub fn design(spec: &Spec) -> Result<Design> {
-    Design::new(spec).map_err(|error| spec.locate(error))
+    Design::new(spec, Progress::SILENT)
+}
+
+/// The paper's design, before the full-wave model corrected it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Baseline {
+    pub geometry: Geometry,
+    /// Its full-wave response at the centre, if it can be drawn.
+    pub center: Option<SMatrix>,
 }
 
 /// A coupler with all its dimensions. Its performance is that of the mask as drawn on the grid.
@@ -35,48 +41,63 @@ pub struct Design {
     synthesis: Synthesis,
     geometry: Geometry,
     layout: Layout,
-    center: SMatrix,
+    baseline: Option<Baseline>,
+    performance: Performance,
     band: Vec<SMatrix>,
+    usable_band: Option<(f64, f64)>,
     warnings: Vec<String>,
 }
 
 impl Design {
-    fn new(spec: &Spec) -> Result<Self> {
-        let lines = line_model(spec.model, spec.stack, spec.frequency);
-        let Sized {
-            geometry,
-            synthesis,
-            shortfall,
-        } = dimension::size(spec, &*lines)?;
-        if let Some(error) = shortfall {
-            // A substrate that the model does not cover is the deeper cause.
-            let uncovered = remarks::line_doubts(spec, &*lines, &geometry).err();
-            let about_stack = |e: &Error| {
-                e.diagnostics[0]
-                    .key
-                    .is_some_and(|key| key.starts_with("substrate"))
-            };
-            return Err(uncovered.filter(about_stack).unwrap_or(error));
-        }
-        let geometry = geometry.snapped(GRID);
+    pub(crate) fn new(spec: &Spec, progress: Progress<'_>) -> Result<Self> {
+        let design = dimension(spec, progress)
+            .and_then(|dimensions| Self::analyse(spec, &dimensions, progress));
+        design.map_err(|error| spec.locate(error))
+    }
+
+    fn analyse(spec: &Spec, dimensions: &Dimensions, progress: Progress<'_>) -> Result<Self> {
+        let geometry = dimensions.geometry.snapped(GRID);
         let layout = Layout::draw(&geometry, &spec.stack)?;
         let mut warnings = spec.warnings.clone();
-        warnings.extend(remarks::line_doubts(spec, &*lines, &geometry)?);
-        let response = |f: f64| circuit_response(spec, &*lines, &geometry, f);
+        warnings.extend(verdict::line_doubts(spec, &geometry)?);
+        progress.report("sweeping the finished mask", 0.7);
+        let baseline = (spec.model == Model::FullWave && !spec.is_analysis()).then(|| {
+            let geometry = dimensions.paper.geometry.snapped(GRID);
+            let simulation = check_drawable(&geometry)
+                .and_then(|()| Simulation::new(spec, geometry, spec.frequency));
+            Baseline {
+                geometry,
+                center: simulation.and_then(|it| it.s_matrix(spec.frequency)).ok(),
+            }
+        });
         let mut design = Self {
             spec: spec.clone(),
-            synthesis,
+            synthesis: dimensions.paper.synthesis,
             geometry,
             layout,
-            center: response(spec.frequency)?,
-            band: spec
-                .band_frequencies()
-                .into_iter()
-                .map(response)
-                .collect::<Result<_>>()?,
+            baseline,
+            performance: Performance::new(spec, geometry)?,
+            band: Vec::new(),
+            usable_band: None,
             warnings,
         };
-        let verdict = remarks::judge(&design)?;
+        design.band = design.response(&spec.band_frequencies())?;
+        let (limits, coupling) = (
+            Limit::with_defaults(&spec.limits),
+            design.nominal_coupling(),
+        );
+        let margin = |s: &SMatrix| {
+            limits
+                .iter()
+                .map(|limit| limit.margin(s, coupling))
+                .fold(f64::INFINITY, f64::min)
+        };
+        design.usable_band = range_around(
+            spec.frequency,
+            &design.response(&survey(spec).frequencies())?,
+            margin,
+        );
+        let verdict = verdict::judge(&design, &dimensions.at_limits)?;
         design.warnings.extend(verdict);
         Ok(design)
     }
@@ -86,7 +107,7 @@ impl Design {
         &self.spec
     }
 
-    /// The paper's impedances and permittivities.
+    /// The paper's impedances and permittivities, before any full-wave correction.
     pub fn synthesis(&self) -> &Synthesis {
         &self.synthesis
     }
@@ -101,14 +122,45 @@ impl Design {
         &self.layout
     }
 
+    pub(crate) fn baseline(&self) -> Option<&Baseline> {
+        self.baseline.as_ref()
+    }
+
     /// The response at the centre frequency.
     pub fn center(&self) -> &SMatrix {
-        &self.center
+        &self.performance.center
+    }
+
+    /// The insertion loss at the centre frequency, by cause.
+    pub fn losses(&self) -> &Losses {
+        &self.performance.losses
     }
 
     /// The response in equal steps across the spec's band. Empty for a spec without one.
     pub fn band(&self) -> &[SMatrix] {
         &self.band
+    }
+
+    /// The response wherever the spec is judged: across its band, or else at its frequency.
+    pub(crate) fn judged(&self) -> &[SMatrix] {
+        if self.band.is_empty() {
+            std::slice::from_ref(self.center())
+        } else {
+            &self.band
+        }
+    }
+
+    /// The coupling that was asked for, or else the one at the centre.
+    pub(crate) fn nominal_coupling(&self) -> f64 {
+        self.spec.coupling.unwrap_or(self.center().coupling_db())
+    }
+
+    /// The frequencies around the centre within which the spec's limits hold. Where it states none,
+    /// they are 0.5 dB of coupling error, and 20 dB of return loss and of isolation.
+    /// The search ends at 0.5 and 1.5 times the centre, or at the edges of a wider band.
+    pub fn usable_band(&self) -> Option<(Frequency, Frequency)> {
+        self.usable_band
+            .map(|(low, high)| (Frequency(low), Frequency(high)))
     }
 
     /// The response at any frequency, at the layout's ports and referred to the spec's impedance.
@@ -122,8 +174,7 @@ impl Design {
                 "give a frequency above 0 and up to 10 THz",
             ));
         }
-        let lines = line_model(self.spec.model, self.spec.stack, self.spec.frequency);
-        circuit_response(&self.spec, &*lines, &self.geometry, frequency.0)
+        Ok(self.response(&[frequency.0])?[0])
     }
 
     /// The response at each frequency of the spec's sweep.
@@ -131,12 +182,36 @@ impl Design {
     /// # Errors
     /// If the model has no answer at one of them.
     pub fn sweep(&self) -> Result<Vec<SMatrix>> {
-        self.spec
-            .sweep
-            .frequencies()
-            .into_iter()
-            .map(|f| self.s_matrix(Frequency(f)))
-            .collect()
+        self.response(&self.spec.sweep.frequencies())
+            .map_err(|error| self.spec.locate(error.about("sweep.stop")))
+    }
+
+    /// The response at rising `frequencies`.
+    pub(crate) fn response(&self, frequencies: &[f64]) -> Result<Vec<SMatrix>> {
+        let (Some(&first), Some(&last)) = (frequencies.first(), frequencies.last()) else {
+            return Ok(Vec::new());
+        };
+        let simulation = || Simulation::new(&self.spec, self.geometry, last);
+        let Some(surveyed) = &self.performance.interpolant else {
+            let simulation = simulation()?;
+            return frequencies
+                .iter()
+                .map(|f| simulation.s_matrix(*f))
+                .collect();
+        };
+        let range = survey(&self.spec);
+        let fresh;
+        let interpolant =
+            if first >= range.start * (1.0 - 1e-9) && last <= range.stop * (1.0 + 1e-9) {
+                surveyed
+            } else {
+                fresh = simulation()?.sweep(frequencies, &[])?;
+                &fresh
+            };
+        Ok(frequencies
+            .iter()
+            .map(|&f| SMatrix::from_reflections(f, interpolant.at(f)))
+            .collect())
     }
 
     /// Doubts that an engineer should weigh before ordering the mask.
@@ -146,7 +221,7 @@ impl Design {
 
     /// What the predictions assume.
     pub fn notes(&self) -> Vec<String> {
-        remarks::assumptions(self)
+        notes::assumptions(self)
     }
 
     /// The design as one JSON document, as `deronde design --json` prints it.

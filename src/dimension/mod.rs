@@ -1,9 +1,66 @@
 //! From a spec to dimensions, by each model.
 
-mod circuit;
+mod correction;
 mod goal;
 mod paper;
+mod reach;
 
-pub(crate) use circuit::circuit_response;
+use correction::Correction;
+pub(crate) use correction::Dimension;
 pub(crate) use goal::{COUPLING_TOLERANCE_DB, Goal};
-pub(crate) use paper::{Sized, size};
+pub(crate) use paper::Sized;
+
+use crate::error::Result;
+use crate::geometry::Geometry;
+use crate::progress::Progress;
+use crate::simulation::line_model;
+use crate::spec::{Model, Spec};
+
+/// Dimensions, and how they came about.
+#[derive(Clone, Debug)]
+pub(crate) struct Dimensions {
+    pub geometry: Geometry,
+    /// The paper's design, from which the full-wave model starts.
+    pub paper: Sized,
+    /// The dimensions that the correction left at a limit, each with whether that is its lower one.
+    pub at_limits: Vec<(Dimension, bool)>,
+}
+
+/// Finds every dimension that `spec` leaves open, or says why none meet it and what would.
+pub(crate) fn dimension(spec: &Spec, progress: Progress<'_>) -> Result<Dimensions> {
+    progress.report("finding the paper's design", 0.0);
+    let lines = line_model(spec.model, spec.stack, spec.frequency);
+    let paper = paper::size(spec, &*lines)?;
+    let mut dimensions = Dimensions {
+        geometry: paper.geometry,
+        paper,
+        at_limits: Vec::new(),
+    };
+    let Some(coupling) = spec.coupling.filter(|_| !spec.is_analysis()) else {
+        return Ok(dimensions);
+    };
+    if let Some(error) = dimensions.paper.feed_shortfall.take() {
+        return Err(error);
+    }
+    if spec.model != Model::FullWave {
+        return match dimensions.paper.shortfall.take() {
+            None => Ok(dimensions),
+            Some(error) => Err(reach::explain_paper(
+                spec,
+                &*lines,
+                &dimensions.geometry,
+                error,
+                progress,
+            )),
+        };
+    }
+    let corrected = Correction::new(spec, coupling, &dimensions.paper, progress).run(true)?;
+    if corrected.offset.abs() > COUPLING_TOLERANCE_DB {
+        return Err(reach::explain(spec, coupling, &corrected, progress));
+    }
+    Ok(Dimensions {
+        geometry: corrected.geometry,
+        at_limits: corrected.at_limits,
+        ..dimensions
+    })
+}

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
-use super::{Goal, circuit_response};
+use super::Goal;
 use crate::constants::wavenumber;
 use crate::error::{Error, Result};
 use crate::geometry::Geometry;
@@ -10,12 +10,13 @@ use crate::lines::{LineModel, Widths};
 use crate::mode::Mode;
 use crate::network::SMatrix;
 use crate::roots::{self, Root};
-use crate::spec::Spec;
+use crate::simulation::Simulation;
+use crate::spec::{Model, Spec};
 use crate::synthesis::{Angles, Compensation, Ideal, Synthesis};
 use crate::units::{Frequency, Impedance, Length};
 
 /// The narrowest and widest strip, in substrate heights.
-const STRIP_LIMITS: (f64, f64) = (0.01, 40.0);
+pub(super) const STRIP_LIMITS: (f64, f64) = (0.01, 40.0);
 /// The paper gives no rule for the disks. Ours is this share of the slot's wavelength.
 const DISK_IN_WAVELENGTHS: f64 = 1.0 / 6.0;
 
@@ -26,6 +27,8 @@ pub(crate) struct Sized {
     pub synthesis: Synthesis,
     /// Why the dimensions fall short of the synthesis, where a line cannot reach its impedance.
     pub shortfall: Option<Error>,
+    /// The same for the feeds.
+    pub feed_shortfall: Option<Error>,
 }
 
 /// Finds every dimension that `spec` leaves open.
@@ -37,7 +40,9 @@ pub(crate) fn size(spec: &Spec, lines: &dyn LineModel) -> Result<Sized> {
     let pins = &spec.pinned;
     let as_published = paper.size(Some(goal.coupling), spec.frequency)?;
     let free_width = pins.strip_width.is_none() || pins.slot_width.is_none();
-    if !free_width
+    // The full-wave correction does its own trimming.
+    if spec.model == Model::FullWave
+        || !free_width
         || as_published.shortfall.is_some()
         || (spec.band.is_none() && !pins.shapes_coupling())
     {
@@ -69,10 +74,8 @@ impl Paper<'_> {
     fn trim(&self, goal: &Goal) -> Result<Sized> {
         let response = |coupling: f64, center: f64, frequencies: &[f64]| -> Result<Vec<SMatrix>> {
             let geometry = self.size(Some(coupling), center)?.geometry;
-            frequencies
-                .iter()
-                .map(|&f| circuit_response(self.spec, self.lines, &geometry, f))
-                .collect()
+            let circuit = Simulation::circuit(self.spec, geometry);
+            frequencies.iter().map(|&f| circuit.s_matrix(f)).collect()
         };
         let (mut coupling, mut center) = (goal.coupling, self.spec.frequency);
         let level = self
@@ -107,7 +110,7 @@ impl Paper<'_> {
     fn size(&self, coupling: Option<f64>, center: f64) -> Result<Sized> {
         let (spec, pins) = (self.spec, &self.spec.pinned);
         let (height, frequency) = (spec.stack.height, self.compensation_frequency());
-        let mut shortfall = None;
+        let (mut shortfall, mut feed_shortfall) = (None, None);
         let mut widths = Widths {
             strip: pins.strip_width.unwrap_or(height),
             slot: pins.slot_width.unwrap_or(0.1 * height),
@@ -127,7 +130,7 @@ impl Paper<'_> {
             Some(width) => width,
             None => {
                 let root = self.strip_for(spec.impedance, Widths::microstrip(height))?;
-                shortfall = shortfall.or(self.strip_shortfall(root, "feed", spec.impedance));
+                feed_shortfall = self.strip_shortfall(root, "feed", spec.impedance);
                 root.value
             }
         };
@@ -176,6 +179,7 @@ impl Paper<'_> {
             geometry,
             synthesis,
             shortfall,
+            feed_shortfall,
         })
     }
 
@@ -199,9 +203,28 @@ impl Paper<'_> {
                     ))
                 };
                 let excess = |slot: f64| impedances(slot).map(|(found, needed)| found - needed);
-                let root = roots::rising(excess, widths.slot, self.lines.slot_limits())?;
+                let (narrowest, widest) = self.lines.slot_limits();
+                let mut limits = (
+                    narrowest.max(self.spec.floor.gap),
+                    widest.max(self.spec.floor.gap),
+                );
+                // A slot too wide to guide a wave ends the search, as does the model's own limit.
+                let root = loop {
+                    match roots::rising(excess, widths.slot, limits) {
+                        Err(_)
+                            if limits.1 > 0.2 * self.spec.stack.height
+                                && limits.1 > 2.0 * limits.0 =>
+                        {
+                            limits.1 *= 0.6
+                        }
+                        root => break root?,
+                    }
+                };
                 if root.at_limit {
-                    shortfall = Some(slot_shortfall(impedances(root.value)?));
+                    shortfall = Some(slot_shortfall(
+                        impedances(root.value)?,
+                        root.value == self.spec.floor.gap,
+                    ));
                 }
                 widths.slot = root.value;
             }
@@ -227,7 +250,10 @@ impl Paper<'_> {
         roots::rising(
             lack,
             start.strip,
-            (STRIP_LIMITS.0 * height, STRIP_LIMITS.1 * height),
+            (
+                (STRIP_LIMITS.0 * height).max(self.spec.floor.width),
+                (STRIP_LIMITS.1 * height).max(self.spec.floor.width),
+            ),
         )
     }
 
@@ -299,20 +325,12 @@ impl Paper<'_> {
     }
 }
 
-fn slot_shortfall((found, needed): (f64, f64)) -> Error {
-    let (side, remedy) = if found > needed {
-        (
-            "lowest",
-            "ask for weaker coupling, or choose a higher permittivity or a thicker substrate",
-        )
-    } else {
-        (
-            "highest",
-            "ask for tighter coupling or a lower impedance, or choose a lower permittivity",
-        )
+fn slot_shortfall((found, needed): (f64, f64), by_process: bool) -> Error {
+    let slot = match (by_process, found > needed) {
+        (true, _) => "the narrowest that the process's min_gap allows",
+        (false, true) => "the narrowest in this model's range",
+        (false, false) => "the widest in this model's range",
     };
-    let message = format!(
-        "this coupling needs a slot of {needed:.1} ohm, and the {side} within this model's range of slot widths is {found:.1} ohm"
-    );
-    Error::unmet(message, remedy).about("coupler.coupling")
+    let message = format!("it needs a slot of {needed:.1} ohm, and {slot} has {found:.1} ohm");
+    Error::unmet(message, "change the coupling or the substrate").about("coupler.coupling")
 }

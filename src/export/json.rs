@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::design::Design;
+use crate::design::{Design, Losses};
 use crate::geometry::Geometry;
 use crate::network::{SMatrix, coupling_span, worst};
 use crate::spec::Spec;
@@ -49,9 +49,14 @@ pub(crate) fn design(design: &Design) -> Value {
         "geometry": geometry(design.geometry()),
         "ports": ports.collect::<Value>(),
         "center": performance(design.center()),
+        "losses": losses(design.losses()),
+        "usable_band_ghz": design.usable_band().map(|(low, high)| [number(low.ghz()), number(high.ghz())]),
     });
     if let Some(capacitance) = design.geometry().capacitance() {
         document["synthesis"]["capacitance_pf"] = number(capacitance.pf());
+    }
+    if let Some(paper) = design.baseline() {
+        document["paper"] = json!({ "geometry": geometry(&paper.geometry), "center": paper.center.as_ref().map(performance) });
     }
     if spec.band.is_some() {
         document["band"] = band(design.band());
@@ -114,6 +119,16 @@ fn performance(s: &SMatrix) -> Value {
         "through_db": number(s.through_db()),
         "coupled_db": number(s.coupled_db()),
         "insertion_loss_db": number(s.insertion_loss_db()),
+    })
+}
+
+fn losses(losses: &Losses) -> Value {
+    json!({
+        "radiation_db": number(losses.radiation_db),
+        "conductor_db": number(losses.conductor_db),
+        "dielectric_db": number(losses.dielectric_db),
+        "mismatch_db": number(losses.mismatch_db),
+        "radiated_percent": number(100.0 * losses.radiated_share),
     })
 }
 

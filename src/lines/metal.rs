@@ -48,7 +48,11 @@ impl Correction {
             return Self::default();
         }
         let inverses = |width: f64, thickness: f64, height: f64| {
-            let stack = Stack { thickness, height, ..*stack };
+            let stack = Stack {
+                thickness,
+                height,
+                ..*stack
+            };
             let (loaded, in_air) = microstrip::quasi_static(&stack, width).capacitances();
             (1.0 / loaded, 1.0 / in_air)
         };
@@ -57,8 +61,12 @@ impl Correction {
         let own = (inverses(width - 2.0 * n, t - 2.0 * n, h + n).1 - thick.1) / n;
         let ground = (inverses(width, t, h + n).1 - thick.1) / n;
         // This depth gives the strip its resistance at DC, 1/(σwt).
-        let loss = own * recession(stack, frequency, own * width * t) + ground * recession(stack, frequency, t);
-        Self { flow: thick.1 - thin.1 + loss, change: (thick.0 - thin.0).into() }
+        let loss = own * recession(stack, frequency, own * width * t)
+            + ground * recession(stack, frequency, t);
+        Self {
+            flow: thick.1 - thin.1 + loss,
+            change: (thick.0 - thin.0).into(),
+        }
     }
 
     /// For a slot of this width.

@@ -2,7 +2,6 @@
 
 use faer::Mat;
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use crate::error::{Error, Result};
 
@@ -14,37 +13,55 @@ const MOST_SAMPLES: usize = 80;
 type Sample<const N: usize> = (f64, [Complex64; N]);
 
 /// Functions with one denominator, in barycentric form.
-struct Rational<const N: usize> {
+#[derive(Clone, Debug)]
+pub(crate) struct Interpolant<const N: usize> {
+    /// Samples that it passes through.
     support: Vec<Sample<N>>,
+    /// Samples that it is fitted to.
+    spare: Vec<Sample<N>>,
     weights: Vec<Complex64>,
 }
 
-impl<const N: usize> Rational<N> {
+impl<const N: usize> Interpolant<N> {
     /// Passes through most of `samples`, which are in order, and near every third from `first_spare`.
     fn fit(samples: &[Sample<N>], first_spare: usize) -> Self {
         let is_spare = |i: usize| i % 3 == first_spare && i + 1 < samples.len();
         let pick = |spare: bool| -> Vec<Sample<N>> {
-            (0..samples.len()).filter(|&i| is_spare(i) == spare).map(|i| samples[i]).collect()
+            (0..samples.len())
+                .filter(|&i| is_spare(i) == spare)
+                .map(|i| samples[i])
+                .collect()
         };
         let (spare, support) = (pick(true), pick(false));
         let loewner = Mat::from_fn(spare.len() * N, support.len(), |row, column| {
             let ((x, values), (node, at_node)) = (spare[row / N], support[column]);
             (values[row % N] - at_node[row % N]) / (x - node)
         });
-        let weights = match loewner.svd() {
-            Ok(svd) => svd.V().col(support.len() - 1).iter().copied().collect(),
+        let weights = match (!spare.is_empty()).then(|| loewner.svd()) {
+            Some(Ok(svd)) => svd.V().col(support.len() - 1).iter().copied().collect(),
             // Berrut's weights always give an interpolant without poles.
-            Err(_) => (0..support.len()).map(|i| if i % 2 == 0 { 1.0 } else { -1.0 }.into()).collect(),
+            _ => (0..support.len())
+                .map(|i| if i % 2 == 0 { 1.0 } else { -1.0 }.into())
+                .collect(),
         };
-        Self { support, weights }
+        Self {
+            support,
+            spare,
+            weights,
+        }
     }
 
-    fn at(&self, x: f64) -> [Complex64; N] {
+    pub fn at(&self, x: f64) -> [Complex64; N] {
+        let solved = self
+            .support
+            .iter()
+            .chain(&self.spare)
+            .find(|(node, _)| (x - node).abs() <= 1e-12 * x);
+        if let Some((_, values)) = solved {
+            return *values;
+        }
         let (mut above, mut below) = ([Complex64::ZERO; N], Complex64::ZERO);
         for ((node, values), weight) in self.support.iter().zip(&self.weights) {
-            if x == *node {
-                return *values;
-            }
             let term = weight / (x - node);
             below += term;
             above = std::array::from_fn(|i| above[i] + term * values[i]);
@@ -55,53 +72,74 @@ impl<const N: usize> Rational<N> {
 
 fn distance<const N: usize>(a: [Complex64; N], b: [Complex64; N]) -> f64 {
     let gaps = a.iter().zip(b).map(|(a, b)| (a - b).norm());
-    gaps.map(|gap| if gap.is_nan() { f64::INFINITY } else { gap }).fold(0.0, f64::max)
+    gaps.map(|gap| if gap.is_nan() { f64::INFINITY } else { gap })
+        .fold(0.0, f64::max)
 }
 
-/// `solve` at each of the rising `frequencies`, for values of order one. `known` are samples below them.
+/// An interpolant of `solve`, whose values are of order one, that holds at the rising `frequencies`.
 ///
 /// Each new solve is made where two interpolants of the earlier ones differ most, and is first
 /// used to check them.
 pub(crate) fn sweep<const N: usize>(
     frequencies: &[f64],
-    known: &[Sample<N>],
-    solvable_from: f64,
-    solve: impl Fn(f64) -> Result<[Complex64; N]> + Sync,
-) -> Result<Vec<[Complex64; N]>> {
-    let mut open: Vec<f64> = frequencies.iter().map(|f| f.max(solvable_from)).collect();
+    known: Vec<Sample<N>>,
+    solve: impl Fn(f64) -> Result<[Complex64; N]>,
+) -> Result<Interpolant<N>> {
+    let mut open = frequencies.to_vec();
     open.dedup();
     let mut first = open.clone();
     if open.len() > FIRST_SAMPLES + 2 {
-        let place = |i: usize| (1.0 - (std::f64::consts::PI * i as f64 / (FIRST_SAMPLES - 1) as f64).cos()) / 2.0;
-        first = (0..FIRST_SAMPLES).map(|i| open[(place(i) * (open.len() - 1) as f64).round() as usize]).collect();
+        let place = |i: usize| {
+            (1.0 - (std::f64::consts::PI * i as f64 / (FIRST_SAMPLES - 1) as f64).cos()) / 2.0
+        };
+        first = (0..FIRST_SAMPLES)
+            .map(|i| open[(place(i) * (open.len() - 1) as f64).round() as usize])
+            .collect();
         first.dedup();
     }
-    open.retain(|f| !first.contains(f));
-    let mut samples = known.to_vec();
-    samples.extend(first.into_par_iter().map(|f| Ok((f, solve(f)?))).collect::<Result<Vec<_>>>()?);
+    let is_new = |f: &f64| {
+        known
+            .iter()
+            .all(|(solved, _)| (f - solved).abs() > 1e-9 * f)
+    };
+    open.retain(|f| is_new(f) && !first.contains(f));
+    let mut samples = known.clone();
+    for frequency in first.into_iter().filter(is_new) {
+        samples.push((frequency, solve(frequency)?));
+    }
+    samples.sort_by(|a, b| a.0.total_cmp(&b.0));
 
     let mut passed = 0;
     while passed < 2 && !open.is_empty() {
         if samples.len() >= MOST_SAMPLES {
-            return Err(Error::unmet("the response has too many resonances across this sweep", "narrow the sweep").about("sweep.stop"));
+            return Err(Error::unmet(
+                "the response has too many resonances across this sweep",
+                "narrow the sweep",
+            )
+            .about("sweep.stop"));
         }
-        let [main, rival] = [1, 2].map(|first_spare| Rational::fit(&samples, first_spare));
+        let [main, rival] = [1, 2].map(|first_spare| Interpolant::fit(&samples, first_spare));
         let doubts = open.iter().map(|&f| distance(main.at(f), rival.at(f)));
-        let (index, _) = doubts.enumerate().fold((0, -1.0), |a, b| if b.1 > a.1 { b } else { a });
+        let (index, _) = doubts
+            .enumerate()
+            .fold((0, -1.0), |a, b| if b.1 > a.1 { b } else { a });
         let frequency = open.remove(index);
         let values = solve(frequency)?;
-        passed = if distance(main.at(frequency), values) < TOLERANCE { passed + 1 } else { 0 };
-        samples.insert(samples.partition_point(|(f, _)| *f < frequency), (frequency, values));
+        passed = if distance(main.at(frequency), values) < TOLERANCE {
+            passed + 1
+        } else {
+            0
+        };
+        samples.insert(
+            samples.partition_point(|(f, _)| *f < frequency),
+            (frequency, values),
+        );
     }
-    let main = Rational::fit(&samples, if samples.len() > 3 { 1 } else { 3 });
-    let solved = |f: f64| samples.iter().find(|sample| sample.0 == f).map(|sample| sample.1);
-    Ok(frequencies.iter().map(|&f| solved(f).unwrap_or_else(|| main.at(f))).collect())
+    Ok(Interpolant::fit(&samples, 1))
 }
 
 #[cfg(test)]
 mod tests {
-    use std::sync::atomic::{AtomicUsize, Ordering};
-
     use super::*;
 
     #[test]
@@ -111,14 +149,15 @@ mod tests {
             [Complex64::cis(-f) * resonance, Complex64::cis(-0.5 * f)]
         };
         let frequencies: Vec<f64> = (0..=600).map(|i| 3.0 + 0.01 * f64::from(i)).collect();
-        let solves = AtomicUsize::new(0);
-        let found = sweep(&frequencies, &[], 0.0, |f| {
-            solves.fetch_add(1, Ordering::Relaxed);
+        let solves = std::cell::Cell::new(0);
+        let found = sweep(&frequencies, Vec::new(), |f| {
+            solves.set(solves.get() + 1);
             Ok(exact(f))
         });
         assert!(solves.into_inner() < 25);
-        for (f, values) in frequencies.iter().zip(found.unwrap()) {
-            assert!(distance(values, exact(*f)) < TOLERANCE, "{f}");
+        let found = found.unwrap();
+        for f in frequencies {
+            assert!(distance(found.at(f), exact(f)) < TOLERANCE, "{f}");
         }
     }
 }

@@ -9,6 +9,6 @@ mod quadrature;
 mod section;
 mod spectral;
 
-pub(crate) use interpolation::sweep;
+pub(crate) use interpolation::{Interpolant, sweep};
 pub(crate) use planar::{Capacitor, Disk, Feed, Plan, Rect, Solver, Structure};
 pub(crate) use section::CrossSection;

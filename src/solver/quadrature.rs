@@ -15,7 +15,10 @@ pub(super) fn graded(first: f64, widest: f64, end: f64) -> Vec<(f64, f64)> {
         let stop = end.min(start + (2.0 * start).max(first).min(widest));
         let (middle, half) = ((start + stop) / 2.0, (stop - start) / 2.0);
         for (node, weight) in HALF_RULE {
-            rule.extend([(middle - half * node, half * weight), (middle + half * node, half * weight)]);
+            rule.extend([
+                (middle - half * node, half * weight),
+                (middle + half * node, half * weight),
+            ]);
         }
         start = stop;
     }

@@ -52,7 +52,11 @@ impl Medium {
         let (k0, eps) = (self.k0, self.permittivity);
         let (air, inside) = ((square - k0 * k0).sqrt(), (square - eps * k0 * k0).sqrt());
         // Every term is even in `inside`, so it may be moved off zero.
-        let inside = if inside.norm_sqr() * self.height.powi(2) < 1e-12 { (1e-6 / self.height).into() } else { inside };
+        let inside = if inside.norm_sqr() * self.height.powi(2) < 1e-12 {
+            (1e-6 / self.height).into()
+        } else {
+            inside
+        };
         let decay = (-inside * self.height).exp();
         let sum = (1.0 + decay * decay).inv();
         let (tanh, sech) = ((1.0 - decay * decay) * sum, 2.0 * decay * sum);
@@ -60,7 +64,10 @@ impl Medium {
         let (te, tm) = ((1.0 + air * over).inv(), (eps * air + times).inv());
 
         let strip = (-k0 * k0 * over * te, air * times * tm);
-        let slot = (-k0 * k0 * (air.inv() + eps * (1.0 + eps * air * over) * tm), air + (air + times) * te);
+        let slot = (
+            -k0 * k0 * (air.inv() + eps * (1.0 + eps * air * over) * tm),
+            air + (air + times) * te,
+        );
         let coupling = (-k0 * sech * te, -k0 * eps * air * sech * tm);
         let inverse = square.inv();
         [strip, slot, coupling].map(|(vector, other)| [vector, (other - vector) * inverse])
@@ -80,7 +87,11 @@ impl Medium {
         let (mut low, mut high) = (0.0, limit.min(FRAC_PI_2));
         for _ in 0..60 {
             let u = (low + high) / 2.0;
-            if u * u.tan() < eps * (limit * limit - u * u).sqrt() { low = u } else { high = u }
+            if u * u.tan() < eps * (limit * limit - u * u).sqrt() {
+                low = u
+            } else {
+                high = u
+            }
         }
         self.k0.hypot(low * low.tan() / (eps * self.height))
     }

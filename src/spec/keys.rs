@@ -3,8 +3,8 @@
 use super::value::{Kind, Range};
 use crate::text::{folded, likeness, nearest};
 use crate::units::parse::{
-    CAPACITANCE, CONDUCTIVITY, COUNT, FREQUENCY, IMPEDANCE, LENGTH, LOSS_TANGENT, METAL_THICKNESS,
-    NUMBER, ROUGHNESS,
+    CAPACITANCE, CONDUCTIVITY, COUNT, DECIBELS, FREQUENCY, IMPEDANCE, LENGTH, LOSS_TANGENT,
+    METAL_THICKNESS, NUMBER, ROUGHNESS,
 };
 
 /// A key that a spec may give.
@@ -31,6 +31,7 @@ const fn key(path: &'static str, kind: Kind, doc: &'static str) -> Key {
 
 const DESIGN_FREQUENCY: Range = Range::new(&FREQUENCY, 1e6, 1e12, "1 MHz to 1 THz");
 const SWEEP_FREQUENCY: Kind = Kind::Quantity(Range::new(&FREQUENCY, 1e3, 2e12, "1 kHz to 2 THz"));
+const FIGURE: Kind = Kind::Quantity(Range::new(&DECIBELS, 0.0, 200.0, "0 to 200 dB"));
 const SIZE: Kind = Kind::Quantity(Range::new(&LENGTH, 1e-8, 100.0, "10 nm to 100 m"));
 const SIZE_OR_ZERO: Kind = Kind::Quantity(Range::new(&LENGTH, 0.0, 100.0, "0 to 100 m"));
 
@@ -80,6 +81,16 @@ pub(crate) static KEYS: &[Key] = &[
         "the distance from a reference plane out to the feeds' outer edge"),
     key("geometry.capacitance", Kind::Quantity(Range::new(&CAPACITANCE, 0.0, 1e-6, "0 to 1000 nF")),
         "the capacitor across the slot at each reference plane"),
+
+    key("limits.coupling_error", FIGURE, "the most by which the coupling may differ from the one asked")
+        .mistaken(&["coupling_tolerance", "flatness"]),
+    key("limits.return_loss", FIGURE, "the least return loss").mistaken(&["match", "s11"]),
+    key("limits.isolation", FIGURE, "the least isolation"),
+    key("limits.directivity", FIGURE, "the least directivity"),
+    key("limits.insertion_loss", FIGURE, "the most insertion loss").mistaken(&["loss"]),
+
+    key("solver.mesh", Kind::Quantity(Range::new(&NUMBER, 0.5, 2.5, "0.5 to 2.5")),
+        "the density of the full-wave solver's mesh").or("1").mistaken(&["density", "mesh_density"]),
 
     key("sweep.start", SWEEP_FREQUENCY, "the first frequency of the Touchstone file")
         .mistaken(&["from", "min"]),

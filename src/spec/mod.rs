@@ -26,6 +26,7 @@ pub(crate) use templates::TEMPLATES;
 
 use crate::error::{Error, Location, Result};
 use crate::geometry::Pinned;
+use crate::limits::Limit;
 use crate::stack::Stack;
 use crate::synthesis::Compensation;
 use crate::text;
@@ -40,17 +41,23 @@ const UNNAMED: &str = "coupler";
 #[non_exhaustive]
 pub enum Model {
     /// The paper's equations with published closed-form line models.
-    #[default]
     ClosedForm,
+    /// The paper's equations with lines from a spectral-domain solver.
+    CrossSection,
+    /// The paper's design, corrected until a simulation of the whole mask meets the spec.
+    #[default]
+    FullWave,
 }
 
 impl Model {
-    pub(crate) const ALL: &[Self] = &[Self::ClosedForm];
+    pub(crate) const ALL: &[Self] = &[Self::ClosedForm, Self::CrossSection, Self::FullWave];
 
     /// The name used in specs, on the command line and in JSON.
     pub fn name(self) -> &'static str {
         match self {
             Self::ClosedForm => "closed-form",
+            Self::CrossSection => "cross-section",
+            Self::FullWave => "full-wave",
         }
     }
 }
@@ -80,6 +87,17 @@ pub(crate) struct SweepRange {
     pub points: usize,
 }
 
+/// What the making of the coupler asks of its design.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Floor {
+    /// The narrowest strip, in metres.
+    pub width: f64,
+    /// The narrowest slot or gap, in metres.
+    pub gap: f64,
+    /// Whether the substrate must be a laminate, or must not be one.
+    pub laminates: Option<bool>,
+}
+
 /// A validated description of a coupler.
 #[derive(Clone, Debug)]
 pub struct Spec {
@@ -98,11 +116,15 @@ pub struct Spec {
     pub(crate) substrate_material: Option<String>,
     pub(crate) metal_material: Option<String>,
     pub(crate) pinned: Pinned,
+    pub(crate) floor: Floor,
+    pub(crate) limits: Vec<Limit>,
+    /// The density of the planar solver's mesh; 1 is the usual.
+    pub(crate) mesh: f64,
     pub(crate) sweep: SweepRange,
     /// Doubts about input that was accepted.
     pub(crate) warnings: Vec<String>,
     /// Where each key that the file gave stands, by `table.key`.
-    locations: Vec<(&'static str, Location)>,
+    pub(crate) locations: Vec<(&'static str, Location)>,
 }
 
 impl Spec {

@@ -4,9 +4,10 @@ use super::checked::{Checked, get};
 use super::document::Document;
 use super::layers::{metal, stack, substrate};
 use super::value::Value;
-use super::{Model, Spec, SweepRange};
+use super::{Floor, Model, Spec, SweepRange};
 use crate::error::Result;
 use crate::geometry::Pinned;
+use crate::limits::{Figure, Limit};
 use crate::synthesis::Compensation;
 use crate::units::Frequency;
 
@@ -35,6 +36,17 @@ impl Document {
                 substrate_material: substrate(&keys).map(|it| it.name.to_owned()),
                 metal_material: metal(&keys).map(|it| it.name.to_owned()),
                 pinned,
+                floor: Floor::default(),
+                limits: Figure::ALL
+                    .iter()
+                    .filter_map(|&figure| {
+                        Some(Limit {
+                            figure,
+                            value: keys.number(figure.key())?,
+                        })
+                    })
+                    .collect(),
+                mesh: keys.number("solver.mesh")?,
                 sweep: sweep?,
                 warnings: keys.warnings.clone(),
                 locations: located.collect(),

@@ -4,5 +4,7 @@ mod cli;
 mod closed_form;
 mod common;
 mod export;
+mod full_wave;
 mod layout;
+mod references;
 mod spec;

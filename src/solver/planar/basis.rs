@@ -47,12 +47,25 @@ pub(super) struct Basis {
 impl Basis {
     /// `feeds` are those in the meshed part, each with the Chebyshev terms of its current.
     pub fn new(mesh: &Mesh, feeds: &[(Feed, &[(i32, f64)])]) -> Self {
-        let families = [STRIP, SLOT].map(|layer| [0, 1].map(|axis| Family::new(&mesh.grids[layer].nodes[axis], usize::from(layer == SLOT))));
-        let ports: Vec<Port> = feeds.iter().map(|(feed, terms)| port(mesh, *feed, terms)).collect();
-        let mut basis = Self { families, unknowns: Vec::new(), ports: Vec::new(), places: BTreeMap::new() };
+        let families = [STRIP, SLOT].map(|layer| {
+            [0, 1]
+                .map(|axis| Family::new(&mesh.grids[layer].nodes[axis], usize::from(layer == SLOT)))
+        });
+        let ports: Vec<Port> = feeds
+            .iter()
+            .map(|(feed, terms)| port(mesh, *feed, terms))
+            .collect();
+        let mut basis = Self {
+            families,
+            unknowns: Vec::new(),
+            ports: Vec::new(),
+            places: BTreeMap::new(),
+        };
         for (layer, axis) in [(SLOT, 0), (SLOT, 1), (STRIP, 0), (STRIP, 1)] {
             let grid = &mesh.grids[layer];
-            for (node, across) in (0..grid.cells(axis)).flat_map(|node| (0..grid.cells(1 - axis)).map(move |across| (node, across))) {
+            for (node, across) in (0..grid.cells(axis))
+                .flat_map(|node| (0..grid.cells(1 - axis)).map(move |across| (node, across)))
+            {
                 let filled = |along: usize| grid.is_filled(ordered(axis, along, across));
                 let on_plane = node == 0 && mesh.halved[axis] && grid.nodes[axis][0] == 0.0;
                 if filled(node) && (on_plane || node > 0 && filled(node - 1)) {
@@ -61,7 +74,10 @@ impl Basis {
                 }
             }
         }
-        let profiles: Vec<Function> = ports.iter().map(|port| basis.families[STRIP][0].profile(&port.profile)).collect();
+        let profiles: Vec<Function> = ports
+            .iter()
+            .map(|port| basis.families[STRIP][0].profile(&port.profile))
+            .collect();
         for part in [0..LINE_CELLS, LINE_CELLS..LINE_CELLS + WAVE_CELLS] {
             for (port, profile) in ports.iter().zip(&profiles) {
                 for &node in &port.nodes[part.clone()] {
@@ -78,36 +94,77 @@ impl Basis {
         let roof = families[axis].function(Shape::Roof(node));
         let charge = ordered(axis, families[axis].function(Shape::RoofSlope(node)), pulse);
         let spread = match layer {
-            SLOT => ordered(axis, roof, families[1 - axis].function(Shape::PulseSlope(across))),
+            SLOT => ordered(
+                axis,
+                roof,
+                families[1 - axis].function(Shape::PulseSlope(across)),
+            ),
             _ => charge,
         };
         self.places.insert(place, self.unknowns.len());
-        self.unknowns.push(Unknown { layer, axis, value: ordered(axis, roof, pulse), charge, spread, on_plane });
+        self.unknowns.push(Unknown {
+            layer,
+            axis,
+            value: ordered(axis, roof, pulse),
+            charge,
+            spread,
+            on_plane,
+        });
     }
 
     /// The unknowns that carry the flow along `axis` through `node`, in these cells across it.
-    pub fn through(&self, layer: usize, axis: usize, node: usize, across: std::ops::Range<usize>) -> Vec<usize> {
-        self.places.range([layer, axis, node, across.start]..[layer, axis, node, across.end]).map(|(_, index)| *index).collect()
+    pub fn through(
+        &self,
+        layer: usize,
+        axis: usize,
+        node: usize,
+        across: std::ops::Range<usize>,
+    ) -> Vec<usize> {
+        self.places
+            .range([layer, axis, node, across.start]..[layer, axis, node, across.end])
+            .map(|(_, index)| *index)
+            .collect()
     }
 }
 
 /// `[x, y]` from what lies along `axis` and what lies across it.
 pub(super) fn ordered<T>(axis: usize, along: T, across: T) -> [T; 2] {
-    if axis == 0 { [along, across] } else { [across, along] }
+    if axis == 0 {
+        [along, across]
+    } else {
+        [across, along]
+    }
 }
 
 fn port(mesh: &Mesh, feed: Feed, terms: &[(i32, f64)]) -> Port {
     let [xs, ys] = &mesh.grids[STRIP].nodes;
     // The share of the current that flows between x and the feed's upper edge.
     let beyond = |x: f64| {
-        let angle = ((2.0 * x - feed.x[0] - feed.x[1]) / feed.width()).clamp(-1.0, 1.0).acos();
-        let part = |&(order, weight): &(i32, f64)| if order == 0 { angle } else { weight * (f64::from(order) * angle).sin() / f64::from(order) };
+        let angle = ((2.0 * x - feed.x[0] - feed.x[1]) / feed.width())
+            .clamp(-1.0, 1.0)
+            .acos();
+        let part = |&(order, weight): &(i32, f64)| {
+            if order == 0 {
+                angle
+            } else {
+                weight * (f64::from(order) * angle).sin() / f64::from(order)
+            }
+        };
         terms.iter().map(part).sum::<f64>()
     };
-    let cells = (0..xs.len() - 1).filter(|&cell| (feed.x[0]..feed.x[1]).contains(&((xs[cell] + xs[cell + 1]) / 2.0)));
-    let mut profile: Vec<(usize, f64)> = cells.map(|cell| (cell, beyond(xs[cell]) - beyond(xs[cell + 1]))).collect();
+    let cells = (0..xs.len() - 1)
+        .filter(|&cell| (feed.x[0]..feed.x[1]).contains(&((xs[cell] + xs[cell + 1]) / 2.0)));
+    let mut profile: Vec<(usize, f64)> = cells
+        .map(|cell| (cell, beyond(xs[cell]) - beyond(xs[cell + 1])))
+        .collect();
     let total: f64 = profile.iter().map(|(_, share)| share).sum();
     profile.iter_mut().for_each(|(_, share)| *share /= total);
     let inward = (1..=LINE_CELLS + WAVE_CELLS).rev();
-    Port { feed, profile, nodes: inward.map(|i| if feed.upward { ys.len() - 1 - i } else { i }).collect() }
+    Port {
+        feed,
+        profile,
+        nodes: inward
+            .map(|i| if feed.upward { ys.len() - 1 - i } else { i })
+            .collect(),
+    }
 }

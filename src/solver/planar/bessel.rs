@@ -28,7 +28,10 @@ pub(super) fn j0(z: Complex64) -> Complex64 {
         }
     }
     let wave = (Complex64::I * (z - FRAC_PI_4)).exp();
-    let (cos, sin) = ((wave + wave.inv()) / 2.0, (wave - wave.inv()) / (2.0 * Complex64::I));
+    let (cos, sin) = (
+        (wave + wave.inv()) / 2.0,
+        (wave - wave.inv()) / (2.0 * Complex64::I),
+    );
     (FRAC_2_PI / z).sqrt() * (sums[0] * cos - sums[1] * sin)
 }
 
@@ -36,7 +39,10 @@ pub(super) fn j0(z: Complex64) -> Complex64 {
 fn j0_matches_its_integral() {
     for z in (0..60).map(|i| Complex64::new(0.1 + 1.37 * f64::from(i), 0.5 * f64::from(i % 6))) {
         let angles = (0..200).map(|k| std::f64::consts::PI * f64::from(k) / 200.0);
-        let integral = angles.map(|angle| (z * angle.sin()).cos()).sum::<Complex64>() / 200.0;
+        let integral = angles
+            .map(|angle| (z * angle.sin()).cos())
+            .sum::<Complex64>()
+            / 200.0;
         assert!((j0(z) - integral).norm() < 1e-8, "{z}");
     }
 }

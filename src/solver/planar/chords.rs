@@ -37,13 +37,17 @@ impl Chord {
         };
         correction.flow += self.capacitance;
         // Half of a chord holds half of the flow, and so half of the energy of twice that flow.
-        line_terms(correction, self.length, frequency).map(|term| term * if self.crosses.is_some() { 2.0 } else { 1.0 })
+        line_terms(correction, self.length, frequency)
+            .map(|term| term * if self.crosses.is_some() { 2.0 } else { 1.0 })
     }
 }
 
 /// As [`Chord::terms`], for a piece of line of this length.
 pub(super) fn line_terms(correction: Correction, length: f64, frequency: f64) -> [Complex64; 2] {
-    let (flow, change) = (-wavenumber(frequency).powi(2) * correction.flow * length, correction.change / length);
+    let (flow, change) = (
+        -wavenumber(frequency).powi(2) * correction.flow * length,
+        correction.change / length,
+    );
     [flow / 3.0 + change, flow / 6.0 - change]
 }
 
@@ -54,7 +58,11 @@ fn run(grid: &Grid, halved: [bool; 2], cell: [usize; 2], axis: usize) -> (Range<
     let end = cell[axis] + (cell[axis]..).take_while(filled).count();
     let nodes = &grid.nodes[axis];
     let crosses = halved[axis] && nodes[start] == 0.0;
-    (start..end, (nodes[end] - nodes[start]) * if crosses { 2.0 } else { 1.0 }, crosses)
+    (
+        start..end,
+        (nodes[end] - nodes[start]) * if crosses { 2.0 } else { 1.0 },
+        crosses,
+    )
 }
 
 pub(super) fn chords(structure: &Structure, mesh: &Mesh, basis: &Basis) -> Vec<Chord> {
@@ -68,9 +76,14 @@ pub(super) fn chords(structure: &Structure, mesh: &Mesh, basis: &Basis) -> Vec<C
         let length = |cell: [usize; 2], axis: usize| {
             let (cells, length, _) = run(grid, mesh.halved, cell, axis);
             let fed = basis.ports.iter().any(|port| {
-                port.profile.iter().any(|(across, _)| *across == cell[0]) && [cells.start, cells.end].contains(&port.nodes[0])
+                port.profile.iter().any(|(across, _)| *across == cell[0])
+                    && [cells.start, cells.end].contains(&port.nodes[0])
             });
-            if layer == STRIP && axis == 1 && fed { f64::INFINITY } else { length }
+            if layer == STRIP && axis == 1 && fed {
+                f64::INFINITY
+            } else {
+                length
+            }
         };
         for along in 0..grid.cells(axis) {
             let mut across = 0;
@@ -83,15 +96,24 @@ pub(super) fn chords(structure: &Structure, mesh: &Mesh, basis: &Basis) -> Vec<C
                 let (cells, _, crosses) = run(grid, mesh.halved, cell, 1 - axis);
                 let width = length(cell, 1 - axis);
                 across = cells.end;
-                if width.is_finite() && cells.clone().all(|across| length(ordered(axis, along, across), axis) > width) {
-                    let covering = structure.capacitors.iter().filter(|it| layer == SLOT && axis == 0 && it.area.contains(grid.center(cell)));
+                if width.is_finite()
+                    && cells
+                        .clone()
+                        .all(|across| length(ordered(axis, along, across), axis) > width)
+                {
+                    let covering = structure.capacitors.iter().filter(|it| {
+                        layer == SLOT && axis == 0 && it.area.contains(grid.center(cell))
+                    });
                     chords.push(Chord {
                         layer,
                         width,
                         length: grid.size(axis, along),
-                        capacitance: covering.map(|it| it.capacitance / it.area.size(0) * MU0 * C0 * C0).sum(),
+                        capacitance: covering
+                            .map(|it| it.capacitance / it.area.size(0) * MU0 * C0 * C0)
+                            .sum(),
                         crosses: crosses.then_some(1 - axis),
-                        ends: [along, along + 1].map(|node| basis.through(layer, axis, node, cells.clone())),
+                        ends: [along, along + 1]
+                            .map(|node| basis.through(layer, axis, node, cells.clone())),
                     });
                 }
             }

@@ -48,13 +48,16 @@ impl Gaussians {
         let mut sharpness: f64 = 0.5;
         while extent / sharpness.sqrt() > 1.1 * split {
             widths.push(extent / sharpness.sqrt());
-            sharpness += (0.45 * sharpness).max(2.0);
+            sharpness += (0.3 * sharpness).max(1.0);
         }
         // The rest begins one rung above the ladder, so the fit reaches a little below that.
         widths.push(split);
         let fitted = widths.len();
         let mut width = split;
-        while width > 0.25 * smallest || !widths.len().is_multiple_of(LANES) || widths.len() == fitted {
+        while width > 0.25 * smallest
+            || !widths.len().is_multiple_of(LANES)
+            || widths.len() == fitted
+        {
             widths.push(width);
             width *= (-STEP / 2.0).exp();
         }
@@ -64,22 +67,39 @@ impl Gaussians {
             .into_iter()
             .map(|(t, weight)| {
                 let decay = (-t / lift).exp();
-                let (k, slope) = (Complex64::new(t, lift * (1.0 - decay)), Complex64::new(1.0, decay));
+                let (k, slope) = (
+                    Complex64::new(t, lift * (1.0 - decay)),
+                    Complex64::new(1.0, decay),
+                );
                 // Past the end there is only the ladder's own ripple, which a sharp cut would ring with.
                 let taper = libm::erfc(14.0 * (t / end - 0.8)) / 2.0;
                 (k, k * slope * weight * taper / TAU)
             })
             .collect();
         let count = (2.0 * extent * highest.k1()) as usize + 2 * fitted;
-        let distances: Vec<f64> = (0..count).map(|i| extent * (PI / 2.0 * (i as f64 + 0.5) / count as f64).sin()).collect();
-        let transform = Mat::from_fn(count, path.len(), |i, n| j0(path[n].0 * distances[i]) * path[n].1);
-        let svd = Mat::from_fn(count, fitted, |i, m| (-(distances[i] / widths[m]).powi(2)).exp()).thin_svd().ok()?;
+        let distances: Vec<f64> = (0..count)
+            .map(|i| extent * (PI / 2.0 * (i as f64 + 0.5) / count as f64).sin())
+            .collect();
+        let transform = Mat::from_fn(count, path.len(), |i, n| {
+            j0(path[n].0 * distances[i]) * path[n].1
+        });
+        let svd = Mat::from_fn(count, fitted, |i, m| {
+            (-(distances[i] / widths[m]).powi(2)).exp()
+        })
+        .thin_svd()
+        .ok()?;
         let values = svd.S().column_vector();
-        let rank = values.iter().take_while(|value| **value > 1e-11 * values[0]).count();
+        let rank = values
+            .iter()
+            .take_while(|value| **value > 1e-11 * values[0])
+            .count();
         Some(Self {
-            projection: Mat::from_fn(rank, count, |r, i| Complex64::from(svd.U()[(i, r)])) * transform,
+            projection: Mat::from_fn(rank, count, |r, i| Complex64::from(svd.U()[(i, r)]))
+                * transform,
             expansion: Mat::from_fn(fitted, rank, |m, r| (svd.V()[(m, r)] / values[r]).into()),
-            spectra: Mat::from_fn(path.len(), widths.len() - fitted, |n, m| (-(path[n].0 * widths[fitted + m] / 2.0).powi(2)).exp()),
+            spectra: Mat::from_fn(path.len(), widths.len() - fitted, |n, m| {
+                (-(path[n].0 * widths[fitted + m] / 2.0).powi(2)).exp()
+            }),
             path: path.iter().map(|(k, _)| k * k).collect(),
             widths: widths.as_chunks::<LANES>().0.to_vec(),
             fitted,
@@ -89,24 +109,39 @@ impl Gaussians {
     /// The weights of every kernel.
     pub fn weights(&self, medium: &Medium) -> Kernels<Weights> {
         let widths = &self.widths.as_flattened()[self.fitted..];
-        let rungs: Vec<Kernels<Complex64>> = widths.iter().map(|width| rung(medium, width * width / 4.0)).collect();
+        let rungs: Vec<Kernels<Complex64>> = widths
+            .iter()
+            .map(|width| rung(medium, width * width / 4.0))
+            .collect();
         let mut ladder = Mat::from_fn(rungs.len(), 6, |m, kernel| rungs[m].as_flattened()[kernel]);
         // The rungs that are left out go as sqrt(τ), and no cell can tell them from the last.
         let mut last = ladder.row_mut(rungs.len() - 1);
         last *= 1.0 / (1.0 - (-STEP / 2.0).exp());
 
-        let whole: Vec<Kernels<Complex64>> = self.path.iter().map(|square| medium.kernels(*square)).collect();
-        let rest = Mat::from_fn(whole.len(), 6, |n, kernel| whole[n].as_flattened()[kernel]) - &self.spectra * &ladder;
+        let whole: Vec<Kernels<Complex64>> = self
+            .path
+            .iter()
+            .map(|square| medium.kernels(*square))
+            .collect();
+        let rest = Mat::from_fn(whole.len(), 6, |n, kernel| whole[n].as_flattened()[kernel])
+            - &self.spectra * &ladder;
         let fit = &self.expansion * (&self.projection * rest);
         let weight = |m: usize, kernel: usize| match m.checked_sub(self.fitted) {
             None => fit[(m, kernel)],
             Some(rung) => ladder[(rung, kernel)] / (PI * widths[rung].powi(2)),
         };
         let group = |kernel: usize, group: usize| {
-            let weights: [Complex64; LANES] = std::array::from_fn(|lane| weight(group * LANES + lane, kernel));
+            let weights: [Complex64; LANES] =
+                std::array::from_fn(|lane| weight(group * LANES + lane, kernel));
             [weights.map(|w| w.re), weights.map(|w| w.im)]
         };
-        std::array::from_fn(|block| std::array::from_fn(|kind| (0..self.widths.len()).map(|g| group(2 * block + kind, g)).collect()))
+        std::array::from_fn(|block| {
+            std::array::from_fn(|kind| {
+                (0..self.widths.len())
+                    .map(|g| group(2 * block + kind, g))
+                    .collect()
+            })
+        })
     }
 }
 
@@ -121,7 +156,11 @@ fn rung(medium: &Medium, tau: f64) -> Kernels<Complex64> {
         let z = shift + n * Complex64::new(0.5017 * theta * cos / sin - 0.6122, 0.2645 * theta);
         let slope = Complex64::new(0.5017 * (cos / sin - 0.6407 * theta / (sin * sin)), 0.2645);
         let factor = z.exp() * slope * STEP / Complex64::I;
-        for (sum, kernel) in sums.as_flattened_mut().iter_mut().zip(medium.kernels(z / tau).as_flattened()) {
+        for (sum, kernel) in sums
+            .as_flattened_mut()
+            .iter_mut()
+            .zip(medium.kernels(z / tau).as_flattened())
+        {
             *sum += factor * kernel;
         }
     }
@@ -158,11 +197,22 @@ mod tests {
             let weights = gaussians.weights(&medium);
             let wave = |r: f64| Complex64::cis(-medium.k0 * r) / (4.0 * PI * r);
             for distance in [1e-5, 1e-4, 1e-3, 1e-2, 3e-2, 9e-2] {
-                let overlaps: Vec<Lanes> = gaussians.widths.iter().map(|group| group.map(|w| (-(distance / w).powi(2)).exp())).collect();
+                let overlaps: Vec<Lanes> = gaussians
+                    .widths
+                    .iter()
+                    .map(|group| group.map(|w| (-(distance / w).powi(2)).exp()))
+                    .collect();
                 let ones = vec![[1.0; LANES]; overlaps.len()];
-                for (block, expected) in [(STRIP, wave(distance) - wave(distance.hypot(2.0 * height))), (SLOT, 4.0 * wave(distance))] {
+                for (block, expected) in [
+                    (STRIP, wave(distance) - wave(distance.hypot(2.0 * height))),
+                    (SLOT, 4.0 * wave(distance)),
+                ] {
                     let found = sum(&weights[block][1], &overlaps, &ones);
-                    assert!((found / expected - 1.0).norm() < 0.01, "{height} {distance} {block}: {found} {expected}");
+                    assert!(
+                        (found - expected).norm()
+                            < 2e-3 * expected.norm() + 1e-6 * wave(distance).norm(),
+                        "{height} {distance} {block}: {found} {expected}"
+                    );
                 }
             }
         }

@@ -44,13 +44,23 @@ impl Grading {
         if (last - first) / limits.largest > limits.most_cells as f64 {
             return None;
         }
-        let size = |x: f64| self.sizes.iter().fold(limits.largest, |least, (at, size)| least.min(size + limits.growth * (x - at).abs()));
+        let size = |x: f64| {
+            self.sizes.iter().fold(limits.largest, |least, (at, size)| {
+                least.min(size + limits.growth * (x - at).abs())
+            })
+        };
         // Lines much nearer than a cell differ by rounding, or by nothing that matters.
         lines.dedup_by(|next, kept| *next - *kept < 1e-3 * size(*kept));
 
-        let scales: Vec<_> = lines.windows(2).map(|span| scale(span[0], span[1], size)).collect();
+        let scales: Vec<_> = lines
+            .windows(2)
+            .map(|span| scale(span[0], span[1], size))
+            .collect();
         if counts.len() != scales.len() {
-            *counts = scales.iter().map(|scale| (scale[STEPS].1 - 0.25).ceil().max(1.0) as usize).collect();
+            *counts = scales
+                .iter()
+                .map(|scale| (scale[STEPS].1 - 0.25).ceil().max(1.0) as usize)
+                .collect();
         }
         let mut nodes = vec![first];
         for (scale, &count) in scales.iter().zip(counts.iter()) {
@@ -73,9 +83,14 @@ fn scale(start: f64, end: f64, size: impl Fn(f64) -> f64) -> Vec<(f64, f64)> {
     let mut scale = vec![(start, 0.0)];
     for step in 1..=STEPS {
         // The places crowd towards both ends, where the cells are smallest.
-        let share = (1.0 + (7.0 * (2.0 * step as f64 / STEPS as f64 - 1.0)).tanh() / 7f64.tanh()) / 2.0;
+        let share =
+            (1.0 + (7.0 * (2.0 * step as f64 / STEPS as f64 - 1.0)).tanh() / 7f64.tanh()) / 2.0;
         let (before, cells) = scale[step - 1];
-        let x = if step == STEPS { end } else { start + (end - start) * share };
+        let x = if step == STEPS {
+            end
+        } else {
+            start + (end - start) * share
+        };
         scale.push((x, cells + (x - before) / size((x + before) / 2.0)));
     }
     scale

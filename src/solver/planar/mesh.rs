@@ -1,5 +1,6 @@
 //! One graded rectangular grid for each layer.
 
+use super::edges::widen;
 use super::grading::{Grading, Limits};
 use super::structure::{Feed, Rect, Structure};
 use crate::solver::spectral::{SLOT, STRIP};
@@ -22,7 +23,10 @@ pub(crate) struct Plan {
 
 impl Plan {
     pub fn new(density: f64) -> Self {
-        Self { density, counts: Default::default() }
+        Self {
+            density,
+            counts: Default::default(),
+        }
     }
 }
 
@@ -48,7 +52,12 @@ impl Grid {
     }
 
     pub fn is_filled(&self, cell: [usize; 2]) -> bool {
-        cell[0] < self.cells(0) && cell[1] < self.cells(1) && self.rects.iter().any(|rect| rect.contains(self.center(cell)))
+        cell[0] < self.cells(0)
+            && cell[1] < self.cells(1)
+            && self
+                .rects
+                .iter()
+                .any(|rect| rect.contains(self.center(cell)))
     }
 }
 
@@ -63,12 +72,21 @@ pub(super) struct Mesh {
 
 impl Mesh {
     /// `wavelength` is that on the feeds. `None` if an axis needs more than `most_cells`.
-    pub fn new(structure: &Structure, wavelength: f64, plan: &mut Plan, most_cells: usize) -> Option<Self> {
+    pub fn new(
+        structure: &Structure,
+        wavelength: f64,
+        plan: &mut Plan,
+        most_cells: usize,
+    ) -> Option<Self> {
         let (density, height) = (plan.density, structure.stack.height);
         let halved = [0, 1].map(|axis| structure.is_symmetric(axis));
         let feed_step = wavelength / 30.0;
-        let feeds: Vec<Rect> = structure.feeds.iter().map(|feed| near_part(structure, feed, feed_step)).collect();
-        let edge = |width: f64| width / (45.0 * density * density);
+        let feeds: Vec<Rect> = structure
+            .feeds
+            .iter()
+            .map(|feed| near_part(structure, feed, feed_step))
+            .collect();
+        let edge = |width: f64| width / (24.0 * density * density);
         let corner = |width: f64| width / (4.0 * density);
 
         let mut gradings: [[Grading; 2]; 2] = Default::default();
@@ -76,7 +94,11 @@ impl Mesh {
             for (rect, axis) in rects.iter().flat_map(|rect| [(rect, 0), (rect, 1)]) {
                 // A strip's corners matter on the scale of its height over the ground.
                 let narrow = rect.size(0).min(rect.size(1));
-                let size = if rect.size(axis) == narrow { edge(narrow) } else { corner(narrow.min(height)) };
+                let size = if rect.size(axis) == narrow {
+                    edge(narrow)
+                } else {
+                    corner(narrow.min(height))
+                };
                 for at in rect.0[axis] {
                     gradings[layer][axis].line(at);
                     gradings[layer][axis].refine(at, size);
@@ -89,23 +111,58 @@ impl Mesh {
                 gradings[STRIP][0].refine(at, edge(feed.width()));
                 gradings[SLOT][0].refine(at, 0.6 * height / density);
             }
-            rect.0[1].into_iter().for_each(|at| gradings[STRIP][1].line(at));
+            rect.0[1]
+                .into_iter()
+                .for_each(|at| gradings[STRIP][1].line(at));
         }
         for at in structure.openings.iter().flat_map(|rect| rect.0[1]) {
             gradings[STRIP][1].refine(at, 0.4 * height / density);
         }
         let steps = (6.0 * density).round().max(2.0) as usize;
-        let stairs: Vec<Rect> = structure.disks.iter().flat_map(|disk| disk.staircase(&structure.openings, steps)).collect();
-        for rect in stairs.iter().chain(structure.capacitors.iter().map(|it| &it.area)) {
+        let stairs: Vec<Rect> = structure
+            .disks
+            .iter()
+            .flat_map(|disk| disk.staircase(&structure.openings, steps))
+            .collect();
+        for rect in stairs
+            .iter()
+            .chain(structure.capacitors.iter().map(|it| &it.area))
+        {
             (0..4).for_each(|i| gradings[SLOT][i / 2].line(rect.0[i / 2][i % 2]));
         }
 
         let mut nodes = |layer: usize, axis: usize| {
-            let limits = Limits { largest: feed_step / density, growth: 0.9 / density.sqrt(), halved: halved[axis], most_cells };
+            let limits = Limits {
+                largest: feed_step / density,
+                growth: 0.9 / density.sqrt(),
+                halved: halved[axis],
+                most_cells,
+            };
             gradings[layer][axis].nodes(limits, &mut plan.counts[layer][axis])
         };
-        let mut top = Grid { nodes: [nodes(STRIP, 0)?, nodes(STRIP, 1)?], rects: [&structure.metal[..], &feeds].concat() };
-        let ground = Grid { nodes: [nodes(SLOT, 0)?, nodes(SLOT, 1)?], rects: [&structure.openings[..], &stairs].concat() };
+        let mut top = Grid {
+            nodes: [nodes(STRIP, 0)?, nodes(STRIP, 1)?],
+            rects: [&structure.metal[..], &feeds].concat(),
+        };
+        let mut ground = Grid {
+            nodes: [nodes(SLOT, 0)?, nodes(SLOT, 1)?],
+            rects: [&structure.openings[..], &stairs].concat(),
+        };
+        for (grid, rects) in [
+            (&mut top, &structure.metal),
+            (&mut ground, &structure.openings),
+        ] {
+            for rect in rects {
+                let across = usize::from(rect.size(1) <= rect.size(0));
+                widen(&mut grid.nodes[across], rect.0[across], halved[across]);
+            }
+        }
+        let mut spans: Vec<[f64; 2]> = structure.feeds.iter().map(|feed| feed.x).collect();
+        spans.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        spans.dedup();
+        spans
+            .into_iter()
+            .for_each(|span| widen(&mut top.nodes[0], span, halved[0]));
         let ys = &mut top.nodes[1];
         for _ in 0..LINE_CELLS + WAVE_CELLS {
             if structure.feeds.iter().any(|feed| feed.upward) {
@@ -115,30 +172,56 @@ impl Mesh {
                 ys.insert(0, ys[0] - feed_step);
             }
         }
-        Some(Self { grids: [top, ground], halved, feed_step })
+        Some(Self {
+            grids: [top, ground],
+            halved,
+            feed_step,
+        })
     }
 
     /// The greatest distance between two points of the whole structure.
     pub fn extent(&self) -> f64 {
         let [x, y] = [0, 1].map(|axis| {
             let nodes = self.grids.iter().flat_map(|grid| &grid.nodes[axis]);
-            let (low, high) = nodes.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), x| (low.min(*x), high.max(*x)));
-            if self.halved[axis] { 2.0 * high } else { high - low }
+            let (low, high) = nodes.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), x| {
+                (low.min(*x), high.max(*x))
+            });
+            if self.halved[axis] {
+                2.0 * high
+            } else {
+                high - low
+            }
         });
         x.max(y).hypot(0.5 * x.min(y))
     }
 
     pub fn smallest_cell(&self) -> f64 {
-        let spans = self.grids.iter().flat_map(|grid| &grid.nodes).flat_map(|nodes| nodes.windows(2));
-        spans.map(|span| span[1] - span[0]).fold(f64::INFINITY, f64::min)
+        let spans = self
+            .grids
+            .iter()
+            .flat_map(|grid| &grid.nodes)
+            .flat_map(|nodes| nodes.windows(2));
+        spans
+            .map(|span| span[1] - span[0])
+            .fold(f64::INFINITY, f64::min)
     }
 }
 
 /// The part of a feed that is meshed in full: as far as the junction's stray fields reach.
 fn near_part(structure: &Structure, feed: &Feed, step: f64) -> Rect {
     let widest = structure.feeds.iter().map(Feed::width).fold(0.0, f64::max);
-    let reach = (widest + 2.0 * structure.stack.height).max(step).min(8.0 * step);
-    let ys = structure.metal.iter().flat_map(|rect| rect.0[1]).chain(structure.feeds.iter().map(|feed| feed.y));
-    let span = if feed.upward { [feed.y, ys.fold(feed.y, f64::max) + reach] } else { [ys.fold(feed.y, f64::min) - reach, feed.y] };
+    let reach = (widest + 2.0 * structure.stack.height)
+        .max(step)
+        .min(8.0 * step);
+    let ys = structure
+        .metal
+        .iter()
+        .flat_map(|rect| rect.0[1])
+        .chain(structure.feeds.iter().map(|feed| feed.y));
+    let span = if feed.upward {
+        [feed.y, ys.fold(feed.y, f64::max) + reach]
+    } else {
+        [ys.fold(feed.y, f64::min) - reach, feed.y]
+    };
     Rect([feed.x, span])
 }

@@ -7,6 +7,7 @@
 mod basis;
 mod bessel;
 mod chords;
+mod edges;
 mod gaussians;
 mod grading;
 mod mesh;
@@ -18,7 +19,7 @@ mod tables;
 mod tests;
 mod waves;
 
-use std::f64::consts::TAU;
+use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 
 use faer::Mat;
 use num_complex::Complex64;
@@ -26,11 +27,11 @@ use rayon::prelude::*;
 
 use self::basis::Basis;
 use self::chords::{Chord, chords};
-use self::gaussians::Gaussians;
+use self::gaussians::{Gaussians, Weights};
 use self::mesh::Mesh;
 pub(crate) use self::mesh::Plan;
 pub(crate) use self::structure::{Capacitor, Disk, Feed, Rect, Structure};
-use self::system::{Class, System};
+use self::system::{Channel, Class, System};
 use self::tables::Table;
 use self::waves::Line;
 use super::section::{CrossSection, Solution};
@@ -64,30 +65,70 @@ impl Solver {
     pub fn new(structure: &Structure, frequency: f64, plan: &mut Plan) -> Result<Self> {
         let stack = &structure.stack;
         let halved = [0, 1].map(|axis| structure.is_symmetric(axis));
-        let meshed = structure.feeds.iter().filter(|feed| !(halved[0] && feed.x[0] < 0.0 || halved[1] && !feed.upward));
-        let line = |feed: &Feed| CrossSection::new(*stack).solve(Widths::microstrip(feed.width()), STRIP, frequency);
-        let feeds: Vec<(Feed, Solution)> = meshed.map(|feed| Ok((*feed, line(feed)?))).collect::<Result<_>>()?;
-        let slowest = feeds.iter().map(|(_, line)| line.mode.phase_constant(frequency)).fold(0.0, f64::max);
+        let meshed = structure
+            .feeds
+            .iter()
+            .filter(|feed| !(halved[0] && feed.x[0] < 0.0 || halved[1] && !feed.upward));
+        let line = |feed: &Feed| {
+            CrossSection::new(*stack).solve(Widths::microstrip(feed.width()), STRIP, frequency)
+        };
+        let feeds: Vec<(Feed, Solution)> = meshed
+            .map(|feed| Ok((*feed, line(feed)?)))
+            .collect::<Result<_>>()?;
+        let slowest = feeds
+            .iter()
+            .map(|(_, line)| line.mode.phase_constant(frequency))
+            .fold(0.0, f64::max);
 
         let highest = Medium::new(stack, Self::RANGE.1 * frequency);
-        let mesh = Mesh::new(structure, TAU / slowest, plan, MOST_CELLS).ok_or_else(|| too_large("is too many wavelengths long"))?;
+        let mesh = Mesh::new(structure, TAU / slowest, plan, MOST_CELLS)
+            .ok_or_else(|| too_large("is too many wavelengths long"))?;
         if mesh.extent() * highest.k0 / TAU > MOST_WAVELENGTHS {
             return Err(too_large("is too many wavelengths long"));
         }
-        let profiles: Vec<_> = feeds.iter().map(|(feed, line)| (*feed, &line.profile[..])).collect();
+        let profiles: Vec<_> = feeds
+            .iter()
+            .map(|(feed, line)| (*feed, &line.profile[..]))
+            .collect();
         let basis = Basis::new(&mesh, &profiles);
         if basis.unknowns.len() > MOST_UNKNOWNS {
-            return Err(too_large(&format!("needs {} unknowns, and the limit is {MOST_UNKNOWNS}", basis.unknowns.len())));
+            return Err(too_large(&format!(
+                "needs {} unknowns, and the limit is {MOST_UNKNOWNS}",
+                basis.unknowns.len()
+            )));
         }
-        let gaussians = Gaussians::new(&highest, mesh.smallest_cell(), mesh.extent()).ok_or_else(failed)?;
+        let gaussians =
+            Gaussians::new(&highest, mesh.smallest_cell(), mesh.extent()).ok_or_else(failed)?;
         // Nothing narrower than this reaches through the substrate.
-        let reaching = gaussians.widths.iter().take_while(|group| group[0] > stack.height / 4.0).count();
-        let blocks = [(STRIP, STRIP, &gaussians.widths[..]), (SLOT, SLOT, &gaussians.widths[..]), (STRIP, SLOT, &gaussians.widths[..reaching])];
+        let reaching = gaussians
+            .widths
+            .iter()
+            .take_while(|group| group[0] > stack.height / 4.0)
+            .count();
+        let blocks = [
+            (STRIP, STRIP, &gaussians.widths[..]),
+            (SLOT, SLOT, &gaussians.widths[..]),
+            (STRIP, SLOT, &gaussians.widths[..reaching]),
+        ];
         let tables = blocks.into_par_iter().map(|(rows, columns, widths)| {
-            let table = |axis: usize| Table::new(&basis.families[rows][axis], &basis.families[columns][axis], widths, halved[axis]);
+            let table = |axis: usize| {
+                Table::new(
+                    &basis.families[rows][axis],
+                    &basis.families[columns][axis],
+                    widths,
+                    halved[axis],
+                )
+            };
             rayon::join(|| table(0), || table(1)).into()
         });
-        let lines = basis.ports.iter().zip(&feeds).map(|(port, (_, line))| Line::new(&mesh, port, line.mode.permittivity.sqrt(), &gaussians.widths));
+        let lines = basis.ports.iter().zip(&feeds).map(|(port, (_, line))| {
+            Line::new(
+                &mesh,
+                port,
+                line.mode.permittivity.sqrt(),
+                &gaussians.widths,
+            )
+        });
         Ok(Self {
             feeds: structure.feeds.clone(),
             halved,
@@ -104,7 +145,7 @@ impl Solver {
         self.basis.unknowns.len() - self.lines.len() * (mesh::WAVE_CELLS - 1)
     }
 
-    /// The S-matrix between the feeds, in their own impedances and with their phases referred to y = 0.
+    /// The S-matrix between the feeds, at their planes and in their own impedances.
     ///
     /// `stack` may differ from the structure's in all but its height, and in whether it has a thickness.
     pub fn solve(&self, stack: &Stack, frequency: f64) -> Result<Mat<Complex64>> {
@@ -112,32 +153,109 @@ impl Solver {
         let system = System {
             unknowns: &self.basis.unknowns,
             tables: &self.tables,
-            chords: self.chords.iter().map(|chord| (chord, chord.terms(stack, frequency))).collect(),
-            waves: self.lines.iter().map(|line| line.waves(&kernels[STRIP], stack, frequency)).collect(),
+            chords: self
+                .chords
+                .iter()
+                .map(|chord| (chord, chord.terms(stack, frequency)))
+                .collect(),
+            channels: (0..=usize::from(self.halved[0]))
+                .map(|parity| self.channels(parity, &kernels[STRIP], stack, frequency))
+                .collect(),
             kernels,
         };
         let [xs, ys] = self.halved.map(|halved| 0..=usize::from(halved));
         let classes: Vec<Class> = ys.flat_map(|y| xs.clone().map(move |x| [x, y])).collect();
-        // A large system is solved alone, so that memory does not grow with the number of cores.
-        let at_once = if self.unknowns() > 1200 { 1 } else { classes.len() };
-        let solve = |classes: &[Class]| classes.par_iter().map(|class| system.scattering(*class)).collect::<Vec<_>>();
+        // Large systems take turns, so that memory does not grow with the number of cores.
+        let at_once = (MOST_UNKNOWNS / self.basis.unknowns.len()).pow(2).max(1);
+        let solve = |classes: &[Class]| {
+            classes
+                .par_iter()
+                .map(|class| system.scattering(*class))
+                .collect::<Vec<_>>()
+        };
         let parts: Vec<Mat<Complex64>> = classes.chunks(at_once).flat_map(solve).collect();
 
-        let images: Vec<(usize, [bool; 2])> = self.feeds.iter().map(|feed| self.image(*feed)).collect();
+        let images: Vec<(usize, [bool; 2])> =
+            self.feeds.iter().map(|feed| self.image(*feed)).collect();
         let matrix = Mat::from_fn(images.len(), images.len(), |a, b| {
             let ((a, mirrors_a), (b, mirrors_b)) = (images[a], images[b]);
-            let flips = |class: &Class| (0..2).filter(|&axis| class[axis] == 1 && mirrors_a[axis] != mirrors_b[axis]).count();
-            let signed = classes.iter().zip(&parts).map(|(class, part)| if flips(class) == 1 { -part[(a, b)] } else { part[(a, b)] });
+            let flips = |class: &Class| {
+                (0..2)
+                    .filter(|&axis| class[axis] == 1 && mirrors_a[axis] != mirrors_b[axis])
+                    .count()
+            };
+            let signed = classes.iter().zip(&parts).map(|(class, part)| {
+                if flips(class) == 1 {
+                    -part[(a, b)]
+                } else {
+                    part[(a, b)]
+                }
+            });
             signed.sum::<Complex64>() / classes.len() as f64
         });
-        if matrix.is_all_finite() { Ok(matrix) } else { Err(failed()) }
+        if matrix.is_all_finite() {
+            Ok(matrix)
+        } else {
+            Err(failed())
+        }
+    }
+
+    /// One wave for each meshed port. `parity` is that about x = 0, if the axis is halved.
+    fn channels(
+        &self,
+        parity: usize,
+        kernels: &[Weights; 2],
+        stack: &Stack,
+        frequency: f64,
+    ) -> Vec<Channel> {
+        let ports = &self.basis.ports;
+        let channel = |(port, line): (usize, &Line)| {
+            let mut shares = vec![0.0; ports.len()];
+            shares[port] = 1.0;
+            let partner = ports
+                .iter()
+                .position(|it| it.feed == ports[port].feed.mirrored(0))
+                .filter(|it| *it != port);
+            let parity = match partner {
+                // The first of a pair stands for the even wave, and the second for the odd one.
+                Some(partner) => {
+                    (shares[port], shares[partner]) = (
+                        FRAC_1_SQRT_2,
+                        if port < partner {
+                            FRAC_1_SQRT_2
+                        } else {
+                            -FRAC_1_SQRT_2
+                        },
+                    );
+                    Some(usize::from(port > partner))
+                }
+                None => self.halved[0].then_some(parity),
+            };
+            Channel {
+                shares,
+                waves: line.waves(parity, kernels, stack, frequency),
+            }
+        };
+        self.lines.iter().enumerate().map(channel).collect()
     }
 
     /// The meshed port of which `feed` is an image, and the planes that mirror it.
     fn image(&self, feed: Feed) -> (usize, [bool; 2]) {
-        let mirrors = [self.halved[0] && feed.x[0] < 0.0, self.halved[1] && !feed.upward];
-        let original = (0..2).filter(|axis| mirrors[*axis]).fold(feed, Feed::mirrored);
-        (self.basis.ports.iter().take_while(|port| port.feed != original).count(), mirrors)
+        let mirrors = [
+            self.halved[0] && feed.x[0] < 0.0,
+            self.halved[1] && !feed.upward,
+        ];
+        let original = (0..2)
+            .filter(|axis| mirrors[*axis])
+            .fold(feed, Feed::mirrored);
+        (
+            self.basis
+                .ports
+                .iter()
+                .take_while(|port| port.feed != original)
+                .count(),
+            mirrors,
+        )
     }
 }
 
@@ -149,5 +267,8 @@ fn too_large(how: &str) -> Error {
 }
 
 fn failed() -> Error {
-    Error::unmet("the full-wave solver found no solution for this geometry", "check the dimensions and their units, or use --model cross-section")
+    Error::unmet(
+        "the full-wave solver found no solution for this geometry",
+        "check the dimensions and their units, or use --model cross-section",
+    )
 }

@@ -35,9 +35,17 @@ impl Pair {
         });
         let series = std::array::from_fn(|n| {
             let sum = |from: usize| (from..=n).step_by(2).map(|k| a[k] * b[n - k]).sum();
-            if n % 2 == 0 { [sum(0), sum(1)] } else { [sum(1), sum(0)] }
+            if n % 2 == 0 {
+                [sum(0), sum(1)]
+            } else {
+                [sum(1), sum(0)]
+            }
         });
-        Self { distance: (first[0] + first[1] - second[0] - second[1]) / 2.0, halves, series }
+        Self {
+            distance: (first[0] + first[1] - second[0] - second[1]) / 2.0,
+            halves,
+            series,
+        }
     }
 
     /// The moments for a Gaussian of width `sigma`; `None` where they are negligible.
@@ -54,8 +62,17 @@ impl Pair {
 
     /// For short intervals, where the closed form would cancel.
     fn by_series(&self, sigma: f64) -> Moments {
-        let (u, ratio) = (self.distance / sigma, (self.halves[0] + self.halves[1]) / sigma);
-        let terms = if ratio < 0.02 { 8 } else if ratio < 0.15 { 14 } else { TERMS };
+        let (u, ratio) = (
+            self.distance / sigma,
+            (self.halves[0] + self.halves[1]) / sigma,
+        );
+        let terms = if ratio < 0.02 {
+            8
+        } else if ratio < 0.15 {
+            14
+        } else {
+            TERMS
+        };
         let (rise, fall) = (-2.0 * ratio * u, -2.0 * ratio * ratio);
         let (mut odd, mut even) = (0.0, (-u * u).exp());
         let mut sums = [0.0; 5];
@@ -108,7 +125,7 @@ mod tests {
         #![proptest_config(seeded(200))]
 
         #[test]
-        fn moments_match_quadrature(start in -4.0..4.0, a in -6.0..1.5f64, b in -6.0..1.5f64) {
+        fn moments_match_quadrature(start in -4.0..4.0f64, a in -6.0..1.5f64, b in -6.0..1.5f64) {
             let (first, second) = ([start, start + a.exp()], [0.0, b.exp()]);
             let rule = graded(0.1, 0.1, 1.0);
             let mut expected = [0.0; 5];

@@ -21,6 +21,8 @@ pub(crate) struct Feed {
     pub x: [f64; 2],
     /// Where it joins the other metal.
     pub y: f64,
+    /// The y of the port. Beyond it the feed is taken to turn away from its neighbour.
+    pub plane: f64,
     /// Whether it runs towards +y.
     pub upward: bool,
 }
@@ -49,7 +51,10 @@ impl Rect {
     }
 
     pub fn contains(&self, point: [f64; 2]) -> bool {
-        self.0.iter().zip(point).all(|([low, high], at)| (*low..=*high).contains(&at))
+        self.0
+            .iter()
+            .zip(point)
+            .all(|([low, high], at)| (*low..=*high).contains(&at))
     }
 
     fn mirrored(mut self, axis: usize) -> Self {
@@ -59,10 +64,18 @@ impl Rect {
 }
 
 impl Feed {
-    pub(super) fn mirrored(self, axis: usize) -> Self {
+    pub fn mirrored(self, axis: usize) -> Self {
         match axis {
-            0 => Self { x: [-self.x[1], -self.x[0]], ..self },
-            _ => Self { y: -self.y, upward: !self.upward, ..self },
+            0 => Self {
+                x: [-self.x[1], -self.x[0]],
+                ..self
+            },
+            _ => Self {
+                y: -self.y,
+                plane: -self.plane,
+                upward: !self.upward,
+                ..self
+            },
         }
     }
 
@@ -81,13 +94,23 @@ impl Disk {
     /// `slots` ends on the rim, the first step begins exactly at that end.
     pub(super) fn staircase(&self, slots: &[Rect], steps: usize) -> Vec<Rect> {
         let ([x, y], radius) = (self.center, self.radius);
-        let ends = slots.iter().flat_map(|Rect([xs, ys])| xs.map(|end| (end, ys[1] - y)));
-        let neck = ends.into_iter().find(|(end, half)| ((end - x).hypot(*half) / radius - 1.0).abs() < 1e-9);
+        let ends = slots
+            .iter()
+            .flat_map(|Rect([xs, ys])| xs.map(|end| (end, ys[1] - y)));
+        let neck = ends
+            .into_iter()
+            .find(|(end, half)| ((end - x).hypot(*half) / radius - 1.0).abs() < 1e-9);
         let start = neck.map_or(0.0, |(_, half)| (half / radius).asin());
         let angle = |step: f64| start + (FRAC_PI_2 - start) * step / steps as f64;
         let step = |k: usize| {
-            let (half_width, half_height) = (radius * angle(k as f64 + INSET).cos(), radius * angle(k as f64 + 1.0 - INSET).sin());
-            Rect([[x - half_width, x + half_width], [y - half_height, y + half_height]])
+            let (half_width, half_height) = (
+                radius * angle(k as f64 + INSET).cos(),
+                radius * angle(k as f64 + 1.0 - INSET).sin(),
+            );
+            Rect([
+                [x - half_width, x + half_width],
+                [y - half_height, y + half_height],
+            ])
         };
         let mut rects: Vec<Rect> = (0..steps).map(step).collect();
         // The first step spans the axis: give it the mean width of the disk over its height.
@@ -117,7 +140,10 @@ impl Structure {
             && closed(&self.openings, |rect| rect.mirrored(axis))
             && closed(&self.disks, |disk| disk.mirrored(axis))
             && closed(&self.feeds, |feed| feed.mirrored(axis))
-            && closed(&self.capacitors, |it| Capacitor { area: it.area.mirrored(axis), ..it })
+            && closed(&self.capacitors, |it| Capacitor {
+                area: it.area.mirrored(axis),
+                ..it
+            })
             && self.feeds.iter().all(one_sided)
     }
 }

@@ -1,7 +1,8 @@
 //! The linear system of one symmetry class, and its solution for the ports.
 
-use faer::linalg::solvers::Solve;
-use faer::{Mat, MatRef};
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::lu::partial_pivoting::{factor, solve};
+use faer::{Mat, MatMut, Par};
 use num_complex::Complex64;
 
 use super::basis::Unknown;
@@ -10,10 +11,18 @@ use super::gaussians::{Weights, sum};
 use super::mesh::WAVE_CELLS;
 use super::tables::{Function, Table};
 use super::waves::Waves;
+use crate::network::renormalized;
 use crate::solver::spectral::{COUPLING, Kernels, SLOT};
 
 /// The parity of the voltage about x = 0 and about y = 0: 0 for even, 1 for odd.
 pub(super) type Class = [usize; 2];
+
+/// One wave that the feeds carry.
+pub(super) struct Channel {
+    /// The share of each port of the meshed part. The channels' shares are orthonormal.
+    pub shares: Vec<f64>,
+    pub waves: Waves,
+}
 
 /// All that a class's system is made from, at one frequency.
 pub(super) struct System<'a> {
@@ -22,16 +31,21 @@ pub(super) struct System<'a> {
     pub tables: &'a [[Table; 2]],
     pub kernels: Kernels<Weights>,
     pub chords: Vec<(&'a Chord, [Complex64; 2])>,
-    pub waves: Vec<Waves>,
+    /// The feeds' waves, by the parity about x = 0.
+    pub channels: Vec<Vec<Channel>>,
 }
 
 impl System<'_> {
-    /// The S-matrix between the ports of the meshed part, at y = 0 and in the feeds' own impedances.
+    /// The S-matrix between the ports of the meshed part, at their planes and in the feeds' own impedances.
     pub fn scattering(&self, class: Class) -> Mat<Complex64> {
-        let (ports, waves) = (self.waves.len(), &self.waves);
-        let matrix = self.contracted(self.matrix(class).as_ref());
+        let channels = &self.channels[class[0]];
+        let (ports, waves): (_, Vec<&Waves>) = (
+            channels.len(),
+            channels.iter().map(|it| &it.waves).collect(),
+        );
+        let mut whole = self.matrix(class);
+        let mut matrix = contract(whole.as_mut(), channels);
         let (size, first_wave) = (matrix.nrows() - ports, matrix.nrows() - 2 * ports);
-        let mut matrix = matrix;
         for (port, waves) in waves.iter().enumerate() {
             let (outgoing, incoming) = (first_wave + port, size + port);
             matrix[(outgoing, outgoing)] -= waves.outgoing_excess;
@@ -39,12 +53,24 @@ impl System<'_> {
             matrix[(outgoing, incoming)] -= waves.mutual_excess + waves.norm / 2.0;
         }
         // Cells differ in size by orders of magnitude, and pivoting needs rows that compare.
-        let scale: Vec<f64> = (0..size).map(|i| matrix[(i, i)].l1_norm().powf(-0.5)).collect();
-        let scaled = Mat::from_fn(size, size, |i, j| matrix[(i, j)] * (scale[i] * scale[j]));
+        let scale: Vec<f64> = (0..size)
+            .map(|i| matrix[(i, i)].l1_norm().powf(-0.5))
+            .collect();
+        for j in 0..size {
+            (0..size).for_each(|i| matrix[(i, j)] *= scale[i] * scale[j]);
+        }
         let drive = Mat::from_fn(size, ports, |i, port| matrix[(i, size + port)] * scale[i]);
-        let reaction = drive.transpose() * scaled.partial_piv_lu().solve(&drive);
+        let reaction = drive.transpose()
+            * solve_in_place(matrix.as_mut().get_mut(..size, ..size), drive.clone());
         let root = |port: usize| (waves[port].norm / Complex64::I).sqrt();
-        Mat::from_fn(ports, ports, |a, b| (matrix[(size + a, size + b)] - reaction[(a, b)]) / (Complex64::I * root(a) * root(b)))
+        let own = Mat::from_fn(ports, ports, |a, b| {
+            (matrix[(size + a, size + b)] - reaction[(a, b)]) / (Complex64::I * root(a) * root(b))
+        });
+        let steps: Vec<Complex64> = waves.iter().map(|it| it.step).collect();
+        let shares = Mat::from_fn(ports, ports, |port, channel| {
+            Complex64::from(channels[channel].shares[port])
+        });
+        &shares * renormalized(own.as_ref(), &steps) * shares.transpose()
     }
 
     /// The whole symmetric matrix, over the unknowns that exist in `class`.
@@ -74,10 +100,18 @@ impl System<'_> {
         };
         let places: Vec<Option<usize>> = self.unknowns.iter().map(place).collect();
         for (chord, terms) in &self.chords {
-            let flows = (0..2).flat_map(|end| chord.ends[end].iter().map(move |unknown| (end, *unknown)));
+            let flows =
+                (0..2).flat_map(|end| chord.ends[end].iter().map(move |unknown| (end, *unknown)));
             // A flow that is odd about the plane that the chord crosses sums to nothing.
-            let even = |unknown: usize| chord.crosses.is_none_or(|axis| class[axis] == self.unknowns[unknown].value[axis].group);
-            let flows: Vec<(usize, usize)> = flows.filter(|(_, it)| even(*it)).filter_map(|(end, it)| Some((end, places[it]?))).collect();
+            let even = |unknown: usize| {
+                chord
+                    .crosses
+                    .is_none_or(|axis| class[axis] == self.unknowns[unknown].value[axis].group)
+            };
+            let flows: Vec<(usize, usize)> = flows
+                .filter(|(_, it)| even(*it))
+                .filter_map(|(end, it)| Some((end, places[it]?)))
+                .collect();
             for (a, b) in flows.iter().flat_map(|a| flows.iter().map(move |b| (a, b))) {
                 matrix[(a.1, b.1)] += terms[usize::from(a.0 != b.0)];
             }
@@ -88,37 +122,104 @@ impl System<'_> {
     /// The unknowns of the openings come first, so where the layers differ, `a` is on the strip.
     #[inline(always)]
     fn entry(&self, class: Class, a: &Unknown, b: &Unknown) -> Complex64 {
-        let block = if a.layer == b.layer { a.layer } else { COUPLING };
-        let ([x, y], [vector, scalar]) = (&self.tables[block], &self.kernels[block]);
-        let term = #[inline(always)]
-        |weights: &Weights, a: [Function; 2], b: [Function; 2]| sum(weights, x.get(class[0], a[0], b[0]), y.get(class[1], a[1], b[1]));
+        let block = if a.layer == b.layer {
+            a.layer
+        } else {
+            COUPLING
+        };
         // A magnetic current's field lies across it.
         let parallel = (a.axis == b.axis) == (block != COUPLING);
-        let direct = if parallel { term(vector, a.value, b.value) } else { Complex64::ZERO };
+        let direct = if parallel {
+            self.term(class, block, 0, a.value, b.value)
+        } else {
+            Complex64::ZERO
+        };
         if block != COUPLING {
-            return direct + term(scalar, a.charge, b.charge);
+            return direct + self.term(class, block, 1, a.charge, b.charge);
         }
         debug_assert_eq!(b.layer, SLOT);
-        (direct + term(scalar, a.charge, b.spread)) * if b.axis == 0 { 1.0 } else { -1.0 }
+        (direct + self.term(class, block, 1, a.charge, b.spread))
+            * if b.axis == 0 { 1.0 } else { -1.0 }
     }
 
-    /// Replaces the far rooftops by the ports' outgoing waves, and then their incoming ones.
-    fn contracted(&self, matrix: MatRef<'_, Complex64>) -> Mat<Complex64> {
-        let ports = self.waves.len();
-        let far = ports * WAVE_CELLS;
-        let near = matrix.nrows() - far;
-        let weights = Mat::from_fn(far, 2 * ports, |rooftop, wave| {
-            let waves = &self.waves[wave % ports];
-            let weights = if wave < ports { &waves.outgoing } else { &waves.incoming };
-            if rooftop / WAVE_CELLS == wave % ports { weights[rooftop % WAVE_CELLS] } else { Complex64::ZERO }
-        });
-        let side = matrix.get(.., near..) * &weights;
-        let corner = weights.transpose() * side.get(near.., ..);
-        Mat::from_fn(near + 2 * ports, near + 2 * ports, |i, j| match (i.checked_sub(near), j.checked_sub(near)) {
-            (None, None) => matrix[(i, j)],
-            (None, Some(wave)) => side[(i, wave)],
-            (Some(wave), None) => side[(j, wave)],
-            (Some(a), Some(b)) => corner[(a, b)],
-        })
+    /// The reaction of two functions through the block's vector (0) or scalar (1) kernel.
+    #[inline(always)]
+    fn term(
+        &self,
+        class: Class,
+        block: usize,
+        kernel: usize,
+        a: [Function; 2],
+        b: [Function; 2],
+    ) -> Complex64 {
+        let [x, y] = &self.tables[block];
+        sum(
+            &self.kernels[block][kernel],
+            x.get(class[0], a[0], b[0]),
+            y.get(class[1], a[1], b[1]),
+        )
     }
+}
+
+/// Replaces the far rooftops by the channels' outgoing waves, and then their incoming ones.
+fn contract<'a>(mut matrix: MatMut<'a, Complex64>, channels: &[Channel]) -> MatMut<'a, Complex64> {
+    let ports = channels.len();
+    let far = ports * WAVE_CELLS;
+    let near = matrix.nrows() - far;
+    let weights = Mat::from_fn(far, 2 * ports, |rooftop, wave| {
+        let Channel { shares, waves } = &channels[wave % ports];
+        let weights = if wave < ports {
+            &waves.outgoing
+        } else {
+            &waves.incoming
+        };
+        shares[rooftop / WAVE_CELLS] * weights[rooftop % WAVE_CELLS]
+    });
+    let side = matrix.as_ref().get(.., near..) * &weights;
+    let corner = weights.transpose() * side.get(near.., ..);
+    let end = near + 2 * ports;
+    matrix
+        .as_mut()
+        .get_mut(..near, near..end)
+        .copy_from(side.get(..near, ..));
+    matrix
+        .as_mut()
+        .get_mut(near..end, ..near)
+        .copy_from(side.get(..near, ..).transpose());
+    matrix
+        .as_mut()
+        .get_mut(near..end, near..end)
+        .copy_from(corner);
+    matrix.get_mut(..end, ..end)
+}
+
+/// Solves by LU, on one thread so that the result is the same on any number. `matrix` is overwritten.
+fn solve_in_place(mut matrix: MatMut<'_, Complex64>, mut right: Mat<Complex64>) -> Mat<Complex64> {
+    let size = matrix.nrows();
+    let (mut forward, mut inverse) = (vec![0_usize; size], vec![0; size]);
+    let need =
+        factor::lu_in_place_scratch::<usize, Complex64>(size, size, Par::Seq, Default::default());
+    let mut scratch = MemBuffer::new(need.or(solve::solve_in_place_scratch::<usize, Complex64>(
+        size,
+        right.ncols(),
+        Par::Seq,
+    )));
+    let stack = MemStack::new(&mut scratch);
+    let (_, rows) = factor::lu_in_place(
+        matrix.as_mut(),
+        &mut forward,
+        &mut inverse,
+        Par::Seq,
+        stack,
+        Default::default(),
+    );
+    solve::solve_in_place(
+        matrix.as_ref(),
+        matrix.as_ref(),
+        rows,
+        right.as_mut(),
+        Par::Seq,
+        stack,
+    );
+    right
 }

@@ -50,7 +50,13 @@ pub(super) struct Family {
 impl Family {
     pub fn new(nodes: &[f64], pulse_group: usize) -> Self {
         let pieces = vec![Vec::new(); nodes.len().saturating_sub(1)];
-        Self { nodes: nodes.to_vec(), pulse_group, known: BTreeMap::new(), counts: [0; 2], pieces }
+        Self {
+            nodes: nodes.to_vec(),
+            pulse_group,
+            known: BTreeMap::new(),
+            counts: [0; 2],
+            pieces,
+        }
     }
 
     /// The function of this shape. A roof at the first node has only its falling half.
@@ -59,12 +65,27 @@ impl Family {
             return *function;
         }
         let half = |cell: usize| (self.nodes[cell + 1] - self.nodes[cell]) / 2.0;
-        let sides = |node: usize| node.checked_sub(1).map(|cell| (cell, 1.0)).into_iter().chain([(node, -1.0)]);
+        let sides = |node: usize| {
+            node.checked_sub(1)
+                .map(|cell| (cell, 1.0))
+                .into_iter()
+                .chain([(node, -1.0)])
+        };
         let (flipped, pieces): (bool, Vec<_>) = match shape {
             Shape::Pulse(cell) => (false, vec![(cell, [1.0, 0.0, 0.0])]),
             Shape::PulseSlope(cell) => (true, vec![(cell, [0.0, 0.0, 1.0])]),
-            Shape::Roof(node) => (true, sides(node).map(|(cell, rise)| (cell, [half(cell), rise * half(cell), 0.0])).collect()),
-            Shape::RoofSlope(node) => (false, sides(node).map(|(cell, rise)| (cell, [rise, 0.0, 0.0])).collect()),
+            Shape::Roof(node) => (
+                true,
+                sides(node)
+                    .map(|(cell, rise)| (cell, [half(cell), rise * half(cell), 0.0]))
+                    .collect(),
+            ),
+            Shape::RoofSlope(node) => (
+                false,
+                sides(node)
+                    .map(|(cell, rise)| (cell, [rise, 0.0, 0.0]))
+                    .collect(),
+            ),
         };
         let function = self.add(self.pulse_group ^ usize::from(flipped), pieces);
         self.known.insert(shape, function);
@@ -73,11 +94,20 @@ impl Family {
 
     /// A sum of pulses, given as cells and weights.
     pub fn profile(&mut self, pulses: &[(usize, f64)]) -> Function {
-        self.add(self.pulse_group, pulses.iter().map(|&(cell, weight)| (cell, [weight, 0.0, 0.0])).collect())
+        self.add(
+            self.pulse_group,
+            pulses
+                .iter()
+                .map(|&(cell, weight)| (cell, [weight, 0.0, 0.0]))
+                .collect(),
+        )
     }
 
     fn add(&mut self, group: usize, pieces: Vec<(usize, [f64; 3])>) -> Function {
-        let function = Function { group, index: self.counts[group] };
+        let function = Function {
+            group,
+            index: self.counts[group],
+        };
         self.counts[group] += 1;
         for (cell, weights) in pieces {
             self.pieces[cell].push(Piece { function, weights });
@@ -105,20 +135,56 @@ impl Table {
     /// `columns` of two different families.
     pub fn new(rows: &Family, columns: &Family, widths: &[Lanes], halved: bool) -> Self {
         let groups = widths.len();
-        let empty = || [0, 1].map(|group| vec![[0.0; LANES]; rows.counts[group] * columns.counts[group] * groups]);
-        let mut table = Self { groups, columns: columns.counts, data: (0..=usize::from(halved)).map(|_| empty()).collect() };
+        let empty = || {
+            [0, 1].map(|group| {
+                vec![[0.0; LANES]; rows.counts[group] * columns.counts[group] * groups]
+            })
+        };
+        let mut table = Self {
+            groups,
+            columns: columns.counts,
+            data: (0..=usize::from(halved)).map(|_| empty()).collect(),
+        };
         let same = std::ptr::eq(rows, columns);
-        let mut moments = [vec![[[0.0; LANES]; 5]; groups], vec![[[0.0; LANES]; 5]; groups]];
-        for (i, row) in rows.pieces.iter().enumerate().filter(|(_, pieces)| !pieces.is_empty()) {
-            for (j, column) in columns.pieces.iter().enumerate().skip(if same { i } else { 0 }) {
+        let mut moments = [
+            vec![[[0.0; LANES]; 5]; groups],
+            vec![[[0.0; LANES]; 5]; groups],
+        ];
+        for (i, row) in rows
+            .pieces
+            .iter()
+            .enumerate()
+            .filter(|(_, pieces)| !pieces.is_empty())
+        {
+            for (j, column) in columns
+                .pieces
+                .iter()
+                .enumerate()
+                .skip(if same { i } else { 0 })
+            {
                 let [low, high] = columns.cell(j);
-                let used = fill(&mut moments[0], &Pair::new(rows.cell(i), [low, high]), widths);
+                let used = fill(
+                    &mut moments[0],
+                    &Pair::new(rows.cell(i), [low, high]),
+                    widths,
+                );
                 if halved {
-                    fill(&mut moments[1][..used], &Pair::new(rows.cell(i), [-high, -low]), widths);
+                    fill(
+                        &mut moments[1][..used],
+                        &Pair::new(rows.cell(i), [-high, -low]),
+                        widths,
+                    );
                 }
                 for (a, b) in row.iter().flat_map(|a| column.iter().map(move |b| (a, b))) {
-                    if a.function.group == b.function.group && !(same && a.weights[2] + b.weights[2] != 0.0) {
-                        table.add(a, b, [&moments[0][..used], &moments[1][..used]], same && i != j);
+                    if a.function.group == b.function.group
+                        && !(same && a.weights[2] + b.weights[2] != 0.0)
+                    {
+                        table.add(
+                            a,
+                            b,
+                            [&moments[0][..used], &moments[1][..used]],
+                            same && i != j,
+                        );
                     }
                 }
             }
@@ -128,13 +194,28 @@ impl Table {
 
     fn add(&mut self, a: &Piece, b: &Piece, moments: [&[[Lanes; 5]]; 2], both_ways: bool) {
         let ([a0, a1, _], [b0, b1, b2], group) = (a.weights, b.weights, a.function.group);
-        let places = [self.place(a.function, b.function), self.place(b.function, a.function)];
+        let places = [
+            self.place(a.function, b.function),
+            self.place(b.function, a.function),
+        ];
         let halved = self.data.len() == 2;
-        for (k, ([m0, m1, m2, m3, m4], [n0, n1, n2, n3, n4])) in moments[0].iter().zip(moments[1]).enumerate() {
-            let direct: Lanes = std::array::from_fn(|l| b0 * (a0 * m0[l] + a1 * m1[l]) + b1 * (a0 * m2[l] + a1 * m3[l]) + b2 * a0 * m4[l]);
-            let image: Lanes = std::array::from_fn(|l| b0 * (a0 * n0[l] + a1 * n1[l]) - b1 * (a0 * n2[l] + a1 * n3[l]) - b2 * a0 * n4[l]);
+        for (k, ([m0, m1, m2, m3, m4], [n0, n1, n2, n3, n4])) in
+            moments[0].iter().zip(moments[1]).enumerate()
+        {
+            let direct: Lanes = std::array::from_fn(|l| {
+                b0 * (a0 * m0[l] + a1 * m1[l]) + b1 * (a0 * m2[l] + a1 * m3[l]) + b2 * a0 * m4[l]
+            });
+            let image: Lanes = std::array::from_fn(|l| {
+                b0 * (a0 * n0[l] + a1 * n1[l]) - b1 * (a0 * n2[l] + a1 * n3[l]) - b2 * a0 * n4[l]
+            });
             for (parity, data) in self.data.iter_mut().enumerate() {
-                let sign = if !halved { 0.0 } else if parity == group { 1.0 } else { -1.0 };
+                let sign = if !halved {
+                    0.0
+                } else if parity == group {
+                    1.0
+                } else {
+                    -1.0
+                };
                 for place in &places[..=usize::from(both_ways)] {
                     let entry = &mut data[group][place + k];
                     *entry = std::array::from_fn(|l| entry[l] + direct[l] + sign * image[l]);
@@ -159,7 +240,11 @@ fn fill(moments: &mut [[Lanes; 5]], pair: &Pair, widths: &[Lanes]) -> usize {
     let mut used = 0;
     for (group, (moments, widths)) in moments.iter_mut().zip(widths).enumerate() {
         *moments = [[0.0; LANES]; 5];
-        for (lane, found) in widths.iter().map_while(|&sigma| pair.moments(sigma)).enumerate() {
+        for (lane, found) in widths
+            .iter()
+            .map_while(|&sigma| pair.moments(sigma))
+            .enumerate()
+        {
             (0..5).for_each(|moment| moments[moment][lane] = found[moment]);
             used = group + 1;
         }

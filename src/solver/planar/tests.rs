@@ -1,34 +1,235 @@
-use super::*;
+use num_complex::Complex64;
 
-fn coupler(stack: Stack, [w, s, l, ls, wp, d, off]: [f64; 7]) -> Structure {
-    let (outer, end) = (l / 2.0 + off, l / 2.0 + ls);
-    let cx = end + (d * d - s * s).sqrt() / 2.0;
-    let feed = Feed { x: [outer - wp, outer], y: w / 2.0, upward: true };
+use super::*;
+use crate::lines::LineModel;
+use crate::testing::assert_near;
+
+const ALUMINA: (f64, f64) = (9.8, 0.635e-3);
+
+fn solve(structure: &Structure, frequency: f64) -> Mat<Complex64> {
+    let solver = Solver::new(structure, frequency, &mut Plan::new(1.0)).unwrap();
+    solver.solve(&structure.stack, frequency).unwrap()
+}
+
+fn bare(stack: Stack, feeds: Vec<Feed>) -> Structure {
     Structure {
         stack,
-        metal: vec![Rect([[-outer, outer], [-w / 2.0, w / 2.0]])],
-        openings: vec![Rect([[-end, end], [-s / 2.0, s / 2.0]])],
-        disks: [-cx, cx].map(|x| Disk { center: [x, 0.0], radius: d / 2.0 }).to_vec(),
-        feeds: vec![feed.mirrored(0), feed, feed.mirrored(0).mirrored(1), feed.mirrored(1)],
-        capacitors: vec![],
+        metal: Vec::new(),
+        openings: Vec::new(),
+        disks: Vec::new(),
+        feeds,
+        capacitors: Vec::new(),
+    }
+}
+
+/// A strip of 0.45 mm over a slot of `slot`, between two pairs of feeds. The slot is moved by `shift`.
+fn coupler(stack: Stack, slot: f64, length: f64, [dx, dy]: [f64; 2]) -> Structure {
+    let (outer, neck) = (length / 2.0, length / 2.0 + 1e-3);
+    let feed = Feed {
+        x: [outer - 0.6e-3, outer],
+        y: 0.225e-3,
+        plane: 0.0,
+        upward: true,
+    };
+    let center = neck + (4e-6 - slot * slot / 4.0).sqrt();
+    Structure {
+        metal: vec![Rect([[-outer, outer], [-0.225e-3, 0.225e-3]])],
+        openings: vec![Rect([
+            [dx - neck, dx + neck],
+            [dy - slot / 2.0, dy + slot / 2.0],
+        ])],
+        disks: [-center, center]
+            .map(|x| Disk {
+                center: [x + dx, dy],
+                radius: 2e-3,
+            })
+            .to_vec(),
+        ..bare(
+            stack,
+            vec![
+                feed.mirrored(0),
+                feed,
+                feed.mirrored(0).mirrored(1),
+                feed.mirrored(1),
+            ],
+        )
+    }
+}
+
+fn stacks() -> [Stack; 2] {
+    let ideal = Stack::ideal(ALUMINA.0, ALUMINA.1);
+    [
+        ideal,
+        Stack {
+            thickness: 17e-6,
+            conductivity: Some(5e6),
+            loss_tangent: 0.005,
+            ..ideal
+        },
+    ]
+}
+
+#[test]
+fn a_bare_line_is_matched_and_has_the_cross_sections_propagation() {
+    let thin = Stack::ideal(3.55, 0.1e-3);
+    for (stack, width, frequency) in [
+        (stacks()[0], 0.6e-3, 6e9),
+        (stacks()[1], 0.6e-3, 6e9),
+        (thin, 0.22e-3, 1e9),
+    ] {
+        let mode = CrossSection::new(stack)
+            .even(Widths::microstrip(width), frequency)
+            .unwrap();
+        let length = 1.0 / mode.phase_constant(frequency);
+        let feed = Feed {
+            x: [0.0, width],
+            y: 0.0,
+            plane: length / 2.0,
+            upward: true,
+        };
+        let s = solve(&bare(stack, vec![feed, feed.mirrored(1)]), frequency);
+        assert!(s[(0, 0)].norm() < 1e-3, "{}", s[(0, 0)]);
+        assert_near(-s[(1, 0)].arg(), 1.0, 0.003);
+        let loss = mode.propagation(frequency).re * length;
+        assert!(
+            (s[(1, 0)].norm().ln() + loss).abs() < 0.02 * loss + 2e-4,
+            "{} {loss}",
+            s[(1, 0)].norm().ln()
+        );
+    }
+}
+
+/// Whatever the ends do, a class's reflection is a Möbius function of `exp(-γl)`. So the cross-ratio
+/// of four equally spaced lengths is `4 cosh²(γ step / 2)`.
+#[test]
+fn a_long_section_has_the_cross_sections_modes() {
+    let (frequency, step, widths) = (
+        4e9,
+        7e-3,
+        Widths {
+            strip: 0.45e-3,
+            slot: 44e-6,
+        },
+    );
+    let [thin, thick] = stacks().map(|stack| {
+        let matrices = [1.0, 2.0, 3.0, 4.0].map(|n| {
+            solve(
+                &coupler(stack, widths.slot, 10e-3 + n * step, [0.0; 2]),
+                frequency,
+            )
+        });
+        let section = CrossSection::new(stack);
+        [
+            (1.0, section.even(widths, frequency)),
+            (-1.0, section.odd(widths, frequency)),
+        ]
+        .map(|(sign, mode)| {
+            let found = [1.0, -1.0].map(|end| {
+                let [a, b, c, d] = matrices
+                    .each_ref()
+                    .map(|s| s[(0, 0)] + end * s[(1, 0)] + sign * (s[(2, 0)] + end * s[(3, 0)]));
+                let ratio = (a - c) * (b - d) / ((a - b) * (c - d));
+                2.0 * (ratio.sqrt() / 2.0).acosh() / step
+            });
+            let mean = found
+                .iter()
+                .map(|gamma| gamma * gamma.im.signum())
+                .sum::<Complex64>()
+                / 2.0;
+            let expected = mode.unwrap().propagation(frequency);
+            println!("{found:?} {expected}");
+            assert_near(mean.im, expected.im, 0.005);
+            (mean.re, expected.re)
+        })
+    });
+    // What the ends radiate is the same with and without loss.
+    for ((radiated, _), (found, expected)) in thin.into_iter().zip(thick) {
+        assert_near(found - radiated, expected, 0.1);
     }
 }
 
 #[test]
-fn probe() {
-    for line in std::fs::read_to_string("/work/shared/reference/masks.csv").unwrap().lines().skip(1) {
-        let c: Vec<f64> = line.split(',').skip(1).map(|v| v.parse().unwrap()).collect();
-        let stack = Stack::ideal(c[0], c[1] * 1e-3);
-        let st = coupler(stack, std::array::from_fn(|i| c[3 + i] * 1e-3));
-        println!("{} ref {:?}", line.split(',').next().unwrap(), &c[10..17]);
-        for density in [0.5, 1.0, 1.5, 2.2] {
-            let t = std::time::Instant::now();
-            let solver = Solver::new(&st, c[2] * 1e9, &mut Plan::new(density)).unwrap();
-            let t1 = t.elapsed();
-            let s = solver.solve(&stack, c[2] * 1e9).unwrap();
-            let db = |i: usize| -20.0 * s[(i, 0)].norm().log10();
-            let p: f64 = (0..4).map(|i| s[(i, 0)].norm_sqr()).sum();
-            println!("  {density} n={} m={} C={:.3} RL={:.1} I={:.1} rad={:.2} s11={:.4} s41={:.4} s21={:.4} {:?} {:?}", solver.unknowns(), solver.gaussians.widths.len(), 10.0 * (1.0 + s[(1, 0)].norm_sqr() / s[(2, 0)].norm_sqr()).log10(), db(0), db(3), 100.0 * (1.0 - p), s[(0,0)], s[(3,0)], s[(1,0)], t1, t.elapsed() - t1);
-        }
+fn each_symmetry_plane_is_used_only_where_the_shapes_have_it() {
+    let stack = stacks()[1];
+    let coarse = |shift: [f64; 2]| {
+        let solver = Solver::new(
+            &coupler(stack, 100e-6, 5.5e-3, shift),
+            6e9,
+            &mut Plan::new(0.6),
+        )
+        .unwrap();
+        (solver.halved, solver.solve(&stack, 6e9).unwrap())
+    };
+    let (halved, symmetric) = coarse([0.0; 2]);
+    assert_eq!(halved, [true; 2]);
+    for shift in [[1e-9, 0.0], [0.0, 1e-9], [1e-9, 1e-9]] {
+        let (halved, s) = coarse(shift);
+        assert_eq!(halved, shift.map(|it| it == 0.0));
+        assert!(
+            (&s - &symmetric).norm_max() < 0.005,
+            "{shift:?} {}",
+            (&s - &symmetric).norm_max()
+        );
+    }
+    let (_, s) = coarse([0.3e-3, 0.2e-3]);
+    assert!((&s - s.transpose()).norm_max() < 1e-6);
+    assert!((s[(0, 0)] - s[(3, 3)]).norm() > 0.005);
+    assert!(s.singular_values().unwrap()[0] < 1.0);
+}
+
+#[test]
+fn the_result_is_scale_invariant_and_passive() {
+    let base = coupler(
+        Stack {
+            thickness: 5e-6,
+            ..stacks()[0]
+        },
+        100e-6,
+        5.5e-3,
+        [0.0; 2],
+    );
+    let grow = |rect: &Rect| Rect(rect.0.map(|span| span.map(|x| 8.0 * x)));
+    let large = Structure {
+        stack: Stack {
+            height: 8.0 * ALUMINA.1,
+            thickness: 40e-6,
+            ..base.stack
+        },
+        metal: base.metal.iter().map(grow).collect(),
+        openings: base.openings.iter().map(grow).collect(),
+        disks: base
+            .disks
+            .iter()
+            .map(|it| Disk {
+                center: it.center.map(|x| 8.0 * x),
+                radius: 8.0 * it.radius,
+            })
+            .collect(),
+        feeds: base
+            .feeds
+            .iter()
+            .map(|it| Feed {
+                x: it.x.map(|x| 8.0 * x),
+                y: 8.0 * it.y,
+                ..*it
+            })
+            .collect(),
+        capacitors: Vec::new(),
+    };
+    let s = solve(&base, 6e9);
+    assert!((&s - solve(&large, 0.75e9)).norm_max() < 1e-6);
+    assert!(s.singular_values().unwrap()[0] < 1.0005);
+}
+
+#[test]
+fn an_enormous_structure_is_refused() {
+    for length in [0.3, 1e3] {
+        let refusal = Solver::new(
+            &coupler(stacks()[0], 44e-6, length, [0.0; 2]),
+            6e9,
+            &mut Plan::new(1.0),
+        )
+        .err();
+        assert!(refusal.unwrap().to_string().contains("too large"));
     }
 }

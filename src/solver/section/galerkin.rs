@@ -38,20 +38,46 @@ impl Galerkin {
     pub fn new(medium: &Medium, widths: Widths, main: usize) -> Self {
         let (h, widest) = (medium.height, widths.strip.max(widths.slot));
         let end = (10.0 / h).max(30.0 * medium.k1());
-        let rule = graded(2e-4 * medium.k0, (2.0 * PI / widest).min(2.5 / h + end / 20.0), end);
+        let rule = graded(
+            2e-4 * medium.k0,
+            (2.0 * PI / widest).min(2.5 / h + end / 20.0),
+            end,
+        );
         let mut terms = Vec::new();
         for conductor in [main, STRIP + SLOT - main] {
-            let width = if conductor == STRIP { widths.strip } else { widths.slot };
+            let width = if conductor == STRIP {
+                widths.strip
+            } else {
+                widths.slot
+            };
             // Under a wide conductor, the other one leaves a mark about a height wide.
-            let count = if width == 0.0 { 0 } else { (3.0 + (0.6 * width / h).floor()).min(16.0) as i32 };
+            let count = if width == 0.0 {
+                0
+            } else {
+                (3.0 + (0.6 * width / h).floor()).min(16.0) as i32
+            };
             for order in (0..count).map(|n| 2 * n + i32::from(conductor != main)) {
-                let bessel: Vec<f64> = rule.iter().map(|(alpha, _)| libm::jn(order, alpha * width / 2.0)).collect();
-                for singular in [true, false].into_iter().filter(|singular| *singular || order > 0) {
-                    terms.push(Term { conductor, order, singular, half_width: width / 2.0, bessel: bessel.clone() });
+                let bessel: Vec<f64> = rule
+                    .iter()
+                    .map(|(alpha, _)| libm::jn(order, alpha * width / 2.0))
+                    .collect();
+                for singular in [true, false]
+                    .into_iter()
+                    .filter(|singular| *singular || order > 0)
+                {
+                    terms.push(Term {
+                        conductor,
+                        order,
+                        singular,
+                        half_width: width / 2.0,
+                        bessel: bessel.clone(),
+                    });
                 }
             }
         }
-        let tails = Mat::from_fn(terms.len(), terms.len(), |i, j| tail(&terms[i], &terms[j], &rule, end));
+        let tails = Mat::from_fn(terms.len(), terms.len(), |i, j| {
+            tail(&terms[i], &terms[j], &rule, end)
+        });
         Self { terms, rule, tails }
     }
 
@@ -62,19 +88,38 @@ impl Galerkin {
         let mut parts = vec![[0.0; 2]; size];
         for (node, &(alpha, weight)) in self.rule.iter().enumerate() {
             let square = alpha * alpha + beta * beta;
-            let kernels = medium.kernels(square.into()).map(|[vector, scalar]| [vector.re, vector.re + scalar.re * square]);
+            let kernels = medium
+                .kernels(square.into())
+                .map(|[vector, scalar]| [vector.re, vector.re + scalar.re * square]);
             // What each block does to the parts along and across the wavevector.
-            let gains = [[kernels[STRIP][1], kernels[STRIP][0]], kernels[SLOT], [kernels[COUPLING][1], kernels[COUPLING][0]]];
+            let gains = [
+                [kernels[STRIP][1], kernels[STRIP][0]],
+                kernels[SLOT],
+                [kernels[COUPLING][1], kernels[COUPLING][0]],
+            ];
             let scale = (weight / (PI * square)).sqrt();
             for (part, term) in parts.iter_mut().zip(&self.terms) {
                 // The regular terms are scaled to hold as much charge as the singular ones.
-                let value = scale * term.bessel[node] * if term.singular { 1.0 } else { k1 / alpha };
+                let value =
+                    scale * term.bessel[node] * if term.singular { 1.0 } else { k1 / alpha };
                 let lengthwise = term.singular == (term.conductor == STRIP);
-                *part = if lengthwise { [value * beta, value * alpha] } else { [value * alpha, -value * beta] };
+                *part = if lengthwise {
+                    [value * beta, value * alpha]
+                } else {
+                    [value * alpha, -value * beta]
+                };
             }
             for (i, (a, first)) in parts.iter().zip(&self.terms).enumerate() {
-                for ((entry, b), second) in lower[i * size..=i * size + i].iter_mut().zip(&parts).zip(&self.terms) {
-                    let gain = gains[if first.conductor == second.conductor { first.conductor } else { COUPLING }];
+                for ((entry, b), second) in lower[i * size..=i * size + i]
+                    .iter_mut()
+                    .zip(&parts)
+                    .zip(&self.terms)
+                {
+                    let gain = gains[if first.conductor == second.conductor {
+                        first.conductor
+                    } else {
+                        COUPLING
+                    }];
                     *entry += gain[0] * a[0] * b[0] + gain[1] * a[1] * b[1];
                 }
             }
@@ -88,7 +133,12 @@ impl Galerkin {
                 (false, STRIP) => k1,
                 (false, _) => -k1,
             };
-            let far = scalar * charge(a) * charge(b) + if a.singular && b.singular { vector } else { 0.0 };
+            let far = scalar * charge(a) * charge(b)
+                + if a.singular && b.singular {
+                    vector
+                } else {
+                    0.0
+                };
             lower[i.max(j) * size + i.min(j)] + far * self.tails[(i, j)] / PI
         })
     }
@@ -105,5 +155,8 @@ fn tail(a: &Term, b: &Term, rule: &[(f64, f64)], end: f64) -> f64 {
         _ => (0.0, 0.0),
     };
     let products = a.bessel.iter().zip(&b.bessel).zip(rule);
-    whole - products.map(|((a, b), (alpha, weight))| (a * b - at_zero) * weight / alpha).sum::<f64>()
+    whole
+        - products
+            .map(|((a, b), (alpha, weight))| (a * b - at_zero) * weight / alpha)
+            .sum::<f64>()
 }

@@ -44,7 +44,10 @@ impl CrossSection {
 
     /// The lossless substrate. Air is made a little denser, so that a bound mode exists.
     fn medium(&self, frequency: f64) -> Medium {
-        Medium { permittivity: self.stack.permittivity.max(1.0001).into(), ..Medium::new(&self.stack, frequency) }
+        Medium {
+            permittivity: self.stack.permittivity.max(1.0001).into(),
+            ..Medium::new(&self.stack, frequency)
+        }
     }
 
     /// The slowest mode with the symmetry of the conductor `main`. Loss is found by perturbation.
@@ -57,22 +60,37 @@ impl CrossSection {
             _ => Correction::slot(&self.stack, widths.slot, frequency),
         };
         let k0 = medium.k0;
-        let metal = |beta: f64| -> Complex64 { beta * beta * correction.change - k0 * k0 * correction.flow };
+        let metal = |beta: f64| -> Complex64 {
+            beta * beta * correction.change - k0 * k0 * correction.flow
+        };
         let matrix = |medium: &Medium, beta: f64| {
             let mut matrix = galerkin.matrix(medium, beta);
             matrix[(0, 0)] += metal(beta).re;
             matrix
         };
-        let (beta, shape) = slowest_root(|beta| matrix(&medium, beta), &medium)?.ok_or_else(|| leak(main, frequency))?;
+        let (beta, shape) = slowest_root(|beta| matrix(&medium, beta), &medium)?
+            .ok_or_else(|| leak(main, frequency))?;
 
         let form = |medium: &Medium, beta: f64| shape.transpose() * matrix(medium, beta) * &shape;
         let step = 1e-4 * (beta - medium.surface_wave());
         let power = (form(&medium, beta + step) - form(&medium, beta - step)) / (2.0 * step);
-        let lighter = Medium { permittivity: medium.permittivity * (1.0 - 1e-6), ..medium };
-        let filling = if self.stack.loss_tangent > 0.0 { dielectric_change(&galerkin, &shape, &medium, &lighter, beta) * 1e6 } else { 0.0 };
+        let lighter = Medium {
+            permittivity: medium.permittivity * (1.0 - 1e-6),
+            ..medium
+        };
+        let filling = if self.stack.loss_tangent > 0.0 {
+            dielectric_change(&galerkin, &shape, &medium, &lighter, beta) * 1e6
+        } else {
+            0.0
+        };
         let immittance = power / (2.0 * k0);
         let mode = Mode {
-            impedance: ETA0 * if main == STRIP { immittance } else { 1.0 / immittance },
+            impedance: ETA0
+                * if main == STRIP {
+                    immittance
+                } else {
+                    1.0 / immittance
+                },
             permittivity: (beta / k0).powi(2).min(self.stack.permittivity),
             conductor_loss: metal(beta).im / power,
             dielectric_loss: self.stack.loss_tangent * filling / power,
@@ -83,23 +101,48 @@ impl CrossSection {
         let terms = galerkin.terms.iter().zip(shape.iter());
         let own = terms.filter(|(term, _)| term.conductor == main && term.singular);
         // The transform of T_n carries j^n, which the real basis leaves to the weight.
-        let profile = own.map(|(term, weight)| (term.order, if term.order % 4 == 0 { *weight } else { -weight }));
-        Ok(Solution { mode, profile: profile.collect() })
+        let profile = own.map(|(term, weight)| {
+            (
+                term.order,
+                if term.order % 4 == 0 {
+                    *weight
+                } else {
+                    -weight
+                },
+            )
+        });
+        Ok(Solution {
+            mode,
+            profile: profile.collect(),
+        })
     }
 
     fn check_size(&self, widths: Widths, medium: &Medium, frequency: f64) -> Result<()> {
         let wavelength = 2.0 * PI / medium.k1();
         if self.stack.height > wavelength {
             return Err(Error::unmet(
-                format!("at {} the substrate is more than a wavelength thick, and carries many modes", Frequency(frequency)),
-                format!("choose a substrate thinner than {}", Length(wavelength / 8.0)),
+                format!(
+                    "at {} the substrate is more than a wavelength thick, and carries many modes",
+                    Frequency(frequency)
+                ),
+                format!(
+                    "choose a substrate thinner than {}",
+                    Length(wavelength / 8.0)
+                ),
             )
             .about("substrate.height"));
         }
-        let (widest, limit) = (widths.strip.max(widths.slot), (WIDEST.0 * self.stack.height).min(WIDEST.1 * wavelength));
+        let (widest, limit) = (
+            widths.strip.max(widths.slot),
+            (WIDEST.0 * self.stack.height).min(WIDEST.1 * wavelength),
+        );
         if widest > limit {
             return Err(Error::unmet(
-                format!("a line {} wide is too wide for the cross-section solver at {}", Length(widest), Frequency(frequency)),
+                format!(
+                    "a line {} wide is too wide for the cross-section solver at {}",
+                    Length(widest),
+                    Frequency(frequency)
+                ),
                 format!("keep the strip and the slot under {}", Length(limit)),
             ));
         }
@@ -108,7 +151,13 @@ impl CrossSection {
 }
 
 /// How the mode's quadratic form changes from `medium` to `other`.
-fn dielectric_change(galerkin: &Galerkin, shape: &Col<f64>, medium: &Medium, other: &Medium, beta: f64) -> f64 {
+fn dielectric_change(
+    galerkin: &Galerkin,
+    shape: &Col<f64>,
+    medium: &Medium,
+    other: &Medium,
+    beta: f64,
+) -> f64 {
     shape.transpose() * (galerkin.matrix(other, beta) - galerkin.matrix(medium, beta)) * shape
 }
 
@@ -116,10 +165,25 @@ fn dielectric_change(galerkin: &Galerkin, shape: &Col<f64>, medium: &Medium, oth
 ///
 /// Each mode takes one eigenvalue through zero, all in the same direction. So the least positive
 /// eigenvalue at the substrate's wavenumber is the slowest mode's, and has no other root.
-fn slowest_root(matrix: impl Fn(f64) -> Mat<f64>, medium: &Medium) -> Result<Option<(f64, Col<f64>)>> {
-    let failed = |_| Error::unmet("the cross-section solver did not converge", "check the widths, the height and their units");
-    let eigenvalues = |square: f64| matrix(square.sqrt()).self_adjoint_eigenvalues(Side::Lower).map_err(failed);
-    let (fastest, slowest) = (medium.surface_wave().powi(2) * (1.0 + 2e-7), medium.k1().powi(2));
+fn slowest_root(
+    matrix: impl Fn(f64) -> Mat<f64>,
+    medium: &Medium,
+) -> Result<Option<(f64, Col<f64>)>> {
+    let failed = |_| {
+        Error::unmet(
+            "the cross-section solver did not converge",
+            "check the widths, the height and their units",
+        )
+    };
+    let eigenvalues = |square: f64| {
+        matrix(square.sqrt())
+            .self_adjoint_eigenvalues(Side::Lower)
+            .map_err(failed)
+    };
+    let (fastest, slowest) = (
+        medium.surface_wave().powi(2) * (1.0 + 2e-7),
+        medium.k1().powi(2),
+    );
     // Real metal can slow a line to below the speed in its substrate.
     let slowest = 2.0 * slowest;
     let at_slowest = eigenvalues(slowest)?;
@@ -132,8 +196,16 @@ fn slowest_root(matrix: impl Fn(f64) -> Mat<f64>, medium: &Medium) -> Result<Opt
         let square = fastest + share * (slowest - fastest);
         let below = (square, eigenvalues(square)?[index]);
         if below.1 < 0.0 {
-            let beta = roots::between(|square| Ok(eigenvalues(square)?[index]), above, below, 1e-12 * slowest)?.sqrt();
-            let eigen = matrix(beta).self_adjoint_eigen(Side::Lower).map_err(failed)?;
+            let beta = roots::between(
+                |square| Ok(eigenvalues(square)?[index]),
+                above,
+                below,
+                1e-12 * slowest,
+            )?
+            .sqrt();
+            let eigen = matrix(beta)
+                .self_adjoint_eigen(Side::Lower)
+                .map_err(failed)?;
             let vector = eigen.U().col(index);
             return Ok(Some((beta, vector / vector[0])));
         }
@@ -167,18 +239,30 @@ impl LineModel for CrossSection {
             if share > NEAR_CUTOFF {
                 let side = if share < 1.0 { "near" } else { "above" };
                 let (at, cutoff) = (Frequency(frequency), Frequency(frequency / share));
-                doubts.push(format!("{at} is {side} the cut-off of {limit}, about {cutoff:.3}: {remedy}"));
+                doubts.push(format!(
+                    "{at} is {side} the cut-off of {limit}, about {cutoff:.3}: {remedy}"
+                ));
             }
         };
         let slab = medium.k0 * h * (self.stack.permittivity - 1.0).sqrt() / FRAC_PI_2;
-        near(slab, "the substrate's TE1 surface wave", "choose a thinner substrate");
+        near(
+            slab,
+            "the substrate's TE1 surface wave",
+            "choose a thinner substrate",
+        );
         if widths.strip > 0.0 {
             // Half a wave fits across the strip and its fringe.
             let across = medium.k1() * (widths.strip + 0.8 * h) / PI;
-            near(across, "the strip's first higher mode", "choose a thinner substrate or a higher impedance");
+            near(
+                across,
+                "the strip's first higher mode",
+                "choose a thinner substrate or a higher impedance",
+            );
         }
         if widths.slot > 0.0 {
-            let margin = self.odd(widths, frequency)?.phase_constant(frequency) / medium.surface_wave() - 1.0;
+            let margin = self.odd(widths, frequency)?.phase_constant(frequency)
+                / medium.surface_wave()
+                - 1.0;
             if margin < 0.05 {
                 doubts.push(format!(
                     "at {} the slot's mode is only {:.1} % slower than the TM0 surface wave: it is weakly bound, and radiates at any bend or end",

@@ -10,12 +10,18 @@ use crate::testing::{assert_near, reference_sections, seeded};
 fn every_reference_row() {
     for row in reference_sections() {
         let solver = CrossSection::new(row.stack);
-        let widths = Widths { strip: row.strip, slot: row.slot };
-        let tolerance = if row.stack.thickness > 0.0 { 0.01 } else { 0.002 };
+        let widths = Widths {
+            strip: row.strip,
+            slot: row.slot,
+        };
+        let tolerance = if row.stack.thickness > 0.0 {
+            0.01
+        } else {
+            0.002
+        };
         for (expected, main) in [(row.even, STRIP), (row.odd, SLOT)] {
             let Some(expected) = expected else { continue };
             let found = solver.solve(widths, main, row.frequency).unwrap().mode;
-            println!("{:e} {:+.3} % {:+.3} %", row.stack.thickness, 100.0 * (found.impedance / expected.impedance - 1.0), 100.0 * (found.permittivity / expected.permittivity - 1.0));
             assert_near(found.impedance, expected.impedance, tolerance);
             assert_near(found.permittivity, expected.permittivity, tolerance);
         }
@@ -24,21 +30,37 @@ fn every_reference_row() {
 
 #[test]
 fn a_strip_in_air_has_the_exact_static_impedance() {
-    let mode = CrossSection::new(Stack::ideal(1.0, 1e-3)).even(Widths::microstrip(1e-3), 1e8).unwrap();
+    let mode = CrossSection::new(Stack::ideal(1.0, 1e-3))
+        .even(Widths::microstrip(1e-3), 1e8)
+        .unwrap();
     assert_near(mode.impedance, 126.42, 5e-4);
     assert_near(mode.permittivity, 1.0, 1e-9);
 }
 
 #[test]
 fn dielectric_loss_follows_the_filling_factor() {
-    let stack = Stack { loss_tangent: 0.01, ..Stack::ideal(4.4, 1.6e-3) };
-    let mode = CrossSection::new(stack).even(Widths::microstrip(3e-3), 1e8).unwrap();
+    let stack = Stack {
+        loss_tangent: 0.01,
+        ..Stack::ideal(4.4, 1.6e-3)
+    };
+    let mode = CrossSection::new(stack)
+        .even(Widths::microstrip(3e-3), 1e8)
+        .unwrap();
     let k = mode.permittivity;
-    assert_near(mode.dielectric_loss, wavenumber(1e8) * 4.4 * (k - 1.0) / (2.0 * k.sqrt() * 3.4) * 0.01, 0.01);
+    assert_near(
+        mode.dielectric_loss,
+        wavenumber(1e8) * 4.4 * (k - 1.0) / (2.0 * k.sqrt() * 3.4) * 0.01,
+        0.01,
+    );
 }
 
 fn copper(thickness: f64, roughness: f64) -> CrossSection {
-    CrossSection::new(Stack { thickness, roughness, conductivity: Some(5.8e7), ..Stack::ideal(9.8, 0.635e-3) })
+    CrossSection::new(Stack {
+        thickness,
+        roughness,
+        conductivity: Some(5.8e7),
+        ..Stack::ideal(9.8, 0.635e-3)
+    })
 }
 
 /// Ohms per metre.
@@ -51,8 +73,13 @@ fn conductor_loss_matches_pucels_formula() {
     let (w, h, t, f) = (0.6e-3, 0.635e-3, 17e-6, 2e9);
     let surface = (PI * f * MU0 / 5.8e7).sqrt();
     let wider = w + t / PI * (1.0 + (2.0 * h / t).ln());
-    let shape = (1.0 - (wider / (4.0 * h)).powi(2)) * (1.0 + h / wider + h / (PI * wider) * ((2.0 * h / t).ln() - t / h));
-    assert_near(resistance(copper(t, 0.0).even(Widths::microstrip(w), f).unwrap()), surface * shape / (PI * h), 0.1);
+    let shape = (1.0 - (wider / (4.0 * h)).powi(2))
+        * (1.0 + h / wider + h / (PI * wider) * ((2.0 * h / t).ln() - t / h));
+    assert_near(
+        resistance(copper(t, 0.0).even(Widths::microstrip(w), f).unwrap()),
+        surface * shape / (PI * h),
+        0.1,
+    );
 }
 
 #[test]
@@ -60,10 +87,17 @@ fn thin_metal_tends_to_its_resistance_at_dc_and_roughness_at_most_doubles_the_lo
     let (w, t) = (0.6e-3, 0.2e-6);
     let thin = resistance(copper(t, 0.0).even(Widths::microstrip(w), 2e9).unwrap());
     let strip_alone = 1.0 / (5.8e7 * w * t);
-    assert!(thin > strip_alone && thin < 1.35 * strip_alone, "{thin} {strip_alone}");
+    assert!(
+        thin > strip_alone && thin < 1.35 * strip_alone,
+        "{thin} {strip_alone}"
+    );
     for main in [STRIP, SLOT] {
-        let widths = Widths { strip: w, slot: 50e-6 };
-        let [smooth, rough] = [0.0, 50e-6].map(|r| copper(17e-6, r).solve(widths, main, 6e9).unwrap().mode);
+        let widths = Widths {
+            strip: w,
+            slot: 50e-6,
+        };
+        let [smooth, rough] =
+            [0.0, 50e-6].map(|r| copper(17e-6, r).solve(widths, main, 6e9).unwrap().mode);
         assert_near(rough.conductor_loss, 2.0 * smooth.conductor_loss, 0.002);
     }
 }
@@ -82,10 +116,33 @@ fn slot_loss_matches_the_coplanar_limit() {
 #[test]
 fn leaks_are_refused_and_limits_are_warned_of() {
     let solver = CrossSection::new(Stack::ideal(9.8, 0.635e-3));
-    assert!(solver.odd(Widths::slotline(0.5e-3), 70e9).unwrap_err().to_string().contains("leaky"));
-    assert_eq!(solver.doubts(Widths { strip: 0.6e-3, slot: 0.1e-3 }, 10e9).unwrap(), [""; 0]);
-    assert!(solver.doubts(Widths::microstrip(0.1e-3), 35e9).unwrap()[0].contains("near the cut-off of the substrate's TE1"));
-    assert!(solver.doubts(Widths::microstrip(3e-3), 15e9).unwrap()[0].contains("above the cut-off of the strip's"));
+    assert!(
+        solver
+            .odd(Widths::slotline(0.5e-3), 70e9)
+            .unwrap_err()
+            .to_string()
+            .contains("leaky")
+    );
+    assert_eq!(
+        solver
+            .doubts(
+                Widths {
+                    strip: 0.6e-3,
+                    slot: 0.1e-3
+                },
+                10e9
+            )
+            .unwrap(),
+        [""; 0]
+    );
+    assert!(
+        solver.doubts(Widths::microstrip(0.1e-3), 35e9).unwrap()[0]
+            .contains("near the cut-off of the substrate's TE1")
+    );
+    assert!(
+        solver.doubts(Widths::microstrip(3e-3), 15e9).unwrap()[0]
+            .contains("above the cut-off of the strip's")
+    );
 }
 
 proptest! {

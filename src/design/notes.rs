@@ -1,0 +1,57 @@
+//! What a design's predictions assume.
+
+use super::Design;
+use crate::simulation::line_model;
+use crate::spec::Model;
+use crate::units::{Frequency, Impedance};
+
+pub(super) fn assumptions(design: &Design) -> Vec<String> {
+    let spec = &design.spec;
+    let mut notes = vec![match spec.model {
+        Model::ClosedForm => "The closed-form model is lossless, with ideal junctions and disks. Simulated whole, its masks couple \
+                              0.5 to 2.5 dB more tightly than it predicts: order a mask only from the full-wave model."
+            .to_owned(),
+        Model::CrossSection => "The cross-section model has ideal junctions and disks. Simulated whole, its masks couple \
+                                more tightly than it predicts: order a mask only from the full-wave model."
+            .to_owned(),
+        Model::FullWave => format!(
+            "The mask is simulated on an unbounded, isotropic substrate, with air on both sides and no housing \
+             (mesh {}, {} unknowns a quarter).",
+            spec.mesh,
+            design.performance.unknowns.unwrap_or_default()
+        ),
+    }];
+    if spec.model == Model::ClosedForm {
+        let lines = line_model(spec.model, spec.stack, spec.frequency);
+        for (end, frequency) in [("start", spec.sweep.start), ("end", spec.sweep.stop)] {
+            let doubt = match lines.doubts(design.geometry.section(), frequency) {
+                Ok(doubts) => doubts
+                    .into_iter()
+                    .find(|doubt| !design.warnings.contains(doubt)),
+                Err(error) => Some(error.diagnostics[0].message().to_owned()),
+            };
+            notes.extend(
+                doubt.map(|doubt| {
+                    format!("At the sweep's {end}, {}, {doubt}.", Frequency(frequency))
+                }),
+            );
+        }
+    }
+    if spec.stack.thickness == 0.0 {
+        notes.push("No metal is given: it is taken as perfect and infinitely thin.".to_owned());
+    } else if spec.stack.conductivity.is_none() {
+        notes.push(
+            "The metal has no material or conductivity: it is taken as a perfect conductor."
+                .to_owned(),
+        );
+    }
+    if design.geometry.capacitance.is_some() {
+        notes.push("The capacitors are ideal: choose parts whose apparent capacitance at this frequency is the one given.".to_owned());
+    }
+    notes.push("No process is given: the geometry is checked for validity only.".to_owned());
+    notes.push(format!(
+        "S-parameters are simulated, not measured. They refer to the mask's four ports and to {}.",
+        Impedance(spec.impedance)
+    ));
+    notes
+}

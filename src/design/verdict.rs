@@ -1,0 +1,230 @@
+//! Whether a design meets its spec, and what about it should worry its reader.
+
+use super::Design;
+use crate::constants::C0;
+use crate::dimension::{COUPLING_TOLERANCE_DB, Dimension, Goal};
+use crate::error::{Error, ErrorKind, Result};
+use crate::geometry::Geometry;
+use crate::lines::Widths;
+use crate::simulation::line_model;
+use crate::spec::{Model, Spec};
+use crate::synthesis::Compensation;
+use crate::units::{Frequency, Length};
+
+/// Match and isolation below this, at the frequency where they should be best, earn a warning.
+const USUAL_MATCH_DB: f64 = 28.0;
+/// The same, anywhere in a band.
+const USUAL_BAND_MATCH_DB: f64 = 20.0;
+/// A coupler weaker than this is told its directivity and radiation.
+const WEAK_DB: f64 = 10.05;
+/// The narrowest gap of any process preset.
+const NARROWEST_ETCH: f64 = 10e-6;
+
+/// The line model's doubts about the section and the feeds, wherever the spec is judged.
+pub(super) fn line_doubts(spec: &Spec, geometry: &Geometry) -> Result<Vec<String>> {
+    let lines = line_model(spec.model, spec.stack, spec.frequency);
+    let edges = spec.band.into_iter().flat_map(|(low, high)| [low, high]);
+    let mut doubts = Vec::new();
+    for frequency in [spec.frequency]
+        .into_iter()
+        .chain(edges)
+        .chain(spec.compensation_frequency)
+    {
+        for widths in [geometry.section(), Widths::microstrip(geometry.feed_width)] {
+            let found = match lines.doubts(widths, frequency) {
+                // The planar solver needs no bound mode, and counts what leaks as radiation.
+                Err(error) if spec.model == Model::FullWave => {
+                    vec![error.diagnostics[0].message().to_owned()]
+                }
+                found => found?,
+            };
+            for doubt in found {
+                if !doubts.contains(&doubt) {
+                    doubts.push(doubt);
+                }
+            }
+        }
+    }
+    Ok(doubts)
+}
+
+/// Warnings about the design, or an error if it misses its coupling or a stated limit.
+pub(super) fn judge(design: &Design, at_limits: &[(Dimension, bool)]) -> Result<Vec<String>> {
+    let spec = &design.spec;
+    let mut warnings = Vec::from_iter(coupling_miss(design)?);
+    let cause = cause_of_mismatch(design, at_limits);
+    check_limits(design, &cause)?;
+    if !spec.is_analysis() {
+        warnings.extend(poor_match(design, &cause)?);
+    }
+    if spec.model == Model::FullWave {
+        warnings.extend(weak_coupler(design));
+    } else {
+        warnings.extend(unmodelled_disks(design));
+    }
+    let slot = design.geometry.slot_width;
+    if slot < spec.stack.thickness || slot < NARROWEST_ETCH && spec.floor.gap == 0.0 {
+        warnings.push(format!(
+            "the slot is only {:.3} wide, in metal {} thick: ask the fab whether it can be made",
+            Length(slot),
+            Length(spec.stack.thickness)
+        ));
+    }
+    Ok(warnings)
+}
+
+fn coupling_miss(design: &Design) -> Result<Option<String>> {
+    let spec = &design.spec;
+    let Some(goal) = Goal::of(spec) else {
+        return Ok(None);
+    };
+    let offset = goal.offset(design.judged());
+    if offset.abs() <= COUPLING_TOLERANCE_DB {
+        return Ok(None);
+    }
+    let miss = format!(
+        "the coupling is {:.2} dB, not the {:.2} dB that was asked",
+        goal.coupling + offset,
+        goal.coupling
+    );
+    let error = if spec.is_analysis() {
+        return Ok(Some(miss));
+    } else if spec.pinned.shapes_coupling() {
+        Error::unmet(
+            format!("with the pinned dimensions {miss}"),
+            "remove a dimension from [geometry], or ask for the coupling that these give",
+        )
+    } else if spec.model == Model::FullWave {
+        Error::unmet(
+            format!("on the mask's grid {miss}"),
+            "choose a finer grid, or a substrate that needs a wider slot",
+        )
+    } else {
+        // The paper's equations, as published, hold the coupling only to first order.
+        return Ok(Some(miss));
+    };
+    Err(error.about("coupler.coupling"))
+}
+
+fn check_limits(design: &Design, cause: &str) -> Result<()> {
+    let (response, coupling) = (design.judged(), design.nominal_coupling());
+    let broken = design
+        .spec
+        .limits
+        .iter()
+        .filter(|limit| response.iter().any(|s| limit.margin(s, coupling) < 0.0));
+    let problems: Vec<_> = broken
+        .flat_map(|limit| {
+            let message = format!(
+                "the spec asks for {limit}, and the mask gives {:.2} dB",
+                limit.worst(response, coupling)
+            );
+            let mut help =
+                String::from("relax the limit, or try a narrower band or another substrate");
+            if !limit.figure.is_ceiling() && !design.spec.is_analysis() {
+                help += &format!(": {cause}");
+            }
+            Error::unmet(message, help)
+                .about(limit.figure.key())
+                .diagnostics
+        })
+        .collect();
+    if problems.is_empty() {
+        Ok(())
+    } else {
+        Err(Error::new(ErrorKind::Unmet, problems))
+    }
+}
+
+fn cause_of_mismatch(design: &Design, at_limits: &[(Dimension, bool)]) -> String {
+    let (spec, radiated) = (&design.spec, design.losses().radiated_share);
+    // Power that one symmetry class loses cannot be cancelled at ports 1 and 4 together.
+    let from_radiation = radiated / 2.0 / (1.0 + (1.0 - 4.0 * radiated).max(0.0).sqrt()) * 2.0;
+    let leak = design.center().entries[0][0]
+        .norm()
+        .max(design.center().entries[3][0].norm());
+    let at_least = |dimension| at_limits.contains(&(dimension, true));
+    let cause = if spec.compensation == Compensation::None {
+        "without compensation the two modes travel at different speeds"
+    } else if from_radiation > 0.6 * leak && design.band.is_empty() {
+        return format!(
+            "the slot radiates {:.1} % of the power; a thinner substrate, a higher permittivity or tighter coupling radiates less",
+            100.0 * radiated
+        );
+    } else if spec.pinned.shapes_coupling()
+        || spec
+            .pinned
+            .feed_width
+            .or(spec.pinned.disk_diameter)
+            .is_some()
+    {
+        "the pinned dimensions leave too little freedom"
+    } else if at_least(Dimension::Extension) || at_least(Dimension::Length) {
+        "the feeds are so wide a part of a wavelength that the slot cannot be tuned; a thinner substrate has narrower feeds"
+    } else if at_least(Dimension::Slot) || at_least(Dimension::Strip) {
+        "the slot or the strip is as narrow as it may be"
+    } else if !design.band.is_empty() {
+        "the compensation is exact at one frequency only"
+    } else if design.losses().conductor_db + design.losses().dielectric_db > 0.3 {
+        "the two modes lose different shares of their power in the metal and the substrate"
+    } else {
+        "the lines cannot reach the impedances and lengths that a match needs"
+    };
+    cause.to_owned()
+}
+
+fn poor_match(design: &Design, cause: &str) -> Result<Option<String>> {
+    let spec = &design.spec;
+    let (response, usual, place) = match spec.compensation_frequency {
+        None if spec.band.is_some() => (
+            design.band.clone(),
+            USUAL_BAND_MATCH_DB,
+            "at their worst in the band".to_owned(),
+        ),
+        chosen => {
+            let frequency = chosen.unwrap_or(spec.frequency);
+            (
+                design.response(&[frequency])?,
+                USUAL_MATCH_DB,
+                format!("at {}", Frequency(frequency)),
+            )
+        }
+    };
+    let matched = crate::network::worst(&response, |s| s.return_loss_db());
+    let isolated = crate::network::worst(&response, |s| s.isolation_db());
+    Ok((matched.min(isolated) < usual)
+        .then(|| format!("return loss is {matched:.1} dB and isolation {isolated:.1} dB {place}, below the usual {usual} dB: {cause}")))
+}
+
+fn weak_coupler(design: &Design) -> Option<String> {
+    (design.nominal_coupling() > WEAK_DB).then(|| {
+        format!(
+            "weak coupling needs a wide slot: the directivity is {:.1} dB, and {:.1} % of the input power is radiated",
+            design.center().directivity_db(),
+            100.0 * design.losses().radiated_share
+        )
+    })
+}
+
+/// Where the disks are far from the ideal opens that the paper's circuit takes them for.
+fn unmodelled_disks(design: &Design) -> Vec<String> {
+    let (spec, geometry) = (&design.spec, &design.geometry);
+    let mut warnings = Vec::new();
+    let clearance = geometry.compensation_length - geometry.reference_offset;
+    if clearance < spec.stack.height / 4.0 {
+        warnings.push(format!(
+            "the disks begin {} from the feeds and disturb their ground return, which this model leaves out",
+            Length(clearance.max(0.0))
+        ));
+    }
+    let wavelength = C0 / (spec.frequency * design.synthesis.slot_permittivity.sqrt());
+    if !(0.05..=0.5).contains(&(geometry.disk_diameter / wavelength)) {
+        warnings.push(format!(
+            "the disks are {} across, and this model takes them for ideal opens: they act as such only from {:.3} to {:.3}",
+            geometry.disk_diameter(),
+            Length(0.05 * wavelength),
+            Length(0.5 * wavelength)
+        ));
+    }
+    warnings
+}

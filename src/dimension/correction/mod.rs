@@ -1,0 +1,280 @@
+//! Corrects the paper's design until the simulated mask meets the spec.
+//!
+//! The logarithms of the four class reflections are nearly linear in the logarithms of the
+//! dimensions. A coarse mesh gives their slopes, and Gauss-Newton steps on that linear model find
+//! the optimum of the coarse mesh. The same steps, from values on the spec's mesh, then finish it.
+
+mod objective;
+mod variables;
+
+use rayon::prelude::*;
+
+use self::objective::Objective;
+pub(crate) use self::variables::Dimension;
+use self::variables::Variables;
+use super::Sized;
+use crate::error::Result;
+use crate::geometry::Geometry;
+use crate::layout::check_drawable;
+use crate::least_squares::{cost, minimize};
+use crate::network::Reflections;
+use crate::progress::Progress;
+use crate::simulation::Simulation;
+use crate::solver::Plan;
+use crate::spec::Spec;
+
+const COARSE_MESH: f64 = 0.5;
+/// The step of the finite differences.
+const NUDGE: f64 = 0.01;
+/// The weights of a decibel of coupling: as a demand, in judging a step, and as a mere wish.
+const DEMAND: f64 = 4.0;
+const MERIT: f64 = 0.2;
+const WISH: f64 = 0.01;
+/// The coupling is corrected to this many decibels.
+const SETTLED_DB: f64 = 0.003;
+
+/// The outcome of a correction.
+#[derive(Clone, Debug)]
+pub(crate) struct Corrected {
+    pub geometry: Geometry,
+    /// By how many decibels the coupling is weaker than asked.
+    pub offset: f64,
+    /// The dimensions that stand at a limit, each with whether that is its lower one.
+    pub at_limits: Vec<(Dimension, bool)>,
+}
+
+/// The response at the objective's nodes.
+type Response = Vec<Reflections>;
+
+/// The response near a point.
+struct Linear {
+    point: Vec<f64>,
+    response: Response,
+    /// Of the logarithms, by variable.
+    slopes: Vec<Response>,
+}
+
+impl Linear {
+    fn at(&self, point: &[f64]) -> Response {
+        let change = |node: usize, class: usize| -> num_complex::Complex64 {
+            (0..point.len())
+                .map(|i| self.slopes[i][node][class] * (point[i] - self.point[i]))
+                .sum()
+        };
+        let moved = |(node, r): (usize, &Reflections)| {
+            std::array::from_fn(|class| r[class] * change(node, class).exp())
+        };
+        self.response.iter().enumerate().map(moved).collect()
+    }
+}
+
+pub(super) struct Correction<'a> {
+    spec: &'a Spec,
+    variables: Variables,
+    objective: Objective,
+    progress: Progress<'a>,
+}
+
+impl<'a> Correction<'a> {
+    pub fn new(spec: &'a Spec, coupling: f64, paper: &Sized, progress: Progress<'a>) -> Self {
+        Self {
+            spec,
+            variables: Variables::new(spec, paper),
+            objective: Objective::new(spec, coupling),
+            progress,
+        }
+    }
+
+    /// The best mask. Where the narrowest strip or slot is still too wide for the coupling, that is
+    /// the tightest coupler that is matched, and not a mismatched one with the asked coupling.
+    pub fn run(&self, finish: bool) -> Result<Corrected> {
+        check_drawable(&self.variables.geometry(&self.variables.start()))?;
+        let mut model = self.settle(self.variables.start(), DEMAND)?;
+        let narrowest = |model: &Linear| {
+            self.variables
+                .at_limits(&model.point)
+                .iter()
+                .any(|(dimension, low)| {
+                    *low && matches!(dimension, Dimension::Strip | Dimension::Slot)
+                })
+        };
+        if narrowest(&model) {
+            let mut matched = self.settle(model.point.clone(), WISH)?;
+            if finish {
+                matched = self.finish(matched, WISH)?;
+            }
+            if narrowest(&matched)
+                && self.residuals(&matched.response, &matched.point, 1.0)[0]
+                    > super::COUPLING_TOLERANCE_DB
+            {
+                return Ok(self.outcome(&matched));
+            }
+        }
+        if finish {
+            model = self.finish(model, DEMAND)?;
+        }
+        Ok(self.outcome(&model))
+    }
+
+    fn outcome(&self, model: &Linear) -> Corrected {
+        Corrected {
+            geometry: self.variables.geometry(&model.point),
+            offset: self.residuals(&model.response, &model.point, 1.0)[0],
+            at_limits: self.variables.at_limits(&model.point),
+        }
+    }
+
+    fn residuals(&self, response: &[Reflections], point: &[f64], coupling_weight: f64) -> Vec<f64> {
+        let mut residuals = self
+            .objective
+            .residuals(response, self.variables.bulk(point));
+        residuals[0] *= coupling_weight;
+        residuals
+    }
+
+    fn simulate(&self, point: &[f64], nodes: &[f64], plan: &mut Plan) -> Result<Response> {
+        let simulation = Simulation::full_wave(
+            self.spec,
+            self.variables.geometry(point),
+            self.objective.highest(),
+            plan,
+        )?;
+        nodes
+            .iter()
+            .map(|frequency| simulation.reflections(*frequency))
+            .collect()
+    }
+
+    /// The coarse mesh's response and slopes, all on one topology.
+    fn linearize(&self, point: Vec<f64>) -> Result<Linear> {
+        let (nodes, mut plan) = (&self.objective.nodes, Plan::new(COARSE_MESH));
+        let response = self.simulate(&point, nodes, &mut plan)?;
+        let slope = |i: usize| -> Result<Response> {
+            let mut nudged = point.clone();
+            nudged[i] += NUDGE;
+            let there = self.simulate(&nudged, nodes, &mut plan.clone())?;
+            Ok(there
+                .iter()
+                .zip(&response)
+                .map(|(a, b)| std::array::from_fn(|class| (a[class] / b[class]).ln() / NUDGE))
+                .collect())
+        };
+        let slopes = (0..point.len())
+            .into_par_iter()
+            .map(slope)
+            .collect::<Result<_>>()?;
+        Ok(Linear {
+            point,
+            response,
+            slopes,
+        })
+    }
+
+    /// The best point of `model` within `radius`, and the share of the cost that going there saves.
+    fn step(&self, model: &Linear, radius: f64, weight: f64) -> (Vec<f64>, f64) {
+        let bounds = self.variables.bounds().into_iter().zip(&model.point);
+        let bounds: Vec<_> = bounds
+            .map(|((low, high), x)| (low.max(x - radius), high.min(x + radius)))
+            .collect();
+        let residuals = |point: &[f64]| self.residuals(&model.at(point), point, weight);
+        let best = minimize(residuals, &model.point, &bounds);
+        let saved = 1.0 - cost(&residuals(&best)) / cost(&residuals(&model.point));
+        (best, saved)
+    }
+
+    fn merit(&self, model: &Linear, weight: f64) -> f64 {
+        cost(&self.residuals(&model.response, &model.point, weight.min(MERIT)))
+    }
+
+    /// The optimum on the coarse mesh.
+    fn settle(&self, start: Vec<f64>, weight: f64) -> Result<Linear> {
+        let (mut model, mut radius) = (self.linearize(start)?, 0.5);
+        for round in 0..16 {
+            self.progress.report(
+                "correcting on a coarse mesh",
+                0.45 - 0.4 * 0.7f64.powi(round),
+            );
+            let (next, saved) = self.step(&model, radius, weight);
+            let distance = distance(&next, &model.point);
+            if distance < 0.03 || saved < 0.01 {
+                break;
+            }
+            match self.linearize(next) {
+                Ok(there) if self.merit(&there, weight) < self.merit(&model, weight) => {
+                    model = there
+                }
+                _ => radius = distance / 2.5,
+            }
+        }
+        Ok(model)
+    }
+
+    /// The optimum on the spec's mesh.
+    fn finish(&self, mut coarse: Linear, weight: f64) -> Result<Linear> {
+        let exact = &self.objective.exact;
+        let nodes: Vec<f64> = exact
+            .iter()
+            .map(|node| self.objective.nodes[*node])
+            .collect();
+        let (mut point, _) = self.step(&coarse, 0.05, weight);
+        let (mut plan, mut radius) = (Plan::new(self.spec.mesh), 0.2);
+        let mut best: Option<Linear> = None;
+        for round in 0..10 {
+            self.progress.report(
+                "correcting on the full mesh",
+                0.7 - 0.25 * 0.6f64.powi(round),
+            );
+            if distance(&point, &coarse.point) > 0.15 {
+                coarse = self.linearize(point.clone())?;
+            }
+            // The mask will be analysed on a mesh of its own, so the first rounds use that. If it
+            // jumps between two topologies, the last keep to one.
+            if round < 6 {
+                plan = Plan::new(self.spec.mesh);
+            }
+            let (fine, mut response) =
+                (self.simulate(&point, &nodes, &mut plan)?, coarse.at(&point));
+            // Elsewhere, the coarse mesh is taken to be wrong by as much as at the centre.
+            let error: Reflections =
+                std::array::from_fn(|class| fine[0][class] / response[exact[0]][class]);
+            response
+                .iter_mut()
+                .for_each(|r| *r = std::array::from_fn(|class| r[class] * error[class]));
+            exact
+                .iter()
+                .zip(fine)
+                .for_each(|(node, r)| response[*node] = r);
+            let model = Linear {
+                point,
+                response,
+                slopes: coarse.slopes.clone(),
+            };
+
+            let offset = self.residuals(&model.response, &model.point, 1.0)[0].abs();
+            let (next, saved) = self.step(&model, radius, weight);
+            let gain = saved
+                - (weight * offset).powi(2)
+                    / cost(&self.residuals(&model.response, &model.point, weight));
+            let stuck = distance(&next, &model.point) < 1e-4;
+            if stuck || (gain < 0.03 || round > 4) && (offset < SETTLED_DB || weight < DEMAND) {
+                return Ok(model);
+            }
+            if best.as_ref().is_none_or(|best| {
+                self.merit(&model, weight) + offset * weight * 0.01
+                    < self.merit(best, weight)
+                        + self.residuals(&best.response, &best.point, 1.0)[0].abs() * weight * 0.01
+            }) {
+                best = Some(model);
+            }
+            (point, radius) = (next, radius * 0.6);
+        }
+        Ok(best.unwrap_or(coarse))
+    }
+}
+
+fn distance(a: &[f64], b: &[f64]) -> f64 {
+    a.iter()
+        .zip(b)
+        .map(|(a, b)| (a - b).abs())
+        .fold(0.0, f64::max)
+}

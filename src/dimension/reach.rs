@@ -1,0 +1,256 @@
+//! What to tell a user whose coupling is out of reach: the limit, the best there is, and what would work.
+
+use rayon::prelude::*;
+
+use super::correction::{Corrected, Correction, Dimension};
+use super::{COUPLING_TOLERANCE_DB, paper};
+use crate::constants::C0;
+use crate::error::{Diagnostic, Error, ErrorKind};
+use crate::geometry::{Geometry, Pinned};
+use crate::layout::check_drawable;
+use crate::lines::LineModel;
+use crate::materials::{SUBSTRATES, Substrate};
+use crate::progress::Progress;
+use crate::simulation::line_model;
+use crate::spec::{Model, Spec};
+use crate::stack::Stack;
+use crate::units::Length;
+
+/// The thickest substrate that is suggested, in wavelengths inside it. A thicker one radiates too much.
+const THICKEST: f64 = 0.07;
+/// The most substrates that are tried by the full-wave model, and that are named.
+const TRIED: usize = 4;
+
+/// Why the full-wave correction ended at `corrected`, and not at `coupling`.
+pub(super) fn explain(
+    spec: &Spec,
+    coupling: f64,
+    corrected: &Corrected,
+    progress: Progress<'_>,
+) -> Error {
+    let (reached, geometry) = (coupling + corrected.offset, &corrected.geometry);
+    let at_limit = |dimension, low| corrected.at_limits.contains(&(dimension, low));
+    let floor = |value: f64, floor: f64, rule: &str| {
+        let by = if value <= floor * 1.001 {
+            format!("the process's {rule}")
+        } else {
+            "the least that is designed".to_owned()
+        };
+        format!("is already at {:.3}, {by}", Length(value))
+    };
+    let cause = if at_limit(Dimension::Slot, true) {
+        format!(
+            "the slot {}",
+            floor(geometry.slot_width, spec.floor.gap, "min_gap")
+        )
+    } else if at_limit(Dimension::Strip, true) {
+        format!(
+            "the strip {}",
+            floor(geometry.strip_width, spec.floor.width, "min_width")
+        )
+    } else if spec.pinned.shapes_coupling() {
+        let message = format!(
+            "with the pinned dimensions the coupling comes no nearer to {coupling:.2} dB than {reached:.2} dB"
+        );
+        return Error::unmet(
+            message,
+            "remove a dimension from [geometry], or ask for the coupling that these give",
+        )
+        .about("coupler.coupling");
+    } else {
+        format!(
+            "the slot, at {:.3}, and the strip, at {:.3}, are too large a part of a wavelength",
+            geometry.slot_width(),
+            geometry.strip_width()
+        )
+    };
+    refusal(spec, coupling, &cause, Some(reached), progress)
+}
+
+/// Adds the same advice to the `shortfall` of a model that follows the paper.
+pub(super) fn explain_paper(
+    spec: &Spec,
+    lines: &dyn LineModel,
+    geometry: &Geometry,
+    shortfall: Error,
+    progress: Progress<'_>,
+) -> Error {
+    // A substrate that the model does not cover is the deeper cause.
+    let about_stack = |error: &Error| {
+        error.diagnostics[0]
+            .key
+            .is_some_and(|key| key.starts_with("substrate"))
+    };
+    if let Some(error) = lines
+        .doubts(geometry.section(), spec.frequency)
+        .err()
+        .filter(about_stack)
+    {
+        return error;
+    }
+    let coupling = spec.coupling.unwrap_or_default();
+    let works = |db: f64| {
+        attempt(&Spec {
+            coupling: Some(db),
+            ..spec.clone()
+        })
+        .is_some()
+    };
+    let reached = [6.0, 10.0, 15.0, 3.0]
+        .into_iter()
+        .find(|db| works(*db))
+        .map(|mut good| {
+            let mut bad = coupling;
+            while (good - bad).abs() > 0.02 {
+                let middle = (good + bad) / 2.0;
+                *(if works(middle) { &mut good } else { &mut bad }) = middle;
+            }
+            good
+        });
+    refusal(
+        spec,
+        coupling,
+        shortfall.diagnostics[0].message(),
+        reached,
+        progress,
+    )
+}
+
+fn refusal(
+    spec: &Spec,
+    coupling: f64,
+    cause: &str,
+    reached: Option<f64>,
+    progress: Progress<'_>,
+) -> Error {
+    progress.report("looking for a substrate that would work", 0.8);
+    let mut message = format!(
+        "{coupling:.2} dB is out of reach of the {} model: {cause}",
+        spec.model.name()
+    );
+    let mut help = Vec::new();
+    if let Some(reached) = reached {
+        // Rounded towards the side that can be built.
+        let (extreme, rounded) = if reached > coupling {
+            ("tightest", (reached * 10.0).ceil())
+        } else {
+            ("weakest", (reached * 10.0).floor())
+        };
+        message += &format!(
+            ". The {extreme} coupling that this substrate allows is {:.1} dB",
+            rounded / 10.0
+        );
+        help.push(format!("ask for {:.1} dB", rounded / 10.0));
+    }
+    let found = alternatives(spec, reached.is_none_or(|reached| reached > coupling));
+    help.push(match found.is_empty() {
+        true => format!("none of the named substrates reaches {coupling:.2} dB with this metal, process and impedance"),
+        false => format!("{coupling:.2} dB can be built on {}", found.join("; ")),
+    });
+    if spec.model != Model::FullWave {
+        help.push(
+            "--model full-wave, whose slots are about twice as wide, may reach it".to_owned(),
+        );
+    }
+    Error::new(
+        ErrorKind::Unmet,
+        vec![Diagnostic::new(message, help.join("\n"))],
+    )
+    .about("coupler.coupling")
+}
+
+/// The geometry that meets `spec`, if its model finds one that can be drawn. The full-wave model uses a coarse mesh.
+fn attempt(spec: &Spec) -> Option<Geometry> {
+    let lines = line_model(spec.model, spec.stack, spec.frequency);
+    let paper = paper::size(spec, &*lines)
+        .ok()
+        .filter(|paper| paper.feed_shortfall.is_none())?;
+    let geometry = if spec.model == Model::FullWave {
+        let corrected = Correction::new(spec, spec.coupling?, &paper, Progress::SILENT)
+            .run(false)
+            .ok()?;
+        // A margin, since the full mesh will differ.
+        let roomy = corrected.geometry.slot_width > 1.1 * spec.floor.gap
+            && !corrected.at_limits.contains(&(Dimension::Slot, true));
+        (corrected.offset.abs() < 2.0 * COUPLING_TOLERANCE_DB && roomy)
+            .then_some(corrected.geometry)?
+    } else {
+        paper.shortfall.is_none().then_some(paper.geometry)?
+    };
+    lines.doubts(geometry.section(), spec.frequency).ok()?;
+    check_drawable(&geometry).ok().map(|()| geometry)
+}
+
+/// Named substrates on which `spec` can be met. Each material is tried at its thickest sound height,
+/// which gives the widest slot; the spec's own material comes first.
+fn alternatives(spec: &Spec, too_tight: bool) -> Vec<String> {
+    let on = |material: &Substrate, height: f64| Spec {
+        stack: Stack {
+            permittivity: material.permittivity,
+            loss_tangent: material.loss_tangent,
+            height,
+            ..spec.stack
+        },
+        pinned: Pinned {
+            compensation_length: spec.pinned.compensation_length.filter(|it| *it == 0.0),
+            ..Pinned::default()
+        },
+        band: None,
+        ..spec.clone()
+    };
+    let candidate = |material: &'static Substrate| {
+        let wavelength = C0 / (spec.frequency * material.permittivity.sqrt());
+        let mut heights = material
+            .heights
+            .iter()
+            .filter(|h| **h < THICKEST * wavelength && **h > 4.0 * spec.stack.thickness);
+        let height = *if too_tight {
+            heights.next_back()
+        } else {
+            heights.next()
+        }?;
+        let other = on(material, height);
+        let paper = paper::size(
+            &other,
+            &*line_model(spec.model, other.stack, spec.frequency),
+        )
+        .ok()?;
+        // The corrected slot is seldom more than three times the paper's.
+        let margin = if spec.model == Model::FullWave {
+            3.0
+        } else {
+            1.0
+        };
+        let own = (material.permittivity - spec.stack.permittivity).abs() < 1e-9;
+        (margin * paper.geometry.slot_width >= spec.floor.gap && paper.shortfall.is_none())
+            .then_some((own, material, other, paper.geometry.slot_width))
+    };
+    let suited: Vec<&Substrate> = SUBSTRATES
+        .iter()
+        .filter(|it| {
+            spec.floor
+                .laminates
+                .is_none_or(|laminate| it.laminate == laminate)
+        })
+        .collect();
+    let mut candidates: Vec<_> = suited.into_par_iter().filter_map(candidate).collect();
+    candidates.sort_by(|a, b| {
+        b.0.cmp(&a.0).then(if too_tight {
+            b.3.total_cmp(&a.3)
+        } else {
+            a.3.total_cmp(&b.3)
+        })
+    });
+    candidates.truncate(TRIED);
+    let described = candidates
+        .into_par_iter()
+        .filter_map(|(_, material, other, _)| {
+            let slot = attempt(&other)?.slot_width();
+            Some(format!(
+                "{} of {} (slot {slot:.2})",
+                Length(other.stack.height),
+                material.name
+            ))
+        });
+    described.collect()
+}

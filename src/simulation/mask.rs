@@ -1,0 +1,70 @@
+//! The coupler as it is drawn, for the planar solver.
+
+use crate::error::Result;
+use crate::geometry::Geometry;
+use crate::layout::feed_length;
+use crate::lines::{LineModel, Widths};
+use crate::network::{Reflections, reflections_of, through_feeds};
+use crate::solver::{Capacitor, Disk, Feed, Rect, Solver, Structure};
+use crate::stack::Stack;
+
+/// The shapes of `geometry`, with the feeds in the order of the ports.
+pub(super) fn structure(geometry: &Geometry, stack: &Stack) -> Structure {
+    let (outer, neck) = (geometry.feed_outer_edge(), geometry.slot_length().0 / 2.0);
+    let (strip, slot) = (geometry.strip_width / 2.0, geometry.slot_width / 2.0);
+    let feed = Feed {
+        x: [outer - geometry.feed_width, outer],
+        y: strip,
+        plane: feed_length(geometry, stack),
+        upward: true,
+    };
+    // A capacitor is as wide as its mark on the mask, but stays on the slot.
+    let width = (geometry.feed_width / 2.0).min(neck / 2.0);
+    let end = ((geometry.coupling_length + width) / 2.0).min(neck);
+    let capacitors = |capacitance| {
+        [[-end, width - end], [end - width, end]].map(|x| Capacitor {
+            area: Rect([x, [-slot, slot]]),
+            capacitance,
+        })
+    };
+    let disk = |side: f64| Disk {
+        center: [side * geometry.disk_center(), 0.0],
+        radius: geometry.disk_diameter / 2.0,
+    };
+    Structure {
+        stack: *stack,
+        metal: vec![Rect([[-outer, outer], [-strip, strip]])],
+        openings: vec![Rect([[-neck, neck], [-slot, slot]])],
+        disks: vec![disk(-1.0), disk(1.0)],
+        feeds: vec![
+            feed.mirrored(0),
+            feed,
+            feed.mirrored(0).mirrored(1),
+            feed.mirrored(1),
+        ],
+        capacitors: geometry
+            .capacitance
+            .into_iter()
+            .flat_map(capacitors)
+            .collect(),
+    }
+}
+
+pub(super) fn reflections(
+    solver: &Solver,
+    stack: &Stack,
+    lines: &dyn LineModel,
+    geometry: &Geometry,
+    frequency: f64,
+    impedance: f64,
+) -> Result<Reflections> {
+    let matrix = solver.solve(stack, frequency)?;
+    let feed = lines.even(Widths::microstrip(geometry.feed_width), frequency)?;
+    Ok(through_feeds(
+        reflections_of(std::array::from_fn(|port| matrix[(port, 0)])),
+        frequency,
+        feed,
+        0.0,
+        impedance,
+    ))
+}

@@ -1,0 +1,107 @@
+//! The response of given dimensions, by each model.
+
+mod circuit;
+mod mask;
+
+use crate::error::Result;
+use crate::geometry::Geometry;
+use crate::lines::{ClosedForm, LineModel};
+use crate::network::{Reflections, SMatrix};
+use crate::solver::{self, CrossSection, Interpolant, Plan, Solver};
+use crate::spec::{Model, Spec};
+use crate::stack::Stack;
+
+/// The line model of `model`, for work around the frequency `center`.
+pub(crate) fn line_model(model: Model, stack: Stack, center: f64) -> Box<dyn LineModel + Sync> {
+    match model {
+        Model::ClosedForm => Box::new(ClosedForm::new(stack, center)),
+        Model::CrossSection | Model::FullWave => Box::new(CrossSection::new(stack)),
+    }
+}
+
+/// One geometry, ready to give its S-parameters at the layout's ports and in the spec's impedance.
+pub(crate) struct Simulation<'a> {
+    spec: &'a Spec,
+    geometry: Geometry,
+    /// The meshed mask and the lowest frequency that it serves; `None` for the paper's circuit.
+    mask: Option<(Solver, f64)>,
+}
+
+impl<'a> Simulation<'a> {
+    /// By the paper's circuit, with the lines of the spec's model.
+    pub fn circuit(spec: &'a Spec, geometry: Geometry) -> Self {
+        Self {
+            spec,
+            geometry,
+            mask: None,
+        }
+    }
+
+    /// By the planar solver, for frequencies up to `highest`.
+    pub fn full_wave(
+        spec: &'a Spec,
+        geometry: Geometry,
+        highest: f64,
+        plan: &mut Plan,
+    ) -> Result<Self> {
+        let frequency = spec.frequency.max(highest / Solver::RANGE.1);
+        let solver = Solver::new(&mask::structure(&geometry, &spec.stack), frequency, plan)?;
+        Ok(Self {
+            spec,
+            geometry,
+            mask: Some((solver, Solver::RANGE.0 * frequency)),
+        })
+    }
+
+    /// By the spec's model, for frequencies up to `highest`.
+    pub fn new(spec: &'a Spec, geometry: Geometry, highest: f64) -> Result<Self> {
+        match spec.model {
+            Model::FullWave => Self::full_wave(spec, geometry, highest, &mut Plan::new(spec.mesh)),
+            _ => Ok(Self::circuit(spec, geometry)),
+        }
+    }
+
+    /// The unknowns of the planar solver's largest system.
+    pub fn unknowns(&self) -> Option<usize> {
+        self.mask.as_ref().map(|(solver, _)| solver.unknowns())
+    }
+
+    /// The reflections on `stack`, which may differ from the spec's in its losses.
+    pub fn reflections_on(&self, stack: &Stack, frequency: f64) -> Result<Reflections> {
+        let (spec, geometry) = (self.spec, &self.geometry);
+        let lines = line_model(spec.model, *stack, spec.frequency);
+        match &self.mask {
+            Some((solver, _)) => {
+                mask::reflections(solver, stack, &*lines, geometry, frequency, spec.impedance)
+            }
+            None => circuit::reflections(stack, &*lines, geometry, frequency, spec.impedance),
+        }
+    }
+
+    pub fn reflections(&self, frequency: f64) -> Result<Reflections> {
+        self.reflections_on(&self.spec.stack, frequency)
+    }
+
+    pub fn s_matrix(&self, frequency: f64) -> Result<SMatrix> {
+        Ok(SMatrix::from_reflections(
+            frequency,
+            self.reflections(frequency)?,
+        ))
+    }
+
+    /// An interpolant that holds at the rising `frequencies`, and passes through `known`.
+    pub fn sweep(
+        &self,
+        frequencies: &[f64],
+        known: &[(f64, Reflections)],
+    ) -> Result<Interpolant<4>> {
+        let lowest = self.mask.as_ref().map_or(0.0, |(_, lowest)| *lowest);
+        let mut known = known.to_vec();
+        if frequencies[0] < lowest {
+            // At DC the strip joins all four feeds.
+            known.push((0.0, [1.0, -1.0, -1.0, -1.0].map(Into::into)));
+        }
+        let solvable: Vec<f64> = frequencies.iter().map(|f| f.max(lowest)).collect();
+        solver::sweep(&solvable, known, |frequency| self.reflections(frequency))
+    }
+}

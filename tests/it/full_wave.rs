@@ -1,0 +1,205 @@
+//! Designs by the two field solvers.
+
+use deronde::{Design, ErrorKind, Frequency, Model, SMatrix};
+
+use crate::common::{ALUMINA, assert_within, deronde, designed, json_of, run_on};
+
+fn full(changes: &[(&str, &str)]) -> deronde::Result<Design> {
+    designed(Model::FullWave, changes)
+}
+
+fn worst_leak(s: &SMatrix) -> f64 {
+    s.return_loss_db().min(s.isolation_db())
+}
+
+#[test]
+fn the_default_design_meets_its_spec_and_shows_the_papers_beside_it() {
+    let design = json_of(&run_on(ALUMINA, &["design", "--json"]));
+    let number = |pointer: &str| design.pointer(pointer).unwrap().as_f64().unwrap();
+    assert_eq!(design["model"], "full-wave");
+    assert_eq!(design["warnings"], serde_json::json!([]));
+    assert_within(number("/center/coupling_db"), 3.0, 0.01);
+    assert!(number("/center/return_loss_db") > 35.0 && number("/center/isolation_db") > 35.0);
+    assert_within(number("/paper/center/coupling_db"), 2.45, 0.1);
+    assert!(number("/usable_band_ghz/0") < 5.0 && number("/usable_band_ghz/1") > 7.0);
+}
+
+#[test]
+fn the_result_does_not_depend_on_the_number_of_threads() {
+    let [one, three] = ["1", "3"].map(|threads| {
+        let output = deronde()
+            .args(["design", "--json", "examples/gaas_3db.toml"])
+            .env("RAYON_NUM_THREADS", threads)
+            .output();
+        json_of(&output.unwrap())
+    });
+    assert_eq!(one, three);
+}
+
+#[test]
+fn coupling_peaks_and_leaks_dip_near_the_centre_and_losses_add_up() {
+    let lossy = [
+        ("coupler.coupling", "6 dB"),
+        ("substrate.loss_tangent", "0.002"),
+        ("metal.material", "copper"),
+        ("metal.thickness", "17 um"),
+    ];
+    let design = full(&lossy).unwrap();
+    let sweep = design.sweep().unwrap();
+    let place = |figure: &dyn Fn(&SMatrix) -> f64| {
+        sweep
+            .iter()
+            .max_by(|a, b| figure(a).total_cmp(&figure(b)))
+            .unwrap()
+            .frequency()
+            .ghz()
+    };
+    assert_within(place(&|s| -s.coupling_db()), 6.0, 0.12);
+    assert_within(place(&worst_leak), 6.0, 0.3);
+    assert_eq!(sweep[100], *design.center());
+    for s in &sweep {
+        assert!(
+            s.rows()[0]
+                .iter()
+                .map(|entry| entry.norm_sqr())
+                .sum::<f64>()
+                <= 1.0
+        );
+    }
+    let losses = design.losses();
+    let parts = [
+        losses.radiation_db,
+        losses.conductor_db,
+        losses.dielectric_db,
+        losses.mismatch_db,
+    ];
+    assert!(parts.iter().all(|part| *part > 0.0));
+    assert_within(
+        parts.iter().sum(),
+        design.center().insertion_loss_db(),
+        1e-9,
+    );
+}
+
+#[test]
+fn a_band_of_forty_percent_is_flat_and_matched() {
+    let design = full(&[
+        ("coupler.frequency", ""),
+        ("coupler.band", "[\"4.8 GHz\", \"7.2 GHz\"]"),
+    ])
+    .unwrap();
+    assert_eq!(design.band().len(), 21);
+    for s in design.band() {
+        assert_within(s.coupling_db(), 3.0, 0.25);
+        assert!(worst_leak(s) >= 27.0);
+    }
+}
+
+#[test]
+fn capacitors_compensate_and_pins_are_kept() {
+    let design = full(&[
+        ("coupler.compensation", "capacitor"),
+        ("geometry.disk_diameter", "3.5 mm"),
+    ])
+    .unwrap();
+    assert_within(design.geometry().disk_diameter().um(), 3500.0, 1e-9);
+    assert_within(design.center().coupling_db(), 3.0, 0.01);
+    assert!(
+        design.geometry().capacitance().unwrap().pf() > 0.05 && worst_leak(design.center()) > 35.0
+    );
+}
+
+#[test]
+fn a_weak_coupler_states_its_directivity_and_radiation() {
+    let design = full(&[("coupler.coupling", "20 dB")]).unwrap();
+    assert_within(design.center().coupling_db(), 20.0, 0.05);
+    assert!(
+        design
+            .warnings()
+            .iter()
+            .any(|it| it.contains("directivity is") && it.contains("radiated"))
+    );
+}
+
+#[test]
+fn a_coupling_out_of_reach_names_the_limit_the_tightest_and_a_substrate_that_works() {
+    let mut thin = vec![
+        ("substrate.permittivity", "2.2"),
+        ("substrate.height", "0.254 mm"),
+        ("coupler.coupling", "2 dB"),
+    ];
+    let error = full(&thin).unwrap_err();
+    let text = error.to_string();
+    assert_eq!(error.kind(), ErrorKind::Unmet);
+    assert!(
+        text.contains("the slot is already at") && text.contains("can be built on"),
+        "{text}"
+    );
+    let tightest = text
+        .split("allows is ")
+        .nth(1)
+        .unwrap()
+        .split('\n')
+        .next()
+        .unwrap();
+    thin[2].1 = tightest;
+    assert!(worst_leak(full(&thin).unwrap().center()) > 28.0);
+}
+
+#[test]
+fn a_stated_limit_that_is_missed_is_an_error() {
+    let error = designed(
+        Model::CrossSection,
+        &[
+            ("coupler.compensation", "none"),
+            ("limits.isolation", "30 dB"),
+        ],
+    )
+    .unwrap_err();
+    assert!(
+        error.to_string().contains("isolation at least 30 dB"),
+        "{error}"
+    );
+    assert!(designed(Model::CrossSection, &[("limits.isolation", "30 dB")]).is_ok());
+}
+
+#[test]
+fn the_cross_section_model_reaches_what_the_closed_forms_cannot() {
+    let design = designed(
+        Model::CrossSection,
+        &[
+            ("substrate.permittivity", "3.55"),
+            ("substrate.height", "0.813 mm"),
+            ("coupler.frequency", "5 GHz"),
+        ],
+    )
+    .unwrap();
+    assert_within(design.geometry().slot_width().um(), 2.0, 0.6);
+    assert_within(design.center().coupling_db(), 3.0, 0.001);
+    assert!(worst_leak(design.center()) > 70.0);
+}
+
+#[test]
+fn a_sweep_reaches_from_near_dc_to_twice_the_centre() {
+    let design = full(&[
+        ("sweep.start", "10 MHz"),
+        ("sweep.stop", "12 GHz"),
+        ("sweep.points", "1200"),
+        ("solver.mesh", "0.6"),
+    ])
+    .unwrap();
+    let sweep = design.sweep().unwrap();
+    // Four lines that meet at a point.
+    assert_within(sweep[0].rows()[0][0].re, -0.5, 0.01);
+    let direct = design.s_matrix(Frequency::from_ghz(11.0)).unwrap();
+    assert_within(
+        sweep[1099].rows()[1][0].norm(),
+        direct.rows()[1][0].norm(),
+        0.02,
+    );
+    assert_within(
+        sweep[599].coupling_db(),
+        design.center().coupling_db(),
+        0.03,
+    );
+}
