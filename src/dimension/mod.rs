@@ -16,6 +16,9 @@ use crate::progress::Progress;
 use crate::simulation::line_model;
 use crate::spec::{Model, Spec};
 
+/// With less return loss or isolation than this, a mask is no coupler, whatever its coupling.
+const WORKING_LEAK_DB: f64 = 10.0;
+
 /// Dimensions, and how they came about.
 #[derive(Clone, Debug)]
 pub(crate) struct Dimensions {
@@ -55,7 +58,10 @@ pub(crate) fn dimension(spec: &Spec, progress: Progress<'_>) -> Result<Dimension
         };
     }
     let corrected = Correction::new(spec, coupling, &dimensions.paper, progress).run(true)?;
-    if corrected.offset.abs() > COUPLING_TOLERANCE_DB {
+    let works = corrected.leak_db >= WORKING_LEAK_DB
+        || spec.pinned.shapes_coupling()
+        || spec.compensation_frequency.is_some();
+    if corrected.offset.abs() > COUPLING_TOLERANCE_DB || !works {
         return Err(reach::explain(spec, coupling, &corrected, progress));
     }
     Ok(Dimensions {

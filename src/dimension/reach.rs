@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::correction::{Corrected, Correction, Dimension};
-use super::{COUPLING_TOLERANCE_DB, paper};
+use super::{COUPLING_TOLERANCE_DB, WORKING_LEAK_DB, paper};
 use crate::constants::C0;
 use crate::error::{Diagnostic, Error, ErrorKind};
 use crate::geometry::{Geometry, Pinned};
@@ -38,6 +38,15 @@ pub(super) fn explain(
         };
         format!("is already at {:.3}, {by}", Length(value))
     };
+    if corrected.leak_db < WORKING_LEAK_DB && !spec.pinned.shapes_coupling() {
+        let cause = format!(
+            "no mask works as a coupler here. The feeds, {:.3} wide, and the substrate are too large a part of a wavelength, \
+             and the best mask has only {:.1} dB of return loss or isolation",
+            geometry.feed_width(),
+            corrected.leak_db
+        );
+        return refusal(spec, coupling, &cause, None, progress);
+    }
     let cause = if at_limit(Dimension::Slot, true) {
         format!(
             "the slot {}",
@@ -172,7 +181,9 @@ fn attempt(spec: &Spec) -> Option<Geometry> {
         // A margin, since the full mesh will differ.
         let roomy = corrected.geometry.slot_width > 1.1 * spec.floor.gap
             && !corrected.at_limits.contains(&(Dimension::Slot, true));
-        (corrected.offset.abs() < 2.0 * COUPLING_TOLERANCE_DB && roomy)
+        (corrected.offset.abs() < 2.0 * COUPLING_TOLERANCE_DB
+            && corrected.leak_db > 2.0 * WORKING_LEAK_DB
+            && roomy)
             .then_some(corrected.geometry)?
     } else {
         paper.shortfall.is_none().then_some(paper.geometry)?
@@ -195,7 +206,6 @@ fn alternatives(spec: &Spec, too_tight: bool) -> Vec<String> {
             compensation_length: spec.pinned.compensation_length.filter(|it| *it == 0.0),
             ..Pinned::default()
         },
-        band: None,
         ..spec.clone()
     };
     let candidate = |material: &'static Substrate| {

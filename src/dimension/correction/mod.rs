@@ -17,7 +17,7 @@ use crate::error::Result;
 use crate::geometry::Geometry;
 use crate::layout::check_drawable;
 use crate::least_squares::{cost, minimize};
-use crate::network::Reflections;
+use crate::network::{Reflections, SMatrix};
 use crate::progress::Progress;
 use crate::simulation::Simulation;
 use crate::solver::Plan;
@@ -30,6 +30,8 @@ const NUDGE: f64 = 0.01;
 const DEMAND: f64 = 4.0;
 const MERIT: f64 = 0.2;
 const WISH: f64 = 0.01;
+const COARSE_DRAG: f64 = 0.7;
+const FINE_DRAG: f64 = 5.0;
 /// The coupling is corrected to this many decibels.
 const SETTLED_DB: f64 = 0.003;
 
@@ -39,6 +41,8 @@ pub(crate) struct Corrected {
     pub geometry: Geometry,
     /// By how many decibels the coupling is weaker than asked.
     pub offset: f64,
+    /// The lesser of return loss and isolation at the centre.
+    pub leak_db: f64,
     /// The dimensions that stand at a limit, each with whether that is its lower one.
     pub at_limits: Vec<(Dimension, bool)>,
 }
@@ -103,10 +107,7 @@ impl<'a> Correction<'a> {
             if finish {
                 matched = self.finish(matched, WISH)?;
             }
-            if narrowest(&matched)
-                && self.residuals(&matched.response, &matched.point, 1.0)[0]
-                    > super::COUPLING_TOLERANCE_DB
-            {
+            if narrowest(&matched) && self.offset(&matched) > super::COUPLING_TOLERANCE_DB {
                 return Ok(self.outcome(&matched));
             }
         }
@@ -117,9 +118,12 @@ impl<'a> Correction<'a> {
     }
 
     fn outcome(&self, model: &Linear) -> Corrected {
+        let node = self.objective.exact[0];
+        let center = SMatrix::from_reflections(self.objective.nodes[node], model.response[node]);
         Corrected {
+            leak_db: center.return_loss_db().min(center.isolation_db()),
             geometry: self.variables.geometry(&model.point),
-            offset: self.residuals(&model.response, &model.point, 1.0)[0],
+            offset: self.offset(model),
             at_limits: self.variables.at_limits(&model.point),
         }
     }
@@ -170,16 +174,30 @@ impl<'a> Correction<'a> {
         })
     }
 
-    /// The best point of `model` within `radius`, and the share of the cost that going there saves.
-    fn step(&self, model: &Linear, radius: f64, weight: f64) -> (Vec<f64>, f64) {
+    /// The best point of `model` within `radius`, and the share of the cost that going there saves,
+    /// the coupling's error aside.
+    ///
+    /// Larger disks and a shorter slot nearly cancel, so the cost has a long flat valley whose bend
+    /// the linear model cannot see. A drag on the disks' size, in step with the cost, stands in for it.
+    fn step(&self, model: &Linear, radius: f64, weight: f64, drag: f64) -> (Vec<f64>, f64) {
+        let drag = drag * self.merit(model, 0.0).sqrt();
         let bounds = self.variables.bounds().into_iter().zip(&model.point);
         let bounds: Vec<_> = bounds
             .map(|((low, high), x)| (low.max(x - radius), high.min(x + radius)))
             .collect();
-        let residuals = |point: &[f64]| self.residuals(&model.at(point), point, weight);
+        let residuals = |point: &[f64]| {
+            let mut residuals = self.residuals(&model.at(point), point, weight);
+            residuals.push(drag * (self.variables.bulk(point) - self.variables.bulk(&model.point)));
+            residuals
+        };
         let best = minimize(residuals, &model.point, &bounds);
-        let saved = 1.0 - cost(&residuals(&best)) / cost(&residuals(&model.point));
+        let saved = 1.0 - cost(&residuals(&best)[1..]) / cost(&residuals(&model.point)[1..]);
         (best, saved)
+    }
+
+    /// By how many decibels the coupling is weaker than asked.
+    fn offset(&self, model: &Linear) -> f64 {
+        self.residuals(&model.response, &model.point, 1.0)[0]
     }
 
     fn merit(&self, model: &Linear, weight: f64) -> f64 {
@@ -194,9 +212,9 @@ impl<'a> Correction<'a> {
                 "correcting on a coarse mesh",
                 0.45 - 0.4 * 0.7f64.powi(round),
             );
-            let (next, saved) = self.step(&model, radius, weight);
+            let (next, saved) = self.step(&model, radius, weight, COARSE_DRAG);
             let distance = distance(&next, &model.point);
-            if distance < 0.03 || saved < 0.01 {
+            if distance < 0.03 || saved.abs() < 0.02 && self.offset(&model).abs() < 0.05 {
                 break;
             }
             match self.linearize(next) {
@@ -216,9 +234,9 @@ impl<'a> Correction<'a> {
             .iter()
             .map(|node| self.objective.nodes[*node])
             .collect();
-        let (mut point, _) = self.step(&coarse, 0.05, weight);
+        let (mut point, _) = self.step(&coarse, 0.05, weight, FINE_DRAG);
         let (mut plan, mut radius) = (Plan::new(self.spec.mesh), 0.2);
-        let mut best: Option<Linear> = None;
+        let mut best: Option<(f64, Linear)> = None;
         for round in 0..10 {
             self.progress.report(
                 "correcting on the full mesh",
@@ -250,25 +268,18 @@ impl<'a> Correction<'a> {
                 slopes: coarse.slopes.clone(),
             };
 
-            let offset = self.residuals(&model.response, &model.point, 1.0)[0].abs();
-            let (next, saved) = self.step(&model, radius, weight);
-            let gain = saved
-                - (weight * offset).powi(2)
-                    / cost(&self.residuals(&model.response, &model.point, weight));
+            let offset = self.offset(&model).abs();
+            let (next, saved) = self.step(&model, radius, weight, FINE_DRAG);
             let stuck = distance(&next, &model.point) < 1e-4;
-            if stuck || (gain < 0.03 || round > 4) && (offset < SETTLED_DB || weight < DEMAND) {
+            if stuck || (saved < 0.03 || round > 4) && (offset < SETTLED_DB || weight < DEMAND) {
                 return Ok(model);
             }
-            if best.as_ref().is_none_or(|best| {
-                self.merit(&model, weight) + offset * weight * 0.01
-                    < self.merit(best, weight)
-                        + self.residuals(&best.response, &best.point, 1.0)[0].abs() * weight * 0.01
-            }) {
-                best = Some(model);
+            if best.as_ref().is_none_or(|(least, _)| offset <= *least) {
+                best = Some((offset, model));
             }
             (point, radius) = (next, radius * 0.6);
         }
-        Ok(best.unwrap_or(coarse))
+        Ok(best.map_or(coarse, |(_, model)| model))
     }
 }
 

@@ -10,14 +10,17 @@ use crate::spec::Spec;
 /// For a single frequency, the response is also watched this far to each side.
 const SHOULDER: f64 = 0.1;
 /// The weight of match and isolation at those shoulders, which is what asks for large disks.
-const SHOULDER_WEIGHT: f64 = 0.25;
+const SHOULDER_WEIGHT: f64 = 0.2;
 /// Per decibel between the shoulders' couplings. It puts the peak near the centre.
 const PEAK_WEIGHT: f64 = 0.1;
 /// Per decibel between the couplings at a band's edges, and per decibel of ripple across it.
 const TILT_WEIGHT: f64 = 0.5;
 const RIPPLE_WEIGHT: f64 = 0.08;
 /// Per unit of the logarithm of the disks' size.
-const BULK_WEIGHT: f64 = 0.008;
+const BULK_WEIGHT: f64 = 0.006;
+/// A leak above this, a little past the usual 28 dB, outweighs band and size.
+const USUAL_LEAK: f64 = 0.037;
+const SHORTFALL_WEIGHT: f64 = 2.0;
 
 pub(super) struct Objective {
     /// Where the solver is run.
@@ -106,17 +109,12 @@ impl Objective {
                 TILT_WEIGHT * (high - low),
                 RIPPLE_WEIGHT * (weakest - tightest) / 2.0,
             ]);
-            // Their squares sum to the square of the 8-norm, which stands in for the worst of them.
-            let all: Vec<Complex64> = across.iter().flat_map(leaks).collect();
-            let norm = all
-                .iter()
-                .map(|s| s.norm_sqr().powi(4))
-                .sum::<f64>()
-                .powf(0.125)
-                .max(1e-12);
-            unwanted.extend(all.iter().map(|s| s * (s.norm() / norm).powi(3)));
+            unwanted.extend(worst_of(across.iter().flat_map(leaks).collect()));
         }
-        unwanted.extend(self.null.into_iter().flat_map(|node| leaks(&at(node))));
+        if let Some(null) = self.null.map(|node| leaks(&at(node))) {
+            unwanted.extend(worst_of(null.to_vec()));
+            residuals.extend(null.map(|s| SHORTFALL_WEIGHT * (s.norm() - USUAL_LEAK).max(0.0)));
+        }
         residuals.extend(unwanted.iter().flat_map(|s| [s.re, s.im]));
         residuals.push(BULK_WEIGHT * bulk);
         residuals
@@ -144,4 +142,17 @@ impl Objective {
         };
         self.band.iter().map(at).collect()
     }
+}
+
+/// Residuals whose squares sum to the square of the 8-norm of `leaks`, which stands in for the worst of them.
+fn worst_of(leaks: Vec<Complex64>) -> impl Iterator<Item = Complex64> {
+    let norm = leaks
+        .iter()
+        .map(|s| s.norm_sqr().powi(4))
+        .sum::<f64>()
+        .powf(0.125)
+        .max(1e-12);
+    leaks
+        .into_iter()
+        .map(move |s| s * (s.norm() / norm).powi(3))
 }

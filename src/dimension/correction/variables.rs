@@ -116,9 +116,11 @@ impl Variables {
                 } else {
                     0.0
                 };
-                // The junctions weaken the slot's hold on the feeds, which a slot about twice as wide makes up for.
+                // The junctions weaken the slot's hold on the feeds, which a wider slot makes up for.
                 let guess = match dimension {
-                    Dimension::Slot => (2.0 * start.slot_width).min(0.08 * wavelength),
+                    Dimension::Slot => {
+                        (start.slot_width + start.slot_width.min(height)).min(0.1 * wavelength)
+                    }
                     Dimension::Disk => 0.2 * wavelength,
                     _ => *field(&mut start, dimension),
                 };

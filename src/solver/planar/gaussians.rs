@@ -12,9 +12,10 @@ use std::f64::consts::{PI, TAU};
 
 use faer::Mat;
 use num_complex::Complex64;
+use pulp::Simd;
 
 use super::bessel::j0;
-use super::tables::{LANES, Lanes};
+use super::moments::{LANES, Lanes};
 use crate::solver::quadrature::graded;
 use crate::solver::spectral::{Kernels, Medium};
 
@@ -23,7 +24,7 @@ const STEP: f64 = 1.0;
 const TALBOT_POINTS: usize = 14;
 
 /// The real and imaginary weights of the Gaussians in one kernel.
-pub(super) type Weights = Vec<[Lanes; 2]>;
+pub(super) type Weights = [Vec<f64>; 2];
 
 /// A set of Gaussians, with all of the work that does not depend on frequency.
 pub(super) struct Gaussians {
@@ -130,18 +131,11 @@ impl Gaussians {
             None => fit[(m, kernel)],
             Some(rung) => ladder[(rung, kernel)] / (PI * widths[rung].powi(2)),
         };
-        let group = |kernel: usize, group: usize| {
-            let weights: [Complex64; LANES] =
-                std::array::from_fn(|lane| weight(group * LANES + lane, kernel));
-            [weights.map(|w| w.re), weights.map(|w| w.im)]
+        let parts = |kernel: usize| {
+            let weights = (0..LANES * self.widths.len()).map(|m| weight(m, kernel));
+            <(Vec<f64>, Vec<f64>)>::from_iter(weights.map(|it| (it.re, it.im))).into()
         };
-        std::array::from_fn(|block| {
-            std::array::from_fn(|kind| {
-                (0..self.widths.len())
-                    .map(|g| group(2 * block + kind, g))
-                    .collect()
-            })
-        })
+        std::array::from_fn(|block| [parts(2 * block), parts(2 * block + 1)])
     }
 }
 
@@ -167,19 +161,41 @@ fn rung(medium: &Medium, tau: f64) -> Kernels<Complex64> {
     sums
 }
 
-/// The sum over the Gaussians of their weights times their overlaps in x and in y.
-#[inline(always)]
-pub(super) fn sum(weights: &[[Lanes; 2]], x: &[Lanes], y: &[Lanes]) -> Complex64 {
-    let (mut re, mut im) = ([0.0; LANES], [0.0; LANES]);
-    for (([weight_re, weight_im], x), y) in weights.iter().zip(x).zip(y) {
-        for lane in 0..LANES {
-            let overlap = x[lane] * y[lane];
-            re[lane] += weight_re[lane] * overlap;
-            im[lane] += weight_im[lane] * overlap;
-        }
+/// A sum over the Gaussians of their weights times their overlaps in x and in y.
+pub(super) struct Sum<S: Simd>(S, [S::f64s; 2]);
+
+impl<S: Simd> Sum<S> {
+    #[inline(always)]
+    pub fn new(simd: S) -> Self {
+        Self(simd, [simd.splat_f64s(0.0); 2])
     }
-    let total = |v: Lanes| ((v[0] + v[4]) + (v[2] + v[6])) + ((v[1] + v[5]) + (v[3] + v[7]));
-    Complex64::new(total(re), total(im))
+
+    #[inline(always)]
+    pub fn with(self, weights: &Weights, x: &[Lanes], y: &[Lanes]) -> Self {
+        let Self(simd, [mut re, mut im]) = self;
+        let (x, y) = (
+            S::as_simd_f64s(x.as_flattened()).0,
+            S::as_simd_f64s(y.as_flattened()).0,
+        );
+        let (real, imaginary) = (
+            S::as_simd_f64s(&weights[0]).0,
+            S::as_simd_f64s(&weights[1]).0,
+        );
+        for (((x, y), real), imaginary) in x.iter().zip(y).zip(real).zip(imaginary) {
+            let overlap = simd.mul_f64s(*x, *y);
+            re = simd.mul_add_e_f64s(overlap, *real, re);
+            im = simd.mul_add_e_f64s(overlap, *imaginary, im);
+        }
+        Self(simd, [re, im])
+    }
+
+    #[inline(always)]
+    pub fn total(self) -> Complex64 {
+        Complex64::new(
+            self.0.reduce_sum_f64s(self.1[0]),
+            self.0.reduce_sum_f64s(self.1[1]),
+        )
+    }
 }
 
 #[cfg(test)]
@@ -207,7 +223,9 @@ mod tests {
                     (STRIP, wave(distance) - wave(distance.hypot(2.0 * height))),
                     (SLOT, 4.0 * wave(distance)),
                 ] {
-                    let found = sum(&weights[block][1], &overlaps, &ones);
+                    let found = Sum::new(pulp::Scalar)
+                        .with(&weights[block][1], &overlaps, &ones)
+                        .total();
                     assert!(
                         (found - expected).norm()
                             < 2e-3 * expected.norm() + 1e-6 * wave(distance).norm(),

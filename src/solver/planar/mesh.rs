@@ -86,7 +86,8 @@ impl Mesh {
             .iter()
             .map(|feed| near_part(structure, feed, feed_step))
             .collect();
-        let edge = |width: f64| width / (24.0 * density * density);
+        // Beside a wide conductor the field gathers within a few heights of the edge.
+        let edge = |width: f64| width.min(3.0 * height) / (24.0 * density * density);
         let corner = |width: f64| width / (4.0 * density);
 
         let mut gradings: [[Grading; 2]; 2] = Default::default();
@@ -117,6 +118,20 @@ impl Mesh {
         }
         for at in structure.openings.iter().flat_map(|rect| rect.0[1]) {
             gradings[STRIP][1].refine(at, 0.4 * height / density);
+        }
+        for at in structure.metal.iter().flat_map(|rect| rect.0[1]) {
+            let over_opening = structure
+                .openings
+                .iter()
+                .any(|rect| (rect.0[1][0] - height..rect.0[1][1] + height).contains(&at));
+            gradings[SLOT][1].refine(
+                at,
+                if over_opening {
+                    0.4 * height / density
+                } else {
+                    f64::INFINITY
+                },
+            );
         }
         let steps = (6.0 * density).round().max(2.0) as usize;
         let stairs: Vec<Rect> = structure

@@ -5,9 +5,13 @@
 
 use std::f64::consts::PI;
 
+/// Gaussians are worked on in groups of this many.
+pub(super) const LANES: usize = 8;
+pub(super) type Lanes = [f64; LANES];
+
 /// With `x` uniform on the first interval, `x'` on the second, `ξ` and `η` running from -1 to 1
 /// across them, and `g = exp(-(x - x')²/σ²)`: the means of `g`, `ξg`, `ηg`, `ξηg` and `dg/dx`.
-pub(super) type Moments = [f64; 5];
+pub(super) type Moments = [Lanes; 5];
 
 const TERMS: usize = 24;
 
@@ -33,14 +37,12 @@ impl Pair {
                 term
             })
         });
-        let series = std::array::from_fn(|n| {
-            let sum = |from: usize| (from..=n).step_by(2).map(|k| a[k] * b[n - k]).sum();
-            if n % 2 == 0 {
-                [sum(0), sum(1)]
-            } else {
-                [sum(1), sum(0)]
+        let mut series = [[0.0; 2]; TERMS];
+        for (k, a) in a.iter().enumerate() {
+            for (j, b) in b[..TERMS - k].iter().enumerate() {
+                series[k + j][j % 2] += a * b;
             }
-        });
+        }
         Self {
             distance: (first[0] + first[1] - second[0] - second[1]) / 2.0,
             halves,
@@ -48,49 +50,83 @@ impl Pair {
         }
     }
 
-    /// The moments for a Gaussian of width `sigma`; `None` where they are negligible.
-    pub fn moments(&self, sigma: f64) -> Option<Moments> {
-        let reach = self.halves[0] + self.halves[1];
-        if self.distance.abs() - reach > 6.0 * sigma {
-            None
-        } else if reach < 0.7 * sigma {
-            Some(self.by_series(sigma))
+    /// Whether a Gaussian of this width reaches from one interval to the other.
+    pub fn is_within(&self, sigma: f64) -> bool {
+        self.distance.abs() - self.reach() < 6.0 * sigma
+    }
+
+    fn reach(&self) -> f64 {
+        self.halves[0] + self.halves[1]
+    }
+
+    /// The moments for Gaussians of these falling widths.
+    #[inline(always)]
+    pub fn moments(&self, widths: &Lanes) -> Moments {
+        let short = widths
+            .iter()
+            .take_while(|sigma| self.reach() < 0.7 * **sigma)
+            .count();
+        let mut moments = if short > 0 {
+            self.by_series(&widths.map(|sigma| sigma.max(widths[short - 1])))
         } else {
-            Some(self.in_closed_form(sigma))
+            Moments::default()
+        };
+        for (lane, &sigma) in widths.iter().enumerate().skip(short) {
+            let found = if self.is_within(sigma) {
+                self.in_closed_form(sigma)
+            } else {
+                [0.0; 5]
+            };
+            (0..5).for_each(|moment| moments[moment][lane] = found[moment]);
         }
+        moments
     }
 
     /// For short intervals, where the closed form would cancel.
-    fn by_series(&self, sigma: f64) -> Moments {
-        let (u, ratio) = (
-            self.distance / sigma,
-            (self.halves[0] + self.halves[1]) / sigma,
-        );
-        let terms = if ratio < 0.02 {
-            8
-        } else if ratio < 0.15 {
-            14
-        } else {
-            TERMS
+    #[inline(always)]
+    fn by_series(&self, widths: &Lanes) -> Moments {
+        let terms = match self.reach() / widths[LANES - 1] {
+            ..0.02 => 8,
+            ..0.15 => 14,
+            _ => TERMS,
         };
-        let (rise, fall) = (-2.0 * ratio * u, -2.0 * ratio * ratio);
-        let (mut odd, mut even) = (0.0, (-u * u).exp());
-        let mut sums = [0.0; 5];
-        for n in (0..terms).step_by(2) {
-            odd = rise * even + n as f64 * fall * odd;
-            sums[0] += even * self.series[n][0];
-            sums[3] += even * self.series[n][1];
-            sums[1] += odd * self.series[n + 1][0];
-            sums[2] += odd * self.series[n + 1][1];
-            sums[4] += odd * self.series[n][0];
-            even = rise * odd + (n + 1) as f64 * fall * even;
+        let sharpness = widths.map(|sigma| 1.0 / (sigma * sigma));
+        let (rise, fall) = (
+            -2.0 * self.reach() * self.distance,
+            -2.0 * self.reach() * self.reach(),
+        );
+        let gaussian = |exponent: f64| {
+            if exponent < 60.0 {
+                (-exponent).exp()
+            } else {
+                0.0
+            }
+        };
+        let (mut odd, mut even) = (
+            [0.0; LANES],
+            sharpness.map(|it| gaussian(it * self.distance * self.distance)),
+        );
+        let mut sums = Moments::default();
+        for (half, [of_even, of_odd]) in self.series[..terms].as_chunks::<2>().0.iter().enumerate()
+        {
+            let n = 2.0 * half as f64;
+            for lane in 0..LANES {
+                odd[lane] = sharpness[lane] * (rise * even[lane] + n * fall * odd[lane]);
+                sums[0][lane] += even[lane] * of_even[0];
+                sums[3][lane] += even[lane] * of_even[1];
+                sums[1][lane] += odd[lane] * of_odd[0];
+                sums[2][lane] += odd[lane] * of_odd[1];
+                sums[4][lane] += odd[lane] * of_even[0];
+                even[lane] = sharpness[lane] * (rise * odd[lane] + (n + 1.0) * fall * even[lane]);
+            }
         }
-        sums[4] /= ratio * sigma;
+        let inverse = 1.0 / self.reach();
+        sums[4] = sums[4].map(|sum| sum * inverse);
         sums
     }
 
     /// From the first four antiderivatives of `g`, taken so that they vanish on the far side.
-    fn in_closed_form(&self, sigma: f64) -> Moments {
+    fn in_closed_form(&self, sigma: f64) -> [f64; 5] {
         let [a, b] = self.halves.map(|half| half / sigma);
         let side = self.distance.signum();
         let mut sums = [0.0; 5];
@@ -136,7 +172,7 @@ mod tests {
                     *sum += u * v * factor * f64::exp(-d * d);
                 }
             }
-            let found = Pair::new(first, second).moments(1.0).unwrap_or_default();
+            let found = Pair::new(first, second).moments(&[1.0; LANES]).map(|lanes| lanes[0]);
             for (found, expected) in found.iter().zip(expected) {
                 prop_assert!((found - expected).abs() < 1e-8, "{found} {expected}");
             }

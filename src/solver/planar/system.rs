@@ -4,15 +4,16 @@ use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::lu::partial_pivoting::{factor, solve};
 use faer::{Mat, MatMut, Par};
 use num_complex::Complex64;
+use pulp::{Arch, Simd, WithSimd};
 
 use super::basis::Unknown;
 use super::chords::Chord;
-use super::gaussians::{Weights, sum};
+use super::gaussians::{Sum, Weights};
 use super::mesh::WAVE_CELLS;
-use super::tables::{Function, Table};
+use super::tables::Table;
 use super::waves::Waves;
 use crate::network::renormalized;
-use crate::solver::spectral::{COUPLING, Kernels, SLOT};
+use crate::solver::spectral::{COUPLING, Kernels};
 
 /// The parity of the voltage about x = 0 and about y = 0: 0 for even, 1 for odd.
 pub(super) type Class = [usize; 2];
@@ -33,6 +34,31 @@ pub(super) struct System<'a> {
     pub chords: Vec<(&'a Chord, [Complex64; 2])>,
     /// The feeds' waves, by the parity about x = 0.
     pub channels: Vec<Vec<Channel>>,
+}
+
+/// The upper triangle of a class's matrix, compiled for each instruction set and chosen at run time.
+struct Fill<'a> {
+    system: &'a System<'a>,
+    class: Class,
+    unknowns: &'a [&'a Unknown],
+}
+
+impl WithSimd for Fill<'_> {
+    type Output = Mat<Complex64>;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> Mat<Complex64> {
+        let mut matrix = Mat::zeros(self.unknowns.len(), self.unknowns.len());
+        for (j, b) in self.unknowns.iter().enumerate() {
+            for (entry, a) in matrix.col_as_slice_mut(j)[..=j]
+                .iter_mut()
+                .zip(self.unknowns)
+            {
+                *entry = self.system.entry(simd, self.class, b, a);
+            }
+        }
+        matrix
+    }
 }
 
 impl System<'_> {
@@ -78,17 +104,11 @@ impl System<'_> {
         // A function that crosses a symmetry plane must be even about it.
         let exists = |it: &Unknown| !it.on_plane || class[it.axis] == it.value[it.axis].group;
         let kept: Vec<&Unknown> = self.unknowns.iter().filter(|it| exists(it)).collect();
-        let mut matrix = Mat::zeros(kept.len(), kept.len());
-        pulp::Arch::new().dispatch(
-            #[inline(always)]
-            || {
-                for (j, b) in kept.iter().enumerate() {
-                    for (entry, a) in matrix.col_as_slice_mut(j)[..=j].iter_mut().zip(&kept) {
-                        *entry = self.entry(class, b, a);
-                    }
-                }
-            },
-        );
+        let mut matrix = Arch::new().dispatch(Fill {
+            system: self,
+            class,
+            unknowns: &kept,
+        });
         for j in 0..kept.len() {
             (0..j).for_each(|i| matrix[(j, i)] = matrix[(i, j)]);
         }
@@ -121,43 +141,36 @@ impl System<'_> {
 
     /// The unknowns of the openings come first, so where the layers differ, `a` is on the strip.
     #[inline(always)]
-    fn entry(&self, class: Class, a: &Unknown, b: &Unknown) -> Complex64 {
+    fn entry<S: Simd>(&self, simd: S, class: Class, a: &Unknown, b: &Unknown) -> Complex64 {
         let block = if a.layer == b.layer {
             a.layer
         } else {
             COUPLING
         };
-        // A magnetic current's field lies across it.
-        let parallel = (a.axis == b.axis) == (block != COUPLING);
-        let direct = if parallel {
-            self.term(class, block, 0, a.value, b.value)
+        let ([x, y], [vector, scalar]) = (&self.tables[block], &self.kernels[block]);
+        let source = if block == COUPLING {
+            b.spread
         } else {
-            Complex64::ZERO
+            b.charge
         };
-        if block != COUPLING {
-            return direct + self.term(class, block, 1, a.charge, b.charge);
+        let mut sum = Sum::new(simd).with(
+            scalar,
+            x.get(class[0], a.charge[0], source[0]),
+            y.get(class[1], a.charge[1], source[1]),
+        );
+        // A magnetic current's field lies across it.
+        if (a.axis == b.axis) == (block != COUPLING) {
+            sum = sum.with(
+                vector,
+                x.get(class[0], a.value[0], b.value[0]),
+                y.get(class[1], a.value[1], b.value[1]),
+            );
         }
-        debug_assert_eq!(b.layer, SLOT);
-        (direct + self.term(class, block, 1, a.charge, b.spread))
-            * if b.axis == 0 { 1.0 } else { -1.0 }
-    }
-
-    /// The reaction of two functions through the block's vector (0) or scalar (1) kernel.
-    #[inline(always)]
-    fn term(
-        &self,
-        class: Class,
-        block: usize,
-        kernel: usize,
-        a: [Function; 2],
-        b: [Function; 2],
-    ) -> Complex64 {
-        let [x, y] = &self.tables[block];
-        sum(
-            &self.kernels[block][kernel],
-            x.get(class[0], a[0], b[0]),
-            y.get(class[1], a[1], b[1]),
-        )
+        if block == COUPLING && b.axis == 1 {
+            -sum.total()
+        } else {
+            sum.total()
+        }
     }
 }
 

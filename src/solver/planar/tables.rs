@@ -2,11 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::moments::Pair;
+use pulp::{Arch, Simd, WithSimd};
 
-/// Gaussians are worked on in groups of this many.
-pub(super) const LANES: usize = 8;
-pub(super) type Lanes = [f64; LANES];
+use super::moments::{LANES, Lanes, Moments, Pair};
 
 /// A function of one coordinate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -134,6 +132,19 @@ impl Table {
     /// `widths` holds the Gaussians, widest first. Derivatives of pulses are taken only among the
     /// `columns` of two different families.
     pub fn new(rows: &Family, columns: &Family, widths: &[Lanes], halved: bool) -> Self {
+        struct Tabulate<'a>(&'a Family, &'a Family, &'a [Lanes], bool);
+        impl WithSimd for Tabulate<'_> {
+            type Output = Table;
+            #[inline(always)]
+            fn with_simd<S: Simd>(self, _: S) -> Table {
+                Table::tabulate(self.0, self.1, self.2, self.3)
+            }
+        }
+        Arch::new().dispatch(Tabulate(rows, columns, widths, halved))
+    }
+
+    #[inline(always)]
+    fn tabulate(rows: &Family, columns: &Family, widths: &[Lanes], halved: bool) -> Self {
         let groups = widths.len();
         let empty = || {
             [0, 1].map(|group| {
@@ -192,7 +203,8 @@ impl Table {
         table
     }
 
-    fn add(&mut self, a: &Piece, b: &Piece, moments: [&[[Lanes; 5]]; 2], both_ways: bool) {
+    #[inline(always)]
+    fn add(&mut self, a: &Piece, b: &Piece, moments: [&[Moments]; 2], both_ways: bool) {
         let ([a0, a1, _], [b0, b1, b2], group) = (a.weights, b.weights, a.function.group);
         let places = [
             self.place(a.function, b.function),
@@ -236,18 +248,17 @@ impl Table {
 }
 
 /// Sets the moments of `pair`, and returns how many groups of Gaussians reach across it.
-fn fill(moments: &mut [[Lanes; 5]], pair: &Pair, widths: &[Lanes]) -> usize {
+#[inline(always)]
+fn fill(moments: &mut [Moments], pair: &Pair, widths: &[Lanes]) -> usize {
     let mut used = 0;
-    for (group, (moments, widths)) in moments.iter_mut().zip(widths).enumerate() {
-        *moments = [[0.0; LANES]; 5];
-        for (lane, found) in widths
-            .iter()
-            .map_while(|&sigma| pair.moments(sigma))
-            .enumerate()
-        {
-            (0..5).for_each(|moment| moments[moment][lane] = found[moment]);
-            used = group + 1;
-        }
+    for (moments, widths) in moments.iter_mut().zip(widths) {
+        let within = pair.is_within(widths[0]);
+        *moments = if within {
+            pair.moments(widths)
+        } else {
+            Moments::default()
+        };
+        used += usize::from(within);
     }
     used
 }

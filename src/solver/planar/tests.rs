@@ -137,7 +137,7 @@ fn a_long_section_has_the_cross_sections_modes() {
                 .sum::<Complex64>()
                 / 2.0;
             let expected = mode.unwrap().propagation(frequency);
-            println!("{found:?} {expected}");
+
             assert_near(mean.im, expected.im, 0.005);
             (mean.re, expected.re)
         })

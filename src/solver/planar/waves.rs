@@ -15,10 +15,10 @@ use num_complex::Complex64;
 
 use super::basis::Port;
 use super::chords::line_terms;
-use super::gaussians::{Weights, sum};
+use super::gaussians::{Sum, Weights};
 use super::mesh::{LINE_CELLS, Mesh, WAVE_CELLS};
-use super::moments::Pair;
-use super::tables::{Family, LANES, Lanes, Table};
+use super::moments::{LANES, Lanes, Pair};
+use super::tables::{Family, Table};
 use crate::constants::wavenumber;
 use crate::lines::Correction;
 use crate::solver::spectral::STRIP;
@@ -114,11 +114,7 @@ impl Line {
         let cells: Vec<Vec<_>> = (0..=SPAN + 1)
             .map(|n| {
                 let pair = Pair::new(cell(n), cell(1));
-                widths
-                    .as_flattened()
-                    .iter()
-                    .map(|sigma| pair.moments(*sigma).unwrap_or_default())
-                    .collect()
+                widths.iter().map(|group| pair.moments(group)).collect()
             })
             .collect();
         // Each rooftop rises on one cell and falls on the next.
@@ -132,7 +128,8 @@ impl Line {
             sides
                 .iter()
                 .fold([0.0; 2], |[value, charge], &(shift, a, b)| {
-                    let [mean, first, second, both, _] = cells[apart + shift][m];
+                    let [mean, first, second, both, _] =
+                        cells[apart + shift][m / LANES].map(|lanes| lanes[m % LANES]);
                     [
                         value + step * step / 4.0 * (mean + a * first + b * second + a * b * both),
                         charge + a * b * mean,
@@ -167,7 +164,10 @@ impl Line {
         frequency: f64,
     ) -> Terms {
         let both = |[value, charge]: &[Vec<Lanes>; 2]| {
-            sum(&kernels[0], across, value) + sum(&kernels[1], across, charge)
+            Sum::new(pulp::Scalar)
+                .with(&kernels[0], across, value)
+                .with(&kernels[1], across, charge)
+                .total()
         };
         let mut terms: Vec<Complex64> = self.along.iter().map(both).collect();
         let [same, opposite] = line_terms(

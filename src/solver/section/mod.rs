@@ -275,6 +275,6 @@ impl LineModel for CrossSection {
     }
 
     fn slot_limits(&self) -> (f64, f64) {
-        (0.002 * self.stack.height, 10.0 * self.stack.height)
+        (0.002 * self.stack.height, 30.0 * self.stack.height)
     }
 }
