@@ -3,7 +3,7 @@
 use super::value::{Kind, Range};
 use crate::text::{folded, likeness, nearest};
 use crate::units::parse::{
-    CAPACITANCE, CONDUCTIVITY, COUNT, DECIBELS, FREQUENCY, IMPEDANCE, LENGTH, LOSS_TANGENT,
+    CAPACITANCE, CONDUCTIVITY, COUNT, DECIBELS, FACTOR, FREQUENCY, IMPEDANCE, LENGTH, LOSS_TANGENT,
     METAL_THICKNESS, NUMBER, ROUGHNESS,
 };
 
@@ -89,7 +89,7 @@ pub(crate) static KEYS: &[Key] = &[
     key("limits.directivity", FIGURE, "the least directivity"),
     key("limits.insertion_loss", FIGURE, "the most insertion loss").mistaken(&["loss"]),
 
-    key("solver.mesh", Kind::Quantity(Range::new(&NUMBER, 0.5, 2.5, "0.5 to 2.5")),
+    key("solver.mesh", Kind::Quantity(Range::new(&FACTOR, 0.5, 2.5, "0.5 to 2.5")),
         "the density of the full-wave solver's mesh").or("1").mistaken(&["density", "mesh_density"]),
 
     key("sweep.start", SWEEP_FREQUENCY, "the first frequency of the Touchstone file")

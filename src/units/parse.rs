@@ -122,6 +122,10 @@ pub(crate) static LOSS_TANGENT: Measure = Measure {
     example: "0.002",
     ..NUMBER
 };
+pub(crate) static FACTOR: Measure = Measure {
+    example: "1.5",
+    ..NUMBER
+};
 pub(crate) static COUNT: Measure = Measure {
     example: "201",
     ..NUMBER
