@@ -65,9 +65,13 @@ pub(super) fn judge(design: &Design, at_limits: &[(Dimension, bool)]) -> Result<
     let slot = design.geometry.slot_width;
     if slot < spec.stack.thickness || slot < NARROWEST_ETCH && spec.floor.gap == 0.0 {
         warnings.push(format!(
-            "the slot is only {:.3} wide, in metal {} thick: ask the fab whether it can be made",
+            "the slot is only {:.3} wide{}: ask the fab whether it can be made",
             Length(slot),
-            Length(spec.stack.thickness)
+            if slot < spec.stack.thickness {
+                ", less than the metal is thick"
+            } else {
+                ""
+            }
         ));
     }
     Ok(warnings)
@@ -139,7 +143,7 @@ fn check_limits(design: &Design, cause: &str) -> Result<()> {
 fn cause_of_mismatch(design: &Design, at_limits: &[(Dimension, bool)]) -> String {
     let (spec, radiated) = (&design.spec, design.losses().radiated_share);
     // Power that one symmetry class loses cannot be cancelled at ports 1 and 4 together.
-    let from_radiation = radiated / 2.0 / (1.0 + (1.0 - 4.0 * radiated).max(0.0).sqrt()) * 2.0;
+    let from_radiation = (1.0 - (1.0 - 4.0 * radiated).max(0.0).sqrt()) / 4.0;
     let leak = design.center().entries[0][0]
         .norm()
         .max(design.center().entries[3][0].norm());
@@ -159,10 +163,10 @@ fn cause_of_mismatch(design: &Design, at_limits: &[(Dimension, bool)]) -> String
             .is_some()
     {
         "the pinned dimensions leave too little freedom"
-    } else if at_least(Dimension::Extension) || at_least(Dimension::Length) {
-        "the feeds are so wide a part of a wavelength that the slot cannot be tuned; a thinner substrate has narrower feeds"
     } else if at_least(Dimension::Slot) || at_least(Dimension::Strip) {
         "the slot or the strip is as narrow as it may be"
+    } else if at_least(Dimension::Extension) || at_least(Dimension::Length) {
+        "the feeds are so wide a part of a wavelength that the slot cannot be tuned; a thinner substrate has narrower feeds"
     } else if !design.band.is_empty() {
         "the compensation is exact at one frequency only"
     } else if design.losses().conductor_db + design.losses().dielectric_db > 0.3 {

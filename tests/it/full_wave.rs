@@ -126,9 +126,9 @@ fn a_coupling_out_of_reach_names_the_limit_the_tightest_and_a_substrate_that_wor
     let mut thin = vec![
         ("substrate.permittivity", "2.2"),
         ("substrate.height", "0.254 mm"),
-        ("coupler.coupling", "2 dB"),
+        ("coupler.coupling", "1.5 dB"),
     ];
-    let error = full(&thin).unwrap_err();
+    let error = full(&thin).map(drop).unwrap_err();
     let text = error.to_string();
     assert_eq!(error.kind(), ErrorKind::Unmet);
     assert!(

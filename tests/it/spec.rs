@@ -248,7 +248,7 @@ fn what_is_no_spec_is_refused_briefly() {
 fn the_builder_means_and_refuses_what_a_file_does() {
     let builder = Spec::builder()
         .name("café")
-        .model(Model::ClosedForm)
+        .model(Model::FullWave)
         .frequency(Frequency::from_ghz(6.0))
         .coupling_db(3.0)
         .impedance(Impedance::from_ohms(50.0))

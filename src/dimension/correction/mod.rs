@@ -29,7 +29,7 @@ const NUDGE: f64 = 0.01;
 /// The weights of a decibel of coupling: as a demand, in judging a step, and as a mere wish.
 const DEMAND: f64 = 4.0;
 const MERIT: f64 = 0.2;
-const WISH: f64 = 0.01;
+const WISH: f64 = 0.006;
 const COARSE_DRAG: f64 = 0.7;
 const FINE_DRAG: f64 = 5.0;
 /// The coupling is corrected to this many decibels.
@@ -103,7 +103,7 @@ impl<'a> Correction<'a> {
                 })
         };
         if narrowest(&model) {
-            let mut matched = self.settle(model.point.clone(), WISH)?;
+            let mut matched = self.settle(self.variables.start(), WISH)?;
             if finish {
                 matched = self.finish(matched, WISH)?;
             }
@@ -132,7 +132,13 @@ impl<'a> Correction<'a> {
         let mut residuals = self
             .objective
             .residuals(response, self.variables.bulk(point));
-        residuals[0] *= coupling_weight;
+        // A wish is for tight coupling as such, so that where it ends does not depend on what was asked.
+        let aim = if coupling_weight == WISH {
+            self.objective.coupling
+        } else {
+            0.0
+        };
+        residuals[0] = coupling_weight * (residuals[0] + aim);
         residuals
     }
 
@@ -214,7 +220,9 @@ impl<'a> Correction<'a> {
             );
             let (next, saved) = self.step(&model, radius, weight, COARSE_DRAG);
             let distance = distance(&next, &model.point);
-            if distance < 0.03 || saved.abs() < 0.02 && self.offset(&model).abs() < 0.05 {
+            if distance < 0.03
+                || saved.abs() < 0.02 && (self.offset(&model).abs() < 0.05 || weight == WISH)
+            {
                 break;
             }
             match self.linearize(next) {

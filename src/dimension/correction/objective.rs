@@ -27,7 +27,7 @@ pub(super) struct Objective {
     pub nodes: Vec<f64>,
     /// The nodes at which the coarse mesh is not good enough. The first is the centre.
     pub exact: Vec<usize>,
-    coupling: f64,
+    pub coupling: f64,
     /// The node at which match and isolation should be best, if there is one.
     null: Option<usize>,
     /// For a band, the weights that interpolate from its nodes, which come first, to each frequency.

@@ -63,6 +63,7 @@ impl Variables {
         let feeds_apart =
             2.0 * (start.feed_width - start.reference_offset) + least_gap.max(height / 4.0);
         let capacitance = 1.0 / (TAU * spec.frequency * spec.impedance);
+        // A much shorter section could couple more tightly, but as a lumped circuit with a narrow band.
         let mut candidates = vec![
             (
                 Dimension::Strip,
@@ -80,7 +81,7 @@ impl Variables {
             (
                 Dimension::Length,
                 pins.coupling_length,
-                (feeds_apart.max(0.4 * quarter), 1.8 * quarter),
+                (feeds_apart.max(0.8 * quarter), 1.8 * quarter),
             ),
             (
                 Dimension::Extension,
