@@ -11,7 +11,7 @@ use crate::mode::Mode;
 use crate::network::SMatrix;
 use crate::roots::{self, Root};
 use crate::simulation::Simulation;
-use crate::spec::{Model, Spec};
+use crate::spec::{Floor, Model, Spec};
 use crate::synthesis::{Angles, Compensation, Ideal, Synthesis};
 use crate::units::{Frequency, Impedance, Length};
 
@@ -49,6 +49,17 @@ pub(crate) fn size(spec: &Spec, lines: &dyn LineModel) -> Result<Sized> {
         return Ok(as_published);
     }
     paper.trim(&goal)
+}
+
+/// The strip that makes a matched coupler with this slot, whatever its coupling.
+pub(super) fn matched_strip(spec: &Spec, lines: &dyn LineModel, mut widths: Widths) -> Result<f64> {
+    for _ in 0..2 {
+        let slot = lines.odd(widths, spec.frequency)?.impedance;
+        widths.strip = Paper { spec, lines }
+            .strip_for(spec.impedance.powi(2) / slot, widths)?
+            .value;
+    }
+    Ok(widths.strip)
 }
 
 struct Paper<'a> {
@@ -97,6 +108,15 @@ impl Paper<'_> {
                 roots::rising(offset, coupling, (goal.coupling / 4.0, goal.coupling * 4.0))?.value;
         }
         self.size(Some(coupling), center)
+    }
+
+    /// The process's limits, unless this design is only the start of a correction.
+    fn floor(&self) -> Floor {
+        if self.spec.model == Model::FullWave {
+            Floor::default()
+        } else {
+            self.spec.floor
+        }
     }
 
     fn compensation_frequency(&self) -> f64 {
@@ -205,8 +225,8 @@ impl Paper<'_> {
                 let excess = |slot: f64| impedances(slot).map(|(found, needed)| found - needed);
                 let (narrowest, widest) = self.lines.slot_limits();
                 let mut limits = (
-                    narrowest.max(self.spec.floor.gap),
-                    widest.max(self.spec.floor.gap),
+                    narrowest.max(self.floor().gap),
+                    widest.max(self.floor().gap),
                 );
                 // A slot too wide to guide a wave ends the search, as does the model's own limit.
                 let root = loop {
@@ -223,7 +243,7 @@ impl Paper<'_> {
                 if root.at_limit {
                     shortfall = Some(slot_shortfall(
                         impedances(root.value)?,
-                        root.value == self.spec.floor.gap,
+                        root.value == self.floor().gap,
                     ));
                 }
                 widths.slot = root.value;
@@ -251,8 +271,8 @@ impl Paper<'_> {
             lack,
             start.strip,
             (
-                (STRIP_LIMITS.0 * height).max(self.spec.floor.width),
-                (STRIP_LIMITS.1 * height).max(self.spec.floor.width),
+                (STRIP_LIMITS.0 * height).max(self.floor().width),
+                (STRIP_LIMITS.1 * height).max(self.floor().width),
             ),
         )
     }

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use self::objective::Objective;
 pub(crate) use self::variables::Dimension;
 use self::variables::Variables;
-use super::Sized;
+use super::paper::{Sized, matched_strip};
 use crate::error::Result;
 use crate::geometry::Geometry;
 use crate::layout::check_drawable;
@@ -20,7 +20,7 @@ use crate::least_squares::{cost, minimize};
 use crate::network::{Reflections, SMatrix};
 use crate::progress::Progress;
 use crate::simulation::Simulation;
-use crate::solver::Plan;
+use crate::solver::{CrossSection, Plan};
 use crate::spec::Spec;
 
 const COARSE_MESH: f64 = 0.5;
@@ -92,8 +92,9 @@ impl<'a> Correction<'a> {
     /// The best mask. Where the narrowest strip or slot is still too wide for the coupling, that is
     /// the tightest coupler that is matched, and not a mismatched one with the asked coupling.
     pub fn run(&self, finish: bool) -> Result<Corrected> {
-        check_drawable(&self.variables.geometry(&self.variables.start()))?;
-        let mut model = self.settle(self.variables.start(), DEMAND)?;
+        let start = self.variables.point(self.variables.start);
+        check_drawable(&self.variables.geometry(&start))?;
+        let mut model = self.settle(start, DEMAND)?;
         let narrowest = |model: &Linear| {
             self.variables
                 .at_limits(&model.point)
@@ -103,7 +104,13 @@ impl<'a> Correction<'a> {
                 })
         };
         if narrowest(&model) {
-            let mut matched = self.settle(self.variables.start(), WISH)?;
+            let mut start = self.variables.start;
+            start.strip_width = matched_strip(
+                self.spec,
+                &CrossSection::new(self.spec.stack),
+                start.section(),
+            )?;
+            let mut matched = self.settle(self.variables.point(start), WISH)?;
             if finish {
                 matched = self.finish(matched, WISH)?;
             }

@@ -34,7 +34,7 @@ struct Variable {
 /// Maps between geometries and the coordinates of their free dimensions.
 pub(super) struct Variables {
     /// Holds the fixed dimensions, and the start for the others.
-    start: Geometry,
+    pub start: Geometry,
     free: Vec<Variable>,
     /// The disks' diameter at which their size counts for nothing.
     usual_disk: f64,
@@ -140,11 +140,13 @@ impl Variables {
         }
     }
 
-    pub fn start(&self) -> Vec<f64> {
-        let mut start = self.start;
+    /// The point within the limits that is nearest to `geometry`.
+    pub fn point(&self, mut geometry: Geometry) -> Vec<f64> {
         self.free
             .iter()
-            .map(|it| (*field(&mut start, it.dimension) + it.shift).ln())
+            .map(|it| {
+                (field(&mut geometry, it.dimension).clamp(it.limits.0, it.limits.1) + it.shift).ln()
+            })
             .collect()
     }
 
