@@ -94,34 +94,46 @@ impl<'a> Correction<'a> {
     pub fn run(&self, finish: bool) -> Result<Corrected> {
         let start = self.variables.point(self.variables.start);
         check_drawable(&self.variables.geometry(&start))?;
-        let mut model = self.settle(start, DEMAND)?;
-        let narrowest = |model: &Linear| {
-            self.variables
-                .at_limits(&model.point)
-                .iter()
-                .any(|(dimension, low)| {
-                    *low && matches!(dimension, Dimension::Strip | Dimension::Slot)
-                })
-        };
-        if narrowest(&model) {
-            let mut start = self.variables.start;
-            start.strip_width = matched_strip(
-                self.spec,
-                &CrossSection::new(self.spec.stack),
-                start.section(),
-            )?;
-            let mut matched = self.settle(self.variables.point(start), WISH)?;
-            if finish {
-                matched = self.finish(matched, WISH)?;
-            }
-            if narrowest(&matched) && self.offset(&matched) > super::COUPLING_TOLERANCE_DB {
-                return Ok(self.outcome(&matched));
-            }
+        let doubtful = self.is_narrowest(&start);
+        if doubtful && let Some(tightest) = self.out_of_reach(finish)? {
+            return Ok(tightest);
         }
-        if finish {
-            model = self.finish(model, DEMAND)?;
+        let model = self.optimum(start, DEMAND, finish)?;
+        if !doubtful
+            && self.is_narrowest(&model.point)
+            && let Some(tightest) = self.out_of_reach(finish)?
+        {
+            return Ok(tightest);
         }
         Ok(self.outcome(&model))
+    }
+
+    fn is_narrowest(&self, point: &[f64]) -> bool {
+        let limits = self.variables.at_limits(point);
+        limits.contains(&(Dimension::Strip, true)) || limits.contains(&(Dimension::Slot, true))
+    }
+
+    /// The tightest matched coupler, if it is weaker than the one asked for.
+    fn out_of_reach(&self, finish: bool) -> Result<Option<Corrected>> {
+        let mut start = self.variables.start;
+        start.strip_width = matched_strip(
+            self.spec,
+            &CrossSection::new(self.spec.stack),
+            start.section(),
+        )?;
+        let tightest = self.optimum(self.variables.point(start), WISH, finish)?;
+        let short = self.is_narrowest(&tightest.point)
+            && self.offset(&tightest) > super::COUPLING_TOLERANCE_DB;
+        Ok(short.then(|| self.outcome(&tightest)))
+    }
+
+    fn optimum(&self, start: Vec<f64>, weight: f64, finish: bool) -> Result<Linear> {
+        let coarse = self.settle(start, weight)?;
+        if finish {
+            self.finish(coarse, weight)
+        } else {
+            Ok(coarse)
+        }
     }
 
     fn outcome(&self, model: &Linear) -> Corrected {
