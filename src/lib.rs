@@ -33,6 +33,7 @@ mod materials;
 mod mode;
 mod network;
 mod package;
+mod process;
 mod progress;
 mod roots;
 mod simulation;

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::document::{Document, in_order};
-use super::keys::{self, KEYS};
+use super::keys;
 use super::value::{Raw, Value};
 use crate::error::{Diagnostic, Result};
 
@@ -33,7 +33,7 @@ impl<'a> Checked<'a> {
             problems: document.problems.clone(),
             warnings: Vec::new(),
         };
-        for key in KEYS {
+        for key in keys::all() {
             let read = match (document.entries.get(key.path), key.default) {
                 (Some(entry), _) => entry.raw.as_ref().map(|raw| key.kind.read(raw)),
                 (None, _) if checked.mentions(key.path) => None,
@@ -55,13 +55,28 @@ impl<'a> Checked<'a> {
 
     /// The key's value or default. `None` where it has neither, or a problem has been reported.
     pub fn value(&self, path: &str) -> Option<&Value> {
-        debug_assert!(KEYS.iter().any(|key| key.path == path), "no key {path}");
+        debug_assert!(keys::all().any(|key| key.path == path), "no key {path}");
         self.values.get(path)
     }
 
     pub fn number(&self, path: &str) -> Option<f64> {
         match self.value(path) {
             Some(Value::Number(number)) => Some(*number),
+            _ => None,
+        }
+    }
+
+    /// The chosen name, spelt as its key lists it.
+    pub fn choice(&self, path: &str) -> Option<&'static str> {
+        match self.value(path) {
+            Some(Value::Choice(name)) => Some(name),
+            _ => None,
+        }
+    }
+
+    pub fn flag(&self, path: &str) -> Option<bool> {
+        match self.value(path) {
+            Some(Value::Flag(flag)) => Some(*flag),
             _ => None,
         }
     }
@@ -106,9 +121,7 @@ impl<'a> Checked<'a> {
 
     /// Reports the key if it is missing. `otherwise` ends the advice with another way out.
     pub fn require(&mut self, path: &'static str, otherwise: &str) {
-        let missing = KEYS
-            .iter()
-            .find(|key| key.path == path && !self.mentions(path));
+        let missing = keys::all().find(|key| key.path == path && !self.mentions(path));
         if let Some(key) = missing {
             let (name, example, table) = (key.name(), key.kind.example(), key.table());
             self.refuse(

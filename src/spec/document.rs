@@ -210,8 +210,7 @@ impl Raw {
                     .map(|it| Self::from_toml(it.get_ref()))
                     .collect(),
             ),
-            DeValue::Boolean(true) => Self::Other("`true`"),
-            DeValue::Boolean(false) => Self::Other("`false`"),
+            DeValue::Boolean(flag) => Self::Text(flag.to_string()),
             DeValue::Datetime(_) => Self::Other("a date"),
             DeValue::Table(_) => Self::Other("a table"),
         }

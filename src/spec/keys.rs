@@ -1,5 +1,6 @@
-//! The table of keys. A new key is one row here, and one line in `resolve` that reads it.
+//! The table of keys. A new key is one row here or in `tables`, and one line in `resolve` that reads it.
 
+use super::tables::{layout, output, process};
 use super::value::{Kind, Range};
 use crate::text::{folded, likeness, nearest};
 use crate::units::parse::{
@@ -19,7 +20,7 @@ pub(crate) struct Key {
     mistaken: &'static [&'static str],
 }
 
-const fn key(path: &'static str, kind: Kind, doc: &'static str) -> Key {
+pub(super) const fn key(path: &'static str, kind: Kind, doc: &'static str) -> Key {
     Key {
         path,
         kind,
@@ -36,7 +37,7 @@ const SIZE: Kind = Kind::Quantity(Range::new(&LENGTH, 1e-8, 100.0, "10 nm to 100
 const SIZE_OR_ZERO: Kind = Kind::Quantity(Range::new(&LENGTH, 0.0, 100.0, "0 to 100 m"));
 
 #[rustfmt::skip]
-pub(crate) static KEYS: &[Key] = &[
+static COUPLER_KEYS: &[Key] = &[
     key("name", Kind::Name, "the name of the output files and of the cell"),
     key("model", Kind::Model, "how dimensions and performance are computed"),
 
@@ -100,16 +101,23 @@ pub(crate) static KEYS: &[Key] = &[
         "the number of equally spaced frequencies").or("201").mistaken(&["n", "count", "steps"]),
 ];
 
+/// Every key, table by table.
+pub(crate) fn all() -> impl Iterator<Item = &'static Key> + Clone {
+    [COUPLER_KEYS, process::KEYS, layout::KEYS, output::KEYS]
+        .into_iter()
+        .flatten()
+}
+
 /// A name that is at least this like a known one is taken for a slip of the finger.
 pub(super) const SLIP: f64 = 0.6;
 
 impl Key {
-    const fn or(mut self, default: &'static str) -> Self {
+    pub(super) const fn or(mut self, default: &'static str) -> Self {
         self.default = Some(default);
         self
     }
 
-    const fn mistaken(mut self, names: &'static [&'static str]) -> Self {
+    pub(super) const fn mistaken(mut self, names: &'static [&'static str]) -> Self {
         self.mistaken = names;
         self
     }
@@ -142,8 +150,11 @@ impl Key {
                 0.85 * best
             }
         };
-        let scored = KEYS.iter().map(|key| (key, score(key)));
-        scored.fold((&KEYS[0], 0.0), |a, b| if b.1 > a.1 { b } else { a })
+        let scored = all().map(|key| (key, score(key)));
+        scored.fold(
+            (&COUPLER_KEYS[0], 0.0),
+            |a, b| if b.1 > a.1 { b } else { a },
+        )
     }
 }
 
@@ -153,12 +164,12 @@ pub(super) fn split(path: &str) -> (&str, &str) {
 }
 
 pub(super) fn in_table(table: &str) -> impl Iterator<Item = &'static Key> {
-    KEYS.iter().filter(move |key| key.table() == table)
+    all().filter(move |key| key.table() == table)
 }
 
 /// The tables' names, in order.
 pub(super) fn tables() -> Vec<&'static str> {
-    let mut tables: Vec<_> = KEYS.iter().map(Key::table).collect();
+    let mut tables: Vec<_> = all().map(Key::table).collect();
     tables.dedup();
     tables.retain(|table| !table.is_empty());
     tables
@@ -180,11 +191,16 @@ mod tests {
     use crate::materials::{METALS, SUBSTRATES};
     use crate::spec::value::Raw;
 
-    const MANUAL: &str = include_str!("../../docs/spec.md");
+    const MANUAL: &str = concat!(
+        include_str!("../../docs/spec.md"),
+        include_str!("../../docs/process.md"),
+        include_str!("../../docs/layout.md"),
+        include_str!("../../docs/files.md")
+    );
 
     #[test]
     fn the_manual_has_every_key_with_its_range_and_default() {
-        for key in KEYS {
+        for key in all() {
             let heading = match key.table() {
                 "" => "## Top level".to_owned(),
                 table => format!("## `[{table}]`"),
@@ -206,8 +222,8 @@ mod tests {
 
     #[test]
     fn defaults_and_examples_are_valid_and_ranges_say_what_they_are() {
-        for key in KEYS {
-            let example = Raw::typed(key.kind.example());
+        for key in all() {
+            let example = Raw::typed(&key.kind.example());
             assert!(key.kind.read(&example).is_ok(), "{}", key.path);
             if let Some(default) = key.default {
                 assert!(key.kind.read(&Raw::Text(default.into())).is_ok());

@@ -11,6 +11,7 @@ mod keys;
 mod layers;
 mod resolve;
 mod source;
+mod tables;
 mod templates;
 #[cfg(test)]
 mod tests;
@@ -22,11 +23,14 @@ use std::str::FromStr;
 pub use builder::SpecBuilder;
 use document::Document;
 pub(crate) use layers::stack_from;
+pub(crate) use tables::layout::LayoutOptions;
+pub(crate) use tables::output::OutputOptions;
 pub(crate) use templates::TEMPLATES;
 
 use crate::error::{Error, Location, Result};
 use crate::geometry::Pinned;
 use crate::limits::Limit;
+use crate::process::Process;
 use crate::stack::Stack;
 use crate::synthesis::Compensation;
 use crate::text;
@@ -116,6 +120,9 @@ pub struct Spec {
     pub(crate) substrate_material: Option<String>,
     pub(crate) metal_material: Option<String>,
     pub(crate) pinned: Pinned,
+    pub(crate) process: Process,
+    pub(crate) layout: LayoutOptions,
+    pub(crate) output: OutputOptions,
     pub(crate) floor: Floor,
     pub(crate) limits: Vec<Limit>,
     /// The density of the planar solver's mesh; 1 is the usual.

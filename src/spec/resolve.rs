@@ -3,6 +3,7 @@
 use super::checked::{Checked, get};
 use super::document::Document;
 use super::layers::{metal, stack, substrate};
+use super::tables::{layout, output, process};
 use super::value::Value;
 use super::{Floor, Model, Spec, SweepRange};
 use crate::error::Result;
@@ -20,6 +21,11 @@ impl Document {
         let pinned = pinned(&mut keys, compensation);
         let stack = stack(&mut keys);
         let sweep = sweep(&mut keys, frequency, band);
+        let (process, layout, output) = (
+            process::read(&mut keys),
+            layout::read(&mut keys),
+            output::read(&mut keys),
+        );
         let located = self.entries.iter();
         let located = located.filter_map(|(path, entry)| Some((*path, entry.location.clone()?)));
         let spec = || {
@@ -36,6 +42,9 @@ impl Document {
                 substrate_material: substrate(&keys).map(|it| it.name.to_owned()),
                 metal_material: metal(&keys).map(|it| it.name.to_owned()),
                 pinned,
+                process: process?,
+                layout: layout?,
+                output: output?,
                 floor: Floor::default(),
                 limits: Figure::ALL
                     .iter()

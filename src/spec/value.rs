@@ -4,7 +4,7 @@ use super::Model;
 use crate::error::{Error, Result};
 use crate::materials::{Metal, Substrate};
 use crate::synthesis::Compensation;
-use crate::text::{folded, is_blank, is_control, quoted};
+use crate::text::{choose, folded, is_blank, is_control, quoted};
 use crate::units::parse::{DECIBELS, Measure};
 
 /// The longest name, in characters.
@@ -29,6 +29,8 @@ pub(crate) enum Value {
     Number(f64),
     Band(f64, f64),
     Name(String),
+    Choice(&'static str),
+    Flag(bool),
     Model(Model),
     Compensation(Compensation),
     Substrate(&'static Substrate),
@@ -54,6 +56,10 @@ pub(crate) enum Kind {
     Band(Range),
     Coupling,
     Name,
+    /// One of these names.
+    Choice(&'static [&'static str]),
+    /// `true` or `false`.
+    Flag,
     Model,
     Compensation,
     Substrate,
@@ -99,8 +105,10 @@ fn is_not_finite(text: &str) -> bool {
 
 impl Kind {
     /// A value of this kind, as a spec would give it.
-    pub fn example(&self) -> &'static str {
-        match self {
+    pub fn example(&self) -> String {
+        let example = match self {
+            Self::Choice(names) => return format!("\"{}\"", names[0]),
+            Self::Flag => "true",
             Self::Quantity(range) | Self::Count(range) => range.measure.example,
             Self::Band(_) => "[\"4.8 GHz\", \"7.2 GHz\"]",
             Self::Coupling => DECIBELS.example,
@@ -109,7 +117,8 @@ impl Kind {
             Self::Compensation => "\"slot\"",
             Self::Substrate => "\"alumina-99.6\"",
             Self::Metal => "\"gold\"",
-        }
+        };
+        example.to_owned()
     }
 
     pub fn read(&self, raw: &Raw) -> Result<Value> {
@@ -129,6 +138,10 @@ impl Kind {
             },
             Self::Coupling => Value::Number(coupling(text()?)?),
             Self::Name => Value::Name(name(text()?)?),
+            Self::Choice(names) => {
+                Value::Choice(choose(text()?, "value", names, |name| (name, &[]))?)
+            }
+            Self::Flag => Value::Flag(flag(text()?)?),
             Self::Model => Value::Model(text()?.parse()?),
             Self::Compensation => Value::Compensation(text()?.parse()?),
             Self::Substrate => Value::Substrate(Substrate::named(text()?)?),
@@ -220,4 +233,12 @@ fn name(text: &str) -> Result<String> {
         format!("{} {fault}", quoted(text)),
         format!("write 1 to {NAME_LIMIT} printable characters, or leave the key out"),
     ))
+}
+
+fn flag(text: &str) -> Result<bool> {
+    let flags: [(bool, &str, &[&str]); 2] = [
+        (true, "true", &["yes", "on"]),
+        (false, "false", &["no", "off"]),
+    ];
+    Ok(choose(text, "value", &flags, |&(_, name, aliases)| (name, aliases))?.0)
 }

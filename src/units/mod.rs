@@ -102,3 +102,38 @@ impl fmt::Display for Capacitance {
         display(f, self.0, &[(1e-12, "pF")])
     }
 }
+
+/// `value` in `unit`, of which `per_si` make one SI unit, in the fewest digits that read back as the same number.
+fn exact<T: std::str::FromStr + PartialEq>(
+    value: &T,
+    number: f64,
+    (per_si, unit): (f64, &str),
+    si: &str,
+) -> String {
+    let texts = (1..=15).map(|digits| format!("{} {unit}", significant(number * per_si, digits)));
+    let mut faithful = texts.filter(|text| text.parse().is_ok_and(|back: T| back == *value));
+    faithful
+        .next()
+        .unwrap_or_else(|| format!("{number:e} {si}"))
+}
+
+impl Length {
+    /// As text that a spec reads back to the last bit.
+    pub(crate) fn exact(self) -> String {
+        exact(&self, self.0, (1e6, "um"), "m")
+    }
+}
+
+impl Frequency {
+    /// As text that a spec reads back to the last bit.
+    pub(crate) fn exact(self) -> String {
+        exact(&self, self.0, (1e-9, "GHz"), "Hz")
+    }
+}
+
+impl Capacitance {
+    /// As text that a spec reads back to the last bit.
+    pub(crate) fn exact(self) -> String {
+        exact(&self, self.0, (1e12, "pF"), "F")
+    }
+}

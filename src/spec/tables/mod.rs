@@ -1,0 +1,9 @@
+//! The tables about making the mask. Each file holds one table's keys, reads them, and writes
+//! them back with nothing left open, for the lock file.
+
+pub(super) mod layout;
+pub(super) mod output;
+pub(super) mod process;
+
+/// `table.key` and its value, as a lock file gives them.
+pub(crate) type Entries = Vec<(&'static str, toml::Value)>;
