@@ -57,7 +57,7 @@ impl Design {
 
     fn analyse(spec: &Spec, dimensions: &Dimensions, progress: Progress<'_>) -> Result<Self> {
         let geometry = dimensions.geometry.snapped(GRID);
-        let layout = Layout::draw(&geometry, &spec.stack)?;
+        let layout = Layout::draw(&geometry, spec)?;
         let mut warnings = spec.warnings.clone();
         warnings.extend(verdict::line_doubts(spec, &geometry)?);
         progress.report("sweeping the finished mask", 0.7);

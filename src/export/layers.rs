@@ -18,6 +18,8 @@ pub(super) fn style(layer: Layer) -> Style {
         Layer::Slot => (2, 150, "#2f81d6", "I9"),
         Layer::Ports => (10, 3, "#2da44e", "I1"),
         Layer::Notes => (11, 6, "#c2458f", "I1"),
+        Layer::Outline => (20, 7, "#6e7781", "I1"),
+        Layer::KeepOut => (21, 1, "#cf222e", "I1"),
     };
     Style {
         gds: (number, 0),

@@ -12,10 +12,21 @@ pub enum Layer {
     Ports,
     /// Remarks, and the places of capacitors. Not for fabrication.
     Notes,
+    /// The edge of a board. A cell has none.
+    Outline,
+    /// Where nothing may touch the ground: the outline of the carrier's relief. Not etched.
+    KeepOut,
 }
 
 impl Layer {
-    pub(crate) const ALL: [Self; 4] = [Self::Strip, Self::Slot, Self::Ports, Self::Notes];
+    pub(crate) const ALL: [Self; 6] = [
+        Self::Strip,
+        Self::Slot,
+        Self::Ports,
+        Self::Notes,
+        Self::Outline,
+        Self::KeepOut,
+    ];
 
     /// The layer's name in DXF files and in KLayout.
     pub fn name(self) -> &'static str {
@@ -24,6 +35,8 @@ impl Layer {
             Self::Slot => "SLOT",
             Self::Ports => "PORTS",
             Self::Notes => "NOTES",
+            Self::Outline => "OUTLINE",
+            Self::KeepOut => "KEEPOUT",
         }
     }
 }

@@ -17,6 +17,7 @@ pub use shape::{Point, Polygon};
 
 use crate::error::Result;
 use crate::geometry::Geometry;
+use crate::spec::{LayoutOptions, Spec};
 use crate::stack::Stack;
 
 /// The unit of every coordinate, in metres.
@@ -29,6 +30,18 @@ const LABELS_ACROSS: i32 = 60;
 /// Metres along a feed from `y = 0` to its port.
 pub(crate) fn feed_length(geometry: &Geometry, stack: &Stack) -> f64 {
     geometry.disk_diameter.max(geometry.strip_width) / 2.0 + FEED_CLEARANCE * stack.height
+}
+
+/// Metres of further line from the end of [`feed_length`] to each port.
+pub(crate) fn extra_feed_length(_geometry: &Geometry, _spec: &Spec) -> Result<f64> {
+    Ok(0.0)
+}
+
+impl LayoutOptions {
+    /// The options of `spec`, with every default made explicit.
+    pub(crate) fn resolved(_geometry: &Geometry, spec: &Spec) -> Result<Self> {
+        Ok(spec.layout.clone())
+    }
 }
 
 /// A line of ASCII text for the reader of a mask file. It is never etched.
@@ -62,7 +75,8 @@ pub struct Layout {
 
 impl Layout {
     /// Draws `geometry`, which is already snapped to the grid, with four straight feeds.
-    pub(crate) fn draw(geometry: &Geometry, stack: &Stack) -> Result<Self> {
+    pub(crate) fn draw(geometry: &Geometry, spec: &Spec) -> Result<Self> {
+        let stack = &spec.stack;
         check_drawable(geometry)?;
         let feed_length = feed_length(geometry, stack);
         drawable::check_reach("the feeds", feed_length, "substrate.height")?;
@@ -137,6 +151,17 @@ impl Layout {
 
     pub(crate) fn labels(&self) -> &[Label] {
         &self.labels
+    }
+
+    /// The edge of a board. A cell has none.
+    pub(crate) fn outline(&self) -> Option<Bounds> {
+        let outline = self.polygons(Layer::Outline).next()?;
+        Some(Bounds::around(outline.points().iter().copied()))
+    }
+
+    /// What solder mask must leave bare, on the top and on the bottom.
+    pub(crate) fn bare_areas(&self) -> [Vec<Polygon>; 2] {
+        [Layer::Strip, Layer::Slot].map(|layer| self.polygons(layer).cloned().collect())
     }
 
     /// The rectangle around the polygons.

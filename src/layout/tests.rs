@@ -20,7 +20,12 @@ fn alumina() -> Geometry {
 }
 
 fn draw(geometry: &Geometry) -> Result<Layout> {
-    Layout::draw(&geometry.snapped(GRID), &Stack::ideal(9.8, 0.635e-3))
+    Layout::draw(&geometry.snapped(GRID), &spec("0.635 mm"))
+}
+
+fn spec(height: &str) -> Spec {
+    let text = "[coupler]\nfrequency = '6 GHz'\ncoupling = 3\n[substrate]\npermittivity = 9.8";
+    Spec::parse(&format!("{text}\nheight = '{height}'")).unwrap()
 }
 
 /// Drawable geometries, with each dimension anywhere from a few nanometres to centimetres.
@@ -165,7 +170,9 @@ fn undrawable_geometries_are_refused_with_key_and_reason() {
         assert_eq!(error.diagnostics[0].key, Some(&*format!("geometry.{key}")));
         assert!(error.to_string().contains(reason), "{error}");
     }
-    let error = Layout::draw(&alumina(), &Stack::ideal(9.8, 0.635)).unwrap_err();
+    let mut thick = spec("1 mm");
+    thick.stack.height = 0.635;
+    let error = Layout::draw(&alumina(), &thick).unwrap_err();
     assert_eq!(error.diagnostics[0].key, Some("substrate.height"));
 }
 

@@ -69,6 +69,19 @@ impl View {
     }
 }
 
+/// The face of the part that a drawing shows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Side {
+    Top,
+    /// Turned over left to right, so mirrored in x.
+    Back,
+}
+
+/// The drawing from `side`, to inline in a page. It has no ids, and styles only itself.
+pub(crate) fn view(design: &Design, _side: Side) -> String {
+    file(design)
+}
+
 pub(crate) fn file(design: &Design) -> String {
     let layout = design.layout();
     let view = View::of(layout);
