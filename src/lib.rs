@@ -36,6 +36,7 @@ mod package;
 mod process;
 mod progress;
 mod roots;
+mod rules;
 mod simulation;
 mod solver;
 mod spec;

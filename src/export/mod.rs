@@ -5,6 +5,7 @@ pub(crate) mod gds;
 pub(crate) mod json;
 mod layers;
 pub(crate) mod lyp;
+pub(crate) mod lyrdb;
 pub(crate) mod names;
 pub(crate) mod svg;
 pub(crate) mod touchstone;

@@ -76,6 +76,11 @@ impl Polygon {
         }
     }
 
+    /// An outline from a file, which may be anything until the rules have checked it.
+    pub(crate) fn unchecked(points: Vec<Point>) -> Self {
+        Self { points }
+    }
+
     /// The corners, anticlockwise. The first is not repeated at the end.
     pub fn points(&self) -> &[Point] {
         &self.points
