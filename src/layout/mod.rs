@@ -1,15 +1,25 @@
 //! Dimensions to integer polygons and ports. Every mask writer reads the one [`Layout`].
 
+mod board;
+#[cfg(test)]
+mod board_tests;
 mod drawable;
+mod font;
+mod grid;
 mod layer;
+mod markings;
 mod outline;
+mod plan;
 mod port;
+mod route;
 mod shape;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use drawable::check_drawable;
+use grid::Grid;
 pub use layer::Layer;
+use plan::Plan;
 pub use port::Port;
 use shape::to_grid;
 pub(crate) use shape::{Bounds, from_grid};
@@ -33,14 +43,14 @@ pub(crate) fn feed_length(geometry: &Geometry, stack: &Stack) -> f64 {
 }
 
 /// Metres of further line from the end of [`feed_length`] to each port.
-pub(crate) fn extra_feed_length(_geometry: &Geometry, _spec: &Spec) -> Result<f64> {
-    Ok(0.0)
+pub(crate) fn extra_feed_length(geometry: &Geometry, spec: &Spec) -> Result<f64> {
+    Ok(Plan::new(geometry, spec)?.extra_length())
 }
 
 impl LayoutOptions {
     /// The options of `spec`, with every default made explicit.
-    pub(crate) fn resolved(_geometry: &Geometry, spec: &Spec) -> Result<Self> {
-        Ok(spec.layout.clone())
+    pub(crate) fn resolved(geometry: &Geometry, spec: &Spec) -> Result<Self> {
+        Ok(Plan::new(geometry, spec)?.options())
     }
 }
 
@@ -55,7 +65,8 @@ pub(crate) struct Label {
     pub height: i32,
 }
 
-/// A coupler's mask: polygons in whole nanometres, exactly symmetric about both axes.
+/// A coupler's mask: polygons on the process's grid, in whole nanometres. The coupler and its
+/// feeds are exactly symmetric about both axes, and are the first polygon of their layers.
 ///
 /// ```text
 ///          P1 | |      | | P2
@@ -65,36 +76,42 @@ pub(crate) struct Label {
 ///          P3 | |      | | P4
 /// ```
 ///
-/// A disk's outline lies within 0.008 % of its radius, plus 2 nm, of the true circle.
+/// A disk's outline lies within 0.008 % of its radius, plus two grid steps, of the true circle.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Layout {
     polygons: Vec<(Layer, Polygon)>,
     labels: Vec<Label>,
     ports: [Port; 4],
+    bare: [Vec<Polygon>; 2],
 }
 
 impl Layout {
-    /// Draws `geometry`, which is already snapped to the grid, with four straight feeds.
+    /// Draws `geometry`, which is already snapped to the process's grid, in the form that `spec` asks.
     pub(crate) fn draw(geometry: &Geometry, spec: &Spec) -> Result<Self> {
-        let stack = &spec.stack;
-        check_drawable(geometry)?;
-        let feed_length = feed_length(geometry, stack);
-        drawable::check_reach("the feeds", feed_length, "substrate.height")?;
-        let reach = to_grid(feed_length).max(to_grid(geometry.strip_width / 2.0) + 1);
+        let plan = Plan::new(geometry, spec)?;
+        let grid = plan.core.grid;
+        let mut polygons = vec![
+            (Layer::Strip, outline::strip(geometry, &plan.route)),
+            (Layer::Slot, outline::slot(geometry, grid)),
+            (Layer::KeepOut, outline::keepout(&plan.core)),
+        ];
+        if let Some(board) = &plan.board {
+            let edge = rectangle(grid, (0.0, 0.0), board.xy(board.along, board.across));
+            polygons.push((Layer::Outline, edge));
+            polygons.extend(markings::draw(board, grid, spec.name()));
+        }
         let mut layout = Self {
-            polygons: vec![
-                (Layer::Strip, outline::strip(geometry, reach)),
-                (Layer::Slot, outline::slot(geometry)),
-            ],
+            polygons,
             labels: Vec::new(),
-            ports: ports(geometry, reach),
+            ports: ports(&plan),
+            bare: bare_areas(&plan),
         };
-        layout.annotate(geometry);
+        layout.annotate(geometry, grid);
         Ok(layout)
     }
 
     /// Names the ports, marks the capacitors and says how to read the layers.
-    fn annotate(&mut self, geometry: &Geometry) {
+    fn annotate(&mut self, geometry: &Geometry, grid: Grid) {
         let height = (self.bounds().max.x / (LABELS_ACROSS / 2)).max(1);
         let label = |layer, text, at| Label {
             layer,
@@ -107,7 +124,7 @@ impl Layout {
                 .push(label(Layer::Ports, port.name.to_owned(), port.center));
         }
         if let Some(capacitance) = geometry.capacitance() {
-            let half_x = (to_grid(geometry.feed_width) / 4).max(1);
+            let half_x = grid.at_least(f64::from(to_grid(geometry.feed_width)) / 4.0) as i32;
             let half_y = to_grid(geometry.slot_width / 2.0) + half_x;
             let plane = to_grid(geometry.coupling_length / 2.0);
             for center in [-plane, plane].map(|x| Point::new(x, 0)) {
@@ -161,7 +178,7 @@ impl Layout {
 
     /// What solder mask must leave bare, on the top and on the bottom.
     pub(crate) fn bare_areas(&self) -> [Vec<Polygon>; 2] {
-        [Layer::Strip, Layer::Slot].map(|layer| self.polygons(layer).cloned().collect())
+        self.bare.clone()
     }
 
     /// The rectangle around the polygons.
@@ -180,20 +197,53 @@ impl Layout {
     }
 }
 
-fn ports(geometry: &Geometry, reach: i32) -> [Port; 4] {
-    let width = to_grid(geometry.feed_width);
-    let x = to_grid(geometry.feed_outer_edge()) - width / 2;
+/// The rectangle that reaches `half` each way from `center`.
+fn rectangle(grid: Grid, center: (f64, f64), half: (f64, f64)) -> Polygon {
+    let half = grid.point(half.0, half.1);
+    Polygon::rectangle(grid.point(center.0, center.1), half.x, half.y)
+}
+
+/// On the top, all that lies between the markings. On the bottom, the keep-out and the
+/// connectors' lands, which on a crowded board stop short of it.
+fn bare_areas(plan: &Plan) -> [Vec<Polygon>; 2] {
+    let (core, grid) = (&plan.core, plan.core.grid);
+    let (x, y) = core.keepout();
+    let mut bottom = vec![outline::keepout(core)];
+    let Some(board) = &plan.board else {
+        return [
+            vec![rectangle(grid, (0.0, 0.0), (x, y.max(core.straight)))],
+            bottom,
+        ];
+    };
+    let free = board.along - board.xy(x, y).0 - board.stroke;
+    let half_depth = grid.nearest(board.lands.1.min(free) / 2.0);
+    if half_depth > 0.0 {
+        let half = board.xy(half_depth, board.lands.0.min(board.across));
+        let land =
+            |side: f64| rectangle(grid, board.xy(side * (board.along - half_depth), 0.0), half);
+        bottom.extend([1.0, -1.0].map(land));
+    }
+    let half = board.xy(board.along, board.busy.min(board.across));
+    [vec![rectangle(grid, (0.0, 0.0), half)], bottom]
+}
+
+fn ports(plan: &Plan) -> [Port; 4] {
+    let (x, y) = plan.route.end();
+    let sideways = plan
+        .board
+        .as_ref()
+        .is_some_and(|board| board.asked.sideways);
     [
-        ("P1", "input", -x, reach, 90.0),
-        ("P2", "through", x, reach, 90.0),
-        ("P3", "coupled", -x, -reach, 270.0),
-        ("P4", "isolated", x, -reach, 270.0),
+        ("P1", "input", -x, y, 90.0, 180.0),
+        ("P2", "through", x, y, 90.0, 0.0),
+        ("P3", "coupled", -x, -y, 270.0, 180.0),
+        ("P4", "isolated", x, -y, 270.0, 0.0),
     ]
-    .map(|(name, role, x, y, angle_deg)| Port {
+    .map(|(name, role, x, y, upright, turned)| Port {
         name,
         role,
-        center: Point::new(x, y),
-        width,
-        angle_deg,
+        center: plan.core.grid.point(x, y),
+        width: plan.core.feed_width as i32,
+        angle_deg: if sideways { turned } else { upright },
     })
 }

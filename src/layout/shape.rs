@@ -57,8 +57,14 @@ impl Polygon {
         let mirrored = quarter.iter().rev().map(|p| Point::new(-p.x, p.y));
         let upper = quarter.iter().copied().chain(mirrored);
         points.extend(upper.clone().chain(upper.map(|p| Point::new(-p.x, -p.y))));
+        Self::through(points)
+    }
+
+    /// The shape whose outline runs anticlockwise through `points`, less those that are no corners.
+    pub(super) fn through(mut points: Vec<Point>) -> Self {
         points.dedup();
-        points.pop_if(|last| *last == quarter[0]);
+        let first = points[0];
+        points.pop_if(|last| *last == first);
         let count = points.len();
         let is_corner = |&at: &usize| {
             points[(at + count - 1) % count].turn(points[at], points[(at + 1) % count]) != 0

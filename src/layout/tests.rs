@@ -6,7 +6,7 @@ use super::*;
 use crate::error::ErrorKind;
 use crate::testing::seeded;
 
-fn alumina() -> Geometry {
+pub(super) fn alumina() -> Geometry {
     Geometry {
         strip_width: 450e-6,
         slot_width: 44e-6,
@@ -54,7 +54,7 @@ fn outline(layout: &Layout, layer: Layer) -> &[Point] {
     layout.polygons(layer).next().unwrap().points()
 }
 
-fn edges(points: &[Point]) -> Vec<(Point, Point)> {
+pub(super) fn edges(points: &[Point]) -> Vec<(Point, Point)> {
     let next = points.iter().cycle().skip(1);
     points.iter().copied().zip(next.copied()).collect()
 }
@@ -69,6 +69,31 @@ fn touch((a, b): (Point, Point), (c, d): (Point, Point)) -> bool {
         && c.turn(d, a).signum() * c.turn(d, b).signum() <= 0
 }
 
+/// Asserts that `points` are all corners, and run anticlockwise without touching.
+#[track_caller]
+pub(super) fn assert_simple(points: &[Point]) {
+    let edges = edges(points);
+    let area: i128 = edges
+        .iter()
+        .map(|&(a, b)| Point::new(0, 0).turn(a, b))
+        .sum();
+    assert!(area > 0, "{points:?}");
+    for (at, &(a, b)) in edges.iter().enumerate() {
+        assert_ne!(a.turn(b, edges[(at + 1) % edges.len()].1), 0);
+        let mut apart = edges.iter().take(edges.len() + at - 1).skip(at + 2);
+        assert!(!apart.any(|&other| touch((a, b), other)), "{a:?}");
+    }
+}
+
+#[track_caller]
+pub(super) fn assert_symmetric(points: &[Point]) {
+    let known: HashSet<_> = edges(points).into_iter().collect();
+    for (a, b) in &known {
+        assert!(known.contains(&(Point::new(-b.x, b.y), Point::new(-a.x, a.y))));
+        assert!(known.contains(&(Point::new(b.x, -b.y), Point::new(a.x, -a.y))));
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(300))]
 
@@ -78,17 +103,8 @@ proptest! {
         for layer in [Layer::Strip, Layer::Slot] {
             let points = outline(&layout, layer);
             prop_assert!(points.len() <= 514);
-            let edges = edges(points);
-            let area: i128 = edges.iter().map(|&(a, b)| Point::new(0, 0).turn(a, b)).sum();
-            prop_assert!(area > 0);
-            let known: HashSet<_> = edges.iter().copied().collect();
-            for (at, &(a, b)) in edges.iter().enumerate() {
-                prop_assert!(known.contains(&(Point::new(-b.x, b.y), Point::new(-a.x, a.y))));
-                prop_assert!(known.contains(&(Point::new(b.x, -b.y), Point::new(a.x, -a.y))));
-                prop_assert_ne!(a.turn(b, edges[(at + 1) % edges.len()].1), 0);
-                let mut apart = edges.iter().take(edges.len() + at - 1).skip(at + 2);
-                prop_assert!(!apart.any(|&other| touch((a, b), other)));
-            }
+            assert_simple(points);
+            assert_symmetric(points);
         }
     }
 

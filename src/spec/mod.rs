@@ -23,7 +23,7 @@ use std::str::FromStr;
 pub use builder::SpecBuilder;
 use document::Document;
 pub(crate) use layers::stack_from;
-pub(crate) use tables::layout::LayoutOptions;
+pub(crate) use tables::layout::{BoardOptions, LayoutOptions};
 pub(crate) use tables::output::OutputOptions;
 pub(crate) use templates::TEMPLATES;
 

@@ -1,0 +1,218 @@
+//! The size of a board, and the way of its feeds. Lengths are nanometres.
+//!
+//! "Along" is the direction in which the feeds leave the board, and "across" the other one.
+
+use std::f64::consts::FRAC_PI_2;
+
+use super::FEED_CLEARANCE;
+use super::drawable::check_reach;
+use super::grid::{Grid, NANO};
+use super::markings::{BAND_LENGTH, BAND_WIDTH};
+use super::plan::{Core, require};
+use super::route::Route;
+use crate::error::Result;
+use crate::process::Rule;
+use crate::spec::{BoardOptions, Spec};
+
+/// The usual pitch, which leaves over 2 mm between two connectors.
+const PITCH: f64 = 15e6;
+/// The room for an edge-launch SMA connector: its body's width, and its legs' reach over the board.
+const CONNECTOR: (f64, f64) = (13e6, 5e6);
+/// The stroke of the markings beside connectors of that size.
+const STROKE: f64 = 0.2e6;
+/// How many times the process's least width and gap a stroke is.
+const STROKE_MARGIN: f64 = 1.25;
+/// The usual radius of a bend, in feed widths.
+const RADIUS: f64 = 3.0;
+/// From a feed's edge to any marking, in substrate heights.
+const MARKING_CLEARANCE: f64 = 5.0;
+
+/// A board, by its upper right quarter.
+pub(super) struct Board {
+    pub asked: BoardOptions,
+    pitch: f64,
+    radius: f64,
+    /// Half the board's size.
+    pub along: f64,
+    pub across: f64,
+    /// How far the lines, their fields, the keep-out and the connectors reach across.
+    pub busy: f64,
+    /// How far the connectors reach across, and in from the edge.
+    pub lands: (f64, f64),
+    /// The width of the markings' strokes and gaps: an even number of grid steps.
+    pub stroke: f64,
+    /// From the edge to the nearest marking.
+    pub border: f64,
+}
+
+impl Board {
+    pub fn new(core: &Core, asked: &BoardOptions, spec: &Spec) -> Result<(Self, Route)> {
+        let (grid, height) = (core.grid, spec.stack.height * NANO);
+        let rule = |rule| spec.process.value(rule).unwrap_or(0.0) * NANO;
+        let bias = spec.output.etch_bias * NANO;
+        let finest =
+            STROKE_MARGIN * rule(Rule::MinWidth).max(rule(Rule::MinGap)) + 2.0 * bias.abs();
+        let apart = (FEED_CLEARANCE * height).max(finest);
+        let (mut route, pitch, radius) = bends(core, asked, apart)?;
+
+        // Ports too close for SMA connectors get room, and markings, in proportion.
+        let scale = (pitch / CONNECTOR.0).min(1.0);
+        let lands = (
+            grid.at_least((pitch + scale * CONNECTOR.0) / 2.0),
+            grid.at_least(scale * CONNECTOR.1),
+        );
+        let stroke = 2.0
+            * grid
+                .at_least(finest.max(scale * STROKE) / 2.0)
+                .max(grid.step);
+        let setback = grid.at_least(rule(Rule::EdgeClearance) + bias.max(0.0));
+        let border = setback + stroke;
+
+        let turned = |(x, y)| if asked.sideways { (x, y) } else { (y, x) };
+        let (bend_end, _) = turned(route.end());
+        let (keepout_along, keepout_across) = turned(core.keepout());
+        let outermost = if asked.sideways {
+            pitch / 2.0
+        } else {
+            core.feed_x.max(pitch / 2.0)
+        };
+        let feeds = outermost + core.feed_width / 2.0;
+        let busy = grid.at_least(
+            (feeds + MARKING_CLEARANCE * height)
+                .max(keepout_across)
+                .max(lands.0),
+        );
+
+        let mut least_along = (bend_end + core.feed_width + setback).max(keepout_along + border);
+        let mut least_across = (feeds + apart.max(setback)).max(keepout_across + border);
+        let marked = asked.labels || asked.marks;
+        if marked {
+            least_along = least_along.max(BAND_LENGTH * stroke / 2.0 + border);
+            least_across = least_across.max(busy + BAND_WIDTH * stroke + border);
+        }
+
+        let round = Grid {
+            step: if scale < 1.0 { 0.05e6 } else { 0.5e6 },
+        };
+        let half = |(key, given): (&'static str, Option<f64>), least: f64, roomy: f64| {
+            let least = grid.at_least(least);
+            let half = given.map_or(grid.at_least(round.at_least(least.max(roomy))), |size| {
+                grid.nearest(size * NANO / 2.0)
+            });
+            let (why, otherwise) = if marked {
+                (
+                    "the board must hold the feeds, the keep-out and the markings",
+                    "; without labels and marks it may be less",
+                )
+            } else {
+                ("the board must hold the feeds and the keep-out", "")
+            };
+            require(key, 2.0 * half, 2.0 * least, why, otherwise)?;
+            check_reach("the board", half / NANO, key).map(|()| half)
+        };
+        let mut sizes = [
+            ("layout.board_height", asked.height),
+            ("layout.board_width", asked.width),
+        ];
+        if asked.sideways {
+            sizes.reverse();
+        }
+        let along = half(
+            sizes[0],
+            least_along,
+            bend_end.max(keepout_along + stroke) + lands.1,
+        );
+        let (along, across) = match (along, half(sizes[1], least_across, lands.0)) {
+            (Err(mut first), Err(second)) => {
+                first.diagnostics.extend(second.diagnostics);
+                return Err(first);
+            }
+            (along, across) => (along?, across?),
+        };
+        route.run(along - setback - bend_end);
+        let board = Self {
+            asked: *asked,
+            pitch,
+            radius,
+            along,
+            across,
+            busy,
+            lands,
+            stroke,
+            border,
+        };
+        Ok((board, route))
+    }
+
+    /// x and y of the place that is this far along and across.
+    pub fn xy(&self, along: f64, across: f64) -> (f64, f64) {
+        if self.asked.sideways {
+            (along, across)
+        } else {
+            (across, along)
+        }
+    }
+
+    /// The options that give this board without any default.
+    pub fn options(&self) -> BoardOptions {
+        let (x, y) = self.xy(self.along, self.across);
+        BoardOptions {
+            port_pitch: Some(self.pitch / NANO),
+            bend_radius: Some(self.radius / NANO),
+            width: Some(2.0 * x / NANO),
+            height: Some(2.0 * y / NANO),
+            ..self.asked
+        }
+    }
+}
+
+/// The feed up to the end of its last bend, the ports' pitch and the bends' radius.
+/// Two feeds come no nearer than `apart`, unless they start so.
+fn bends(core: &Core, asked: &BoardOptions, apart: f64) -> Result<(Route, f64, f64)> {
+    let (grid, width) = (core.grid, core.feed_width);
+    let radius = asked
+        .bend_radius
+        .map_or(RADIUS * width, |radius| grid.nearest(radius * NANO));
+    let why = "a bend tighter than the feed's width is a corner, and reflects";
+    require("layout.bend_radius", radius, width, why, "")?;
+
+    let (least, natural, why, otherwise) = if asked.sideways {
+        let least = core.straight + radius;
+        let why = "the feeds must pass the disks before they turn to the left and right edges";
+        (
+            least,
+            least,
+            why,
+            "; a smaller bend_radius, or port_edges = \"top-bottom\", allows less",
+        )
+    } else {
+        let least = grid.at_least((width + apart) / 2.0).min(core.feed_x);
+        (
+            least,
+            core.feed_x,
+            "the two feeds of an edge would couple to each other",
+            "",
+        )
+    };
+    let half_pitch = asked
+        .port_pitch
+        .map_or(grid.at_least(PITCH / 2.0).max(natural), |pitch| {
+            grid.nearest(pitch * NANO / 2.0)
+        });
+    require(
+        "layout.port_pitch",
+        2.0 * half_pitch,
+        2.0 * least,
+        why,
+        otherwise,
+    )?;
+
+    let mut route = core.feed(core.straight);
+    if asked.sideways {
+        route.run(half_pitch - least);
+        route.bend(radius, FRAC_PI_2);
+    } else {
+        route.sidestep(radius, half_pitch - core.feed_x);
+    }
+    Ok((route, 2.0 * half_pitch, radius))
+}

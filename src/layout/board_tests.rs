@@ -1,0 +1,240 @@
+//! The options of `[layout]`, together.
+
+use proptest::prelude::*;
+
+use super::tests::{alumina, assert_simple, assert_symmetric, edges};
+use super::*;
+use crate::process::Rule;
+use crate::testing::seeded;
+
+const PRESETS: [&str; 4] = ["thin-film", "thin-film-fine", "pcb", "pcb-fine"];
+
+fn spec(name: &str, tables: &str) -> Spec {
+    let coupler = "[coupler]\nfrequency = '6 GHz'\ncoupling = 3";
+    let substrate = "[substrate]\npermittivity = 9.8\nheight = '0.635 mm'";
+    Spec::parse(&format!(
+        "name = '{name}'\n{coupler}\n{substrate}\n{tables}"
+    ))
+    .unwrap()
+}
+
+/// The layout, after following the advice of each refusal to the letter.
+fn advised(geometry: &Geometry, spec: &mut Spec) -> Layout {
+    let mut refused = Vec::new();
+    loop {
+        let error = match Layout::draw(geometry, spec) {
+            Ok(layout) => return layout,
+            Err(error) => error,
+        };
+        let (key, help) = (
+            error.diagnostics[0].key.unwrap(),
+            error.diagnostics[0].help(),
+        );
+        assert!(!refused.contains(&key), "{error}");
+        refused.push(key);
+        let least = help
+            .split("at least ")
+            .nth(1)
+            .unwrap()
+            .split(',')
+            .next()
+            .unwrap();
+        let least = Some(least.parse::<crate::units::Length>().unwrap().0);
+        match (key, &mut spec.layout.board) {
+            ("layout.feed_length", _) => spec.layout.feed_length = least,
+            ("layout.port_pitch", Some(board)) => board.port_pitch = least,
+            ("layout.bend_radius", Some(board)) => board.bend_radius = least,
+            ("layout.board_width", Some(board)) => board.width = least,
+            ("layout.board_height", Some(board)) => board.height = least,
+            _ => panic!("{error}"),
+        }
+    }
+}
+
+prop_compose! {
+    /// Any options, possible or not, with a coupler whose slot every preset can etch.
+    fn cases(grids: &'static [&'static str])(
+        name in "[A-Za-z0-9<&\"/._耦+-][ -&(-~]{0,40}",
+        (preset, grid) in (0..PRESETS.len(), 0..grids.len()),
+        (is_board, sideways, labels, marks) in (prop::bool::weighted(0.85), any::<bool>(), any::<bool>(), any::<bool>()),
+        sizes in prop::array::uniform5(prop::option::of(0.0..1.0)),
+        (keepout, bias) in (0.0..8.0, prop_oneof![Just(0.0), -10e-6..10e-6]),
+        (feed, slot, length, disk) in (0.3e-3..1.5e-3, 0.22e-3..0.6e-3, 4e-3..20e-3, 1e-3..6e-3),
+    ) -> (Geometry, Spec) {
+        let mut tables = format!("[process]\npreset = '{}'\n{}\n[layout]\nkeepout = '{keepout:.4} mm'\n", PRESETS[preset], grids[grid]);
+        let keys = [("feed_length", 9.0), ("port_pitch", 30.0), ("bend_radius", 6.0), ("board_width", 60.0), ("board_height", 60.0)];
+        for ((key, most), part) in keys.into_iter().zip(sizes).take(if is_board { 5 } else { 1 }) {
+            tables.extend(part.map(|part: f64| format!("{key} = '{:.4} mm'\n", part * most)));
+        }
+        if is_board {
+            let edges = if sideways { "left-right" } else { "top-bottom" };
+            tables += &format!("form = 'board'\nport_edges = '{edges}'\nlabels = {labels}\nmarks = {marks}");
+        }
+        let mut spec = spec(&name, &tables);
+        spec.output.etch_bias = bias;
+        let geometry = Geometry { feed_width: feed, slot_width: slot, coupling_length: length, disk_diameter: disk, ..alumina() };
+        (geometry.snapped(spec.process.grid()), spec)
+    }
+}
+
+const FINE: &[&str] = &[""];
+const ANY: &[&str] = &[
+    "",
+    "grid = '1 nm'",
+    "grid = '7 nm'",
+    "grid = '5 um'",
+    "grid = '100 um'",
+];
+
+fn first(layout: &Layout, layer: Layer) -> &[Point] {
+    layout.polygons(layer).next().unwrap().points()
+}
+
+fn distance(point: (f64, f64), (a, b): (Point, Point)) -> f64 {
+    let (x, y) = (point.0 - f64::from(a.x), point.1 - f64::from(a.y));
+    let (dx, dy) = (f64::from(b.x - a.x), f64::from(b.y - a.y));
+    let part = ((x * dx + y * dy) / (dx * dx + dy * dy)).clamp(0.0, 1.0);
+    (x - part * dx).hypot(y - part * dy)
+}
+
+fn nearest(point: (f64, f64), edges: &[(Point, Point)]) -> f64 {
+    edges
+        .iter()
+        .map(|&edge| distance(point, edge))
+        .fold(f64::INFINITY, f64::min)
+}
+
+fn float(point: Point) -> (f64, f64) {
+    (point.x.into(), point.y.into())
+}
+
+/// The two edges of the feed to `port` as drawn, each from the port to the strip.
+fn feed_edges(layout: &Layout, port: &Port) -> [Vec<(Point, Point)>; 2] {
+    let mut all = edges(first(layout, Layer::Strip));
+    let is_end =
+        |(a, b): &(Point, Point)| Point::new((a.x + b.x) / 2, (a.y + b.y) / 2) == port.center;
+    let end = all.iter().position(is_end).unwrap();
+    all.rotate_left(end);
+    let floor = all.iter().map(|(a, _)| a.y.abs()).min().unwrap();
+    let side = |walk: Vec<(Point, Point)>| {
+        let last = walk
+            .iter()
+            .position(|(_, b)| b.y * port.center.y.signum() <= floor)
+            .unwrap();
+        let mut walk = walk[..=last].to_vec();
+        walk[last].1.y = 0;
+        walk
+    };
+    [
+        side(all[1..].to_vec()),
+        side(all.iter().rev().map(|&(a, b)| (b, a)).collect()),
+    ]
+}
+
+proptest! {
+    #![proptest_config(seeded(150))]
+
+    #[test]
+    fn polygons_are_simple_on_the_grid_and_on_the_board((geometry, mut spec) in cases(ANY)) {
+        let layout = advised(&geometry, &mut spec);
+        let step = to_grid(spec.process.grid());
+        let bare = layout.bare_areas();
+        for polygon in layout.polygons.iter().map(|it| &it.1).chain(bare.iter().flatten()) {
+            assert_simple(polygon.points());
+            for point in polygon.points() {
+                prop_assert_eq!((point.x % step, point.y % step), (0, 0));
+                prop_assert!(layout.outline().is_none_or(|edge| point.x.abs() <= edge.max.x && point.y.abs() <= edge.max.y));
+            }
+        }
+        for layer in [Layer::Strip, Layer::Slot, Layer::KeepOut] {
+            assert_symmetric(first(&layout, layer));
+        }
+        let mouth = to_grid(geometry.disk_center());
+        for point in first(&layout, Layer::Slot) {
+            prop_assert!(point.x.abs() > mouth || 2 * point.y.abs() >= to_grid(geometry.slot_width));
+        }
+        let (keepout, margin) = (edges(first(&layout, Layer::KeepOut)), spec.layout.keepout.unwrap() * 1e9);
+        for &point in first(&layout, Layer::Slot).iter().step_by(7) {
+            prop_assert!(nearest(float(point), &keepout) >= margin - 1e3 - 2.0 * f64::from(step));
+        }
+    }
+
+    #[test]
+    fn feeds_have_the_stated_length_width_and_ports((geometry, mut spec) in cases(ANY)) {
+        let layout = advised(&geometry, &mut spec);
+        let (step, width) = (spec.process.grid() * 1e9, geometry.feed_width * 1e9);
+        let stated = 1e9 * (feed_length(&geometry, &spec.stack) + extra_feed_length(&geometry, &spec).unwrap());
+        for port in layout.ports() {
+            let [left, right] = feed_edges(&layout, port);
+            let drawn = left.iter().chain(&right).map(|(a, b)| f64::from(b.x - a.x).hypot((b.y - a.y).into())).sum::<f64>() / 2.0;
+            prop_assert!((drawn - stated).abs() <= 1e-4 * stated + 2.0 * step, "{drawn} for {stated}");
+            for &(a, b) in &left {
+                let middle = (f64::from(a.x + b.x) / 2.0, f64::from(a.y + b.y) / 2.0);
+                for point in [float(a), middle] {
+                    prop_assert!((nearest(point, &right) - width).abs() <= 3.1e-4 * width + 2.0 * step);
+                }
+            }
+            let (a, b) = left[0];
+            let angle = f64::from(a.y - b.y).atan2((a.x - b.x).into()).to_degrees().rem_euclid(360.0);
+            prop_assert!((angle - port.angle_deg()).abs() < 1e-9);
+            if let (Some(board), Some(edge)) = (spec.layout.board, layout.outline()) {
+                let (x, y) = (port.center.x.abs(), port.center.y.abs());
+                let (half_pitch, gap) = if board.sideways { (y, edge.max.x - x) } else { (x, edge.max.y - y) };
+                let pitch = 2.0 * f64::from(half_pitch);
+                prop_assert!(board.port_pitch.map_or(pitch >= 15e6, |asked| (pitch - asked * 1e9).abs() <= 1.001 * step));
+                let clearance = spec.process.value(Rule::EdgeClearance).unwrap() + spec.output.etch_bias.max(0.0);
+                prop_assert!((-1e-3..step).contains(&(f64::from(gap) - clearance * 1e9)));
+            }
+        }
+    }
+
+    #[test]
+    fn markings_keep_away_from_the_lines_and_the_keepout((geometry, mut spec) in cases(FINE)) {
+        let layout = advised(&geometry, &mut spec);
+        let (lines, keepout) = (edges(first(&layout, Layer::Strip)), Bounds::around(first(&layout, Layer::KeepOut).iter().copied()));
+        let [top, back] = [Layer::Strip, Layer::Slot].map(|layer| layout.polygons(layer).skip(1).collect::<Vec<_>>());
+        let (labels, marks) = spec.layout.board.map_or((false, false), |board| (board.labels, board.marks));
+        prop_assert_eq!(back.len(), 4 * usize::from(marks));
+        prop_assert_eq!(top.len() > back.len(), labels);
+        for &point in top.iter().chain(&back).flat_map(|polygon| polygon.points()) {
+            prop_assert!(nearest(float(point), &lines) >= 5.0 * 635e3);
+            prop_assert!(point.x.abs() > keepout.max.x || point.y.abs() > keepout.max.y);
+        }
+    }
+
+    #[test]
+    fn resolved_options_draw_the_same_layout((geometry, mut spec) in cases(ANY)) {
+        let layout = advised(&geometry, &mut spec);
+        let extra = extra_feed_length(&geometry, &spec).unwrap();
+        spec.layout = LayoutOptions::resolved(&geometry, &spec).unwrap();
+        prop_assert!(Layout::draw(&geometry, &spec).unwrap() == layout);
+        prop_assert_eq!(extra_feed_length(&geometry, &spec).unwrap(), extra);
+    }
+}
+
+#[test]
+fn a_default_cell_has_no_extra_line() {
+    assert_eq!(
+        extra_feed_length(&alumina(), &spec("a", "[process]\ngrid = '7 um'")).unwrap(),
+        0.0
+    );
+}
+
+#[test]
+fn no_flip_or_half_turn_maps_the_marks_onto_themselves() {
+    let layout = Layout::draw(
+        &alumina(),
+        &spec("a", "[layout]\nform = 'board'\nlabels = false"),
+    )
+    .unwrap();
+    for layer in [Layer::Strip, Layer::Slot] {
+        let corners: Vec<_> = layout.polygons(layer).flat_map(Polygon::points).collect();
+        for (x, y) in [(-1, 1), (1, -1), (-1, -1)] {
+            assert!(
+                corners
+                    .iter()
+                    .any(|p| !corners.contains(&&Point::new(x * p.x, y * p.y)))
+            );
+        }
+    }
+}

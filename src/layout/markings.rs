@@ -1,0 +1,93 @@
+//! A board's port numbers, name and alignment marks.
+//!
+//! They stand in two bands, beyond the connectors and along the edges that have no ports:
+//!
+//! ```text
+//!   1  +  NAME        2
+//!   3  +  L        +  4
+//! ```
+
+use super::board::Board;
+use super::font::{self, Cells};
+use super::grid::Grid;
+use super::layer::Layer;
+use super::shape::Polygon;
+
+/// The side of the square that holds a number or a mark, in strokes.
+const SQUARE: f64 = 9.0;
+/// The gap beside a square, in strokes.
+const GAP: f64 = 3.0;
+/// The room that a band needs, in strokes.
+pub(super) const BAND_WIDTH: f64 = GAP + SQUARE;
+pub(super) const BAND_LENGTH: f64 = 5.0 * SQUARE + 4.0 * GAP;
+
+const CROSS: &str = "...#... ...#... ...#... ####### ...#... ...#... ...#...";
+/// No turn of this shape is its mirror image.
+const KEY: &str = "##... ##... ##... ##... ##... ##### #####";
+
+/// The markings of `board`, with their layers.
+pub(super) fn draw(board: &Board, grid: Grid, name: &str) -> Vec<(Layer, Polygon)> {
+    let stroke = board.stroke;
+    let across = board.busy + (GAP + SQUARE / 2.0) * stroke;
+    // The middle of a band's nth square from its far end.
+    let nth = |n: f64| board.along - board.border - (SQUARE / 2.0 + n * (SQUARE + GAP)) * stroke;
+    // The name's band is the top one, or the left one.
+    let named = if board.asked.sideways {
+        across
+    } else {
+        -across
+    };
+
+    let mut shapes = Vec::new();
+    let mut put = |layer, cells: &Cells, (x, y): (f64, f64), upward: bool| {
+        let place = |right: f64, up: f64| {
+            let (right, up) = if upward { (-up, right) } else { (right, up) };
+            grid.point(x + right * stroke, y + up * stroke)
+        };
+        shapes.extend(
+            cells
+                .polygons(place)
+                .into_iter()
+                .map(|shape| (layer, shape)),
+        );
+    };
+    if board.asked.labels {
+        let (x, y) = board.xy(nth(0.0), across);
+        for (number, at) in [
+            ("1", (-x, y)),
+            ("2", (x, y)),
+            ("3", (-x, -y)),
+            ("4", (x, -y)),
+        ] {
+            put(Layer::Strip, &font::line(number, 1), at, false);
+        }
+        let clear = (SQUARE / 2.0 + GAP) * stroke;
+        let (from, to) = (
+            clear - nth(f64::from(u8::from(board.asked.marks))),
+            nth(0.0) - clear,
+        );
+        let text = font::line(name, font::letters_in((to - from) / stroke));
+        put(
+            Layer::Strip,
+            &text,
+            board.xy((from + to) / 2.0, named),
+            !board.asked.sideways,
+        );
+    }
+    if board.asked.marks {
+        let (cross, window) = (Cells::picture(CROSS), Cells::square(SQUARE as i32));
+        for (along, across) in [(-nth(1.0), named), (-nth(1.0), -named), (nth(1.0), -named)] {
+            put(Layer::Strip, &cross, board.xy(along, across), false);
+            put(Layer::Slot, &window, board.xy(along, across), false);
+        }
+        for layer in [Layer::Strip, Layer::Slot] {
+            put(
+                layer,
+                &Cells::picture(KEY),
+                board.xy(-nth(2.0), -named),
+                false,
+            );
+        }
+    }
+    shapes
+}
