@@ -83,12 +83,20 @@ pub struct Layout {
     labels: Vec<Label>,
     ports: [Port; 4],
     bare: [Vec<Polygon>; 2],
+    detail: Option<Box<Layout>>,
 }
 
 impl Layout {
     /// Draws `geometry`, which is already snapped to the process's grid, in the form that `spec` asks.
     pub(crate) fn draw(geometry: &Geometry, spec: &Spec) -> Result<Self> {
-        let plan = Plan::new(geometry, spec)?;
+        Ok(Self::from_plan(
+            geometry,
+            &Plan::new(geometry, spec)?,
+            spec.name(),
+        ))
+    }
+
+    fn from_plan(geometry: &Geometry, plan: &Plan, name: &str) -> Self {
         let grid = plan.core.grid;
         let mut polygons = vec![
             (Layer::Strip, outline::strip(geometry, &plan.route)),
@@ -98,16 +106,20 @@ impl Layout {
         if let Some(board) = &plan.board {
             let edge = rectangle(grid, (0.0, 0.0), board.xy(board.along, board.across));
             polygons.push((Layer::Outline, edge));
-            polygons.extend(markings::draw(board, grid, spec.name()));
+            polygons.extend(markings::draw(board, grid, name));
         }
         let mut layout = Self {
             polygons,
             labels: Vec::new(),
-            ports: ports(&plan),
-            bare: bare_areas(&plan),
+            ports: ports(plan),
+            bare: bare_areas(plan),
+            detail: plan
+                .board
+                .as_ref()
+                .map(|_| Box::new(Self::from_plan(geometry, &plan.cell(), name))),
         };
         layout.annotate(geometry, grid);
-        Ok(layout)
+        layout
     }
 
     /// Names the ports, marks the capacitors and says how to read the layers.
@@ -174,6 +186,11 @@ impl Layout {
     pub(crate) fn outline(&self) -> Option<Bounds> {
         let outline = self.polygons(Layer::Outline).next()?;
         Some(Bounds::around(outline.points().iter().copied()))
+    }
+
+    /// A board's coupler as a cell, for drawings. A cell has none.
+    pub(crate) fn detail(&self) -> Option<&Self> {
+        self.detail.as_deref()
     }
 
     /// What solder mask must leave bare, on the top and on the bottom.

@@ -12,6 +12,7 @@ use crate::spec::{LayoutOptions, Spec};
 use crate::units::Length;
 
 /// What both forms have.
+#[derive(Clone, Copy)]
 pub(super) struct Core {
     pub grid: Grid,
     pub feed_width: f64,
@@ -78,6 +79,15 @@ impl Plan {
             modelled,
             keepout,
         })
+    }
+
+    /// The same coupler without a board.
+    pub fn cell(&self) -> Self {
+        Self {
+            route: self.core.feed(self.core.straight),
+            board: None,
+            ..*self
+        }
     }
 
     /// Metres of each feed beyond the part that the solver models.

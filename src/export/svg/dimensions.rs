@@ -1,7 +1,8 @@
 //! The dimension lines. Most lie in lanes around the mask, which are free at any proportions.
 
 use super::canvas::{Anchor, Canvas, Markup, OUTER_ARROW};
-use super::{View, typeset};
+use super::typeset;
+use super::view::View;
 use crate::geometry::Geometry;
 use crate::units::Length;
 
@@ -16,7 +17,7 @@ const OVERSHOOT: f64 = 5.0;
 /// The width of a dimension's text, at its longest.
 const TEXT_WIDTH: f64 = 150.0;
 
-pub(super) fn draw(canvas: &mut Canvas, view: &View, geometry: &Geometry) {
+pub(super) fn draw(canvas: &mut Canvas, view: &View<'_>, geometry: &Geometry) {
     lengths(canvas, view, geometry);
     widths(canvas, view, geometry);
     diameter(canvas, view, geometry);
@@ -27,24 +28,25 @@ fn label(symbol: &str, length: Length) -> Markup {
 }
 
 /// Everything that is measured along x.
-fn lengths(canvas: &mut Canvas, view: &View, geometry: &Geometry) {
+fn lengths(canvas: &mut Canvas, view: &View<'_>, geometry: &Geometry) {
     let plane = geometry.coupling_length / 2.0;
     let mouth = geometry.slot_length().0 / 2.0;
     let outer = geometry.feed_outer_edge();
     let inner = outer - geometry.feed_width;
     let (above, below) = (view.top() - FIRST_LANE, view.bottom() + FIRST_LANE);
+    let feed_end = view.y(view.layout.ports()[0].y().0);
     let lowest = below + LANE_PITCH;
 
     let mut guide = |x: f64, from: f64, to: f64| {
         canvas.line("guide", (view.x(x), from), (view.x(x), to));
     };
     guide(-plane, above - OVERSHOOT, below + OVERSHOOT);
-    guide(plane, view.top(), below + OVERSHOOT);
+    guide(plane, feed_end, below + OVERSHOOT);
     for x in [-mouth, mouth] {
         guide(x, view.y(0.0), lowest + OVERSHOOT);
     }
     for x in [-outer, inner, outer] {
-        guide(x, above - OVERSHOOT, view.top());
+        guide(x, above - OVERSHOOT, feed_end);
     }
 
     let mut measure = |from: f64, to: f64, y: f64, anchor: Anchor, text: Markup| {
@@ -93,7 +95,7 @@ fn lengths(canvas: &mut Canvas, view: &View, geometry: &Geometry) {
 }
 
 /// The strip's width, with its text above, and the slot's, with its text below.
-fn widths(canvas: &mut Canvas, view: &View, geometry: &Geometry) {
+fn widths(canvas: &mut Canvas, view: &View<'_>, geometry: &Geometry) {
     let half_gap = geometry.feed_outer_edge() - geometry.feed_width;
     let clear = geometry.strip_width.max(geometry.slot_width) / 2.0 * view.scale + OUTER_ARROW;
     let middle = view.y(0.0);
@@ -115,7 +117,7 @@ fn widths(canvas: &mut Canvas, view: &View, geometry: &Geometry) {
     }
 }
 
-fn diameter(canvas: &mut Canvas, view: &View, geometry: &Geometry) {
+fn diameter(canvas: &mut Canvas, view: &View<'_>, geometry: &Geometry) {
     let radius = geometry.disk_diameter / 2.0;
     let (center, x) = (view.x(-geometry.disk_center()), view.left() - 18.0);
     let (top, bottom) = (view.y(radius), view.y(-radius));

@@ -1,73 +1,31 @@
-//! A dimensioned drawing of both layers, to scale and seen from the top.
+//! A dimensioned drawing of both layers, to scale. A board is shown whole, above its coupler.
 //!
 //! It has its own background, so it reads the same on light and dark pages.
 
+mod board;
 mod canvas;
 mod dimensions;
+mod view;
 
 use canvas::{Anchor, Canvas, Markup, Pixel};
+use view::View;
 
 use super::layers::style;
 use crate::design::Design;
-use crate::layout::{Layer, Layout, Point, from_grid};
+use crate::layout::{Bounds, Layer, from_grid};
 use crate::units::{Length, significant};
 
 /// Sizes on the page, in pixels.
 const WIDTH: f64 = 900.0;
 const MARGIN: f64 = 28.0;
 const HEADER: f64 = 84.0;
-const FOOTER: f64 = 52.0;
-/// The largest that the mask is drawn.
-const MASK: Pixel = (760.0, 420.0);
-/// The least height kept for the mask, so that a flat one leaves room for its widths.
-const LEAST_HEIGHT: f64 = 60.0;
-const BADGE: Pixel = (94.0, 22.0);
+const LEGEND_ROW: f64 = 24.0;
+const LEGEND_COLUMNS: usize = 3;
+/// The largest that the coupler and a board are drawn.
+const COUPLER: Pixel = (760.0, 480.0);
+const BOARD: Pixel = (600.0, 520.0);
 /// The most characters of a name that fit the heading.
 const HEADING_LIMIT: usize = 40;
-
-/// Where the mask lies on the page.
-struct View {
-    /// Pixels a metre.
-    scale: f64,
-    /// Half the mask's size, in pixels.
-    half: Pixel,
-}
-
-impl View {
-    fn of(layout: &Layout) -> Self {
-        let corner = layout.bounds().max;
-        let (x, y) = (from_grid(corner.x).0, from_grid(corner.y).0);
-        let scale = (MASK.0 / x).min(MASK.1 / y) / 2.0;
-        Self {
-            scale,
-            half: (x * scale, (y * scale).max(LEAST_HEIGHT / 2.0)),
-        }
-    }
-
-    fn x(&self, meters: f64) -> f64 {
-        WIDTH / 2.0 + meters * self.scale
-    }
-
-    fn y(&self, meters: f64) -> f64 {
-        self.top() + self.half.1 - meters * self.scale
-    }
-
-    fn place(&self, point: Point) -> Pixel {
-        (self.x(from_grid(point.x).0), self.y(from_grid(point.y).0))
-    }
-
-    fn left(&self) -> f64 {
-        WIDTH / 2.0 - self.half.0
-    }
-
-    fn top(&self) -> f64 {
-        HEADER + dimensions::ABOVE
-    }
-
-    fn bottom(&self) -> f64 {
-        self.top() + 2.0 * self.half.1
-    }
-}
 
 /// The face of the part that a drawing shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -77,32 +35,66 @@ pub(crate) enum Side {
     Back,
 }
 
-/// The drawing from `side`, to inline in a page. It has no ids, and styles only itself.
-pub(crate) fn view(design: &Design, _side: Side) -> String {
-    file(design)
+impl Side {
+    /// The CSS class of the shapes on `layer`.
+    fn class(self, layer: Layer) -> &'static str {
+        match (layer, self) {
+            (Layer::Strip, Self::Top) => "strip",
+            (Layer::Strip, Self::Back) => "strip behind",
+            (Layer::Slot, Self::Top) => "slot",
+            (Layer::Slot, Self::Back) => "slot facing",
+            (Layer::Outline, _) => "edge",
+            (Layer::KeepOut, _) => "keepout",
+            (Layer::Ports | Layer::Notes, _) => "mark",
+        }
+    }
+
+    fn caption(self) -> &'static str {
+        match self {
+            Self::Top => "Top view, to scale",
+            Self::Back => "Back view, mirrored left to right",
+        }
+    }
 }
 
 pub(crate) fn file(design: &Design) -> String {
+    view(design, Side::Top)
+}
+
+/// The drawing from `side`, to inline in a page. It has no ids, and styles only itself.
+pub(crate) fn view(design: &Design, side: Side) -> String {
     let layout = design.layout();
-    let view = View::of(layout);
-    let height = (view.bottom() + dimensions::BELOW + FOOTER).ceil();
     let mut canvas = Canvas::default();
-    heading(&mut canvas, design);
-    for (layer, class) in [
-        (Layer::Strip, "strip"),
-        (Layer::Slot, "slot"),
-        (Layer::Notes, "mark"),
-    ] {
-        for polygon in layout.polygons(layer) {
-            canvas.polygon(
-                class,
-                polygon.points().iter().map(|&point| view.place(point)),
-            );
-        }
+    heading(&mut canvas, design, side);
+    let mut top = HEADER;
+    let detail = layout.detail();
+    if detail.is_some() {
+        let view = View::new(layout, side, top + board::LANE + 8.0, BOARD);
+        view.shapes(&mut canvas);
+        board::dimensions(&mut canvas, &view);
+        view.ports(&mut canvas);
+        top = view.bottom() + board::LANE + 24.0;
+        canvas.line("guide", (MARGIN, top), (WIDTH - MARGIN, top));
+        let caption = Markup::plain("The coupler, up to the bends");
+        canvas.text("quiet", (MARGIN, top + 22.0), Anchor::Start, &caption);
+        top += 30.0;
     }
+    let view = View::new(
+        detail.unwrap_or(layout),
+        side,
+        top + dimensions::ABOVE,
+        COUPLER,
+    );
+    view.shapes(&mut canvas);
     dimensions::draw(&mut canvas, &view, design.geometry());
-    ports(&mut canvas, &view, layout);
-    legend(&mut canvas, design, height - MARGIN);
+    view.ports(&mut canvas);
+    let last_row = legend(
+        &mut canvas,
+        design,
+        side,
+        view.bottom() + dimensions::BELOW + LEGEND_ROW,
+    );
+    let height = (last_row + MARGIN).ceil();
     format!(
         include_str!("../../../templates/mask.svg"),
         style = include_str!("../../../templates/mask.css"),
@@ -114,6 +106,7 @@ pub(crate) fn file(design: &Design) -> String {
         strip = style(Layer::Strip).color,
         slot = style(Layer::Slot).color,
         mark = style(Layer::Notes).color,
+        keepout = style(Layer::KeepOut).color,
         body = canvas.body,
     )
 }
@@ -122,7 +115,9 @@ fn typeset(length: Length) -> String {
     length.to_string().replace("um", "µm")
 }
 
-fn heading(canvas: &mut Canvas, design: &Design) {
+fn heading(canvas: &mut Canvas, design: &Design, side: Side) {
+    let caption = Markup::plain(side.caption());
+    canvas.text("quiet", (WIDTH - MARGIN, 40.0), Anchor::End, &caption);
     let (spec, center) = (design.spec(), design.center());
     let mut name: String = spec.name().chars().take(HEADING_LIMIT).collect();
     if name.len() < spec.name().len() {
@@ -151,46 +146,44 @@ fn heading(canvas: &mut Canvas, design: &Design) {
     );
 }
 
-fn ports(canvas: &mut Canvas, view: &View, layout: &Layout) {
-    for port in layout.ports() {
-        let apart = (port.x().0.abs() * view.scale).max(BADGE.0 / 2.0 + 3.0);
-        let x = view.x(0.0) + apart.copysign(port.x().0);
-        let beyond = BADGE.1 / 2.0 + 5.0;
-        let y = if port.center.y > 0 {
-            view.top() - beyond
-        } else {
-            view.bottom() + beyond
-        };
-        canvas.tile("badge", (x, y), BADGE);
-        let name = Markup::plain(&format!("{} {}", port.name(), port.role));
-        canvas.text("port", (x, y + 4.5), Anchor::Middle, &name);
-    }
-}
-
-fn legend(canvas: &mut Canvas, design: &Design, y: f64) {
-    const PITCH: f64 = 235.0;
+/// Draws the legend's rows from `top` down, and returns the place of the last.
+fn legend(canvas: &mut Canvas, design: &Design, side: Side, top: f64) -> f64 {
     let entry = |layer: Layer, meaning: &str| {
         let (number, datatype) = style(layer).gds;
         format!("{} {number}/{datatype}: {meaning}", layer.name())
     };
+    let layout = design.layout();
+    let size = |layer| {
+        let corner = Bounds::around(layout.polygons(layer).flat_map(|it| it.points()).copied()).max;
+        let [x, y] = [corner.x, corner.y].map(|half| typeset(from_grid(2 * half)));
+        format!("{x} × {y}")
+    };
     let mut entries = vec![
-        ("strip", entry(Layer::Strip, "top metal")),
-        ("slot", entry(Layer::Slot, "opening in ground")),
+        (Layer::Strip, entry(Layer::Strip, "top metal")),
+        (Layer::Slot, entry(Layer::Slot, "opening in ground")),
+        (
+            Layer::KeepOut,
+            format!("Keep-out: {}", size(Layer::KeepOut)),
+        ),
     ];
-    if let Some(capacitance) = design.geometry().capacitance() {
-        entries.push(("mark", format!("{capacitance} across the slot")));
+    if layout.outline().is_some() {
+        entries.push((Layer::Outline, format!("Board: {}", size(Layer::Outline))));
     }
-    let mut x = MARGIN;
-    for (class, text) in entries {
-        canvas.tile(class, (x + 11.0, y), (22.0, 14.0));
+    if let Some(capacitance) = design.geometry().capacitance() {
+        entries.push((Layer::Notes, format!("{capacitance} across the slot")));
+    }
+    let mut y = top;
+    for (index, (layer, text)) in entries.into_iter().enumerate() {
+        let part = (index % LEGEND_COLUMNS) as f64 / LEGEND_COLUMNS as f64;
+        let x = MARGIN + part * (WIDTH - 2.0 * MARGIN);
+        y = top + (index / LEGEND_COLUMNS) as f64 * LEGEND_ROW;
+        canvas.tile(side.class(layer), (x + 11.0, y), (22.0, 14.0));
         canvas.text(
             "quiet",
             (x + 30.0, y + 4.5),
             Anchor::Start,
             &Markup::plain(&text),
         );
-        x += PITCH;
     }
-    let sense = Markup::plain("Top view, to scale");
-    canvas.text("quiet", (WIDTH - MARGIN, y + 4.5), Anchor::End, &sense);
+    y
 }
