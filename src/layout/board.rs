@@ -27,6 +27,10 @@ const RADIUS: f64 = 3.0;
 /// From a feed's edge to any marking, in substrate heights.
 const MARKING_CLEARANCE: f64 = 5.0;
 
+/// Automatic sizes are whole millimetres, or tenths of one. These are the grids of their halves.
+const ROUND: Grid = Grid { step: 0.5e6 };
+const ROUND_ON_A_DIE: Grid = Grid { step: 0.05e6 };
+
 /// A board, by its upper right quarter.
 pub(super) struct Board {
     pub asked: BoardOptions,
@@ -79,7 +83,7 @@ impl Board {
         let feeds = outermost + core.feed_width / 2.0;
         let busy = grid.at_least(
             (feeds + MARKING_CLEARANCE * height)
-                .max(keepout_across)
+                .max(keepout_across + apart)
                 .max(lands.0),
         );
 
@@ -91,9 +95,7 @@ impl Board {
             least_across = least_across.max(busy + BAND_WIDTH * stroke + border);
         }
 
-        let round = Grid {
-            step: if scale < 1.0 { 0.05e6 } else { 0.5e6 },
-        };
+        let round = if scale < 1.0 { ROUND_ON_A_DIE } else { ROUND };
         let half = |(key, given): (&'static str, Option<f64>), least: f64, roomy: f64| {
             let least = grid.at_least(least);
             let half = given.map_or(grid.at_least(round.at_least(least.max(roomy))), |size| {
@@ -181,7 +183,7 @@ fn bends(core: &Core, asked: &BoardOptions, apart: f64) -> Result<(Route, f64, f
         let why = "the feeds must pass the disks before they turn to the left and right edges";
         (
             least,
-            least,
+            grid.at_least(ROUND.at_least(least)),
             why,
             "; a smaller bend_radius, or port_edges = \"top-bottom\", allows less",
         )

@@ -18,7 +18,7 @@ use crate::units::{Length, significant};
 /// Sizes on the page, in pixels.
 const WIDTH: f64 = 900.0;
 const MARGIN: f64 = 28.0;
-const HEADER: f64 = 84.0;
+const HEADER: f64 = 96.0;
 const LEGEND_ROW: f64 = 24.0;
 const LEGEND_COLUMNS: usize = 3;
 /// The largest that the coupler and a board are drawn.
@@ -52,7 +52,7 @@ impl Side {
     fn caption(self) -> &'static str {
         match self {
             Self::Top => "Top view, to scale",
-            Self::Back => "Back view, mirrored left to right",
+            Self::Back => "Back view, to scale: mirrored left to right, with the top metal dashed",
         }
     }
 }
@@ -117,7 +117,7 @@ fn typeset(length: Length) -> String {
 
 fn heading(canvas: &mut Canvas, design: &Design, side: Side) {
     let caption = Markup::plain(side.caption());
-    canvas.text("quiet", (WIDTH - MARGIN, 40.0), Anchor::End, &caption);
+    canvas.text("quiet", (MARGIN, 81.0), Anchor::Start, &caption);
     let (spec, center) = (design.spec(), design.center());
     let mut name: String = spec.name().chars().take(HEADING_LIMIT).collect();
     if name.len() < spec.name().len() {
