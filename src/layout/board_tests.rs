@@ -5,6 +5,7 @@ use proptest::prelude::*;
 use super::tests::{alumina, assert_simple, assert_symmetric, edges};
 use super::*;
 use crate::process::Rule;
+use crate::rules::{Artwork, check};
 use crate::testing::seeded;
 
 const PRESETS: [&str; 4] = ["thin-film", "thin-film-fine", "pcb", "pcb-fine"];
@@ -200,6 +201,14 @@ proptest! {
             prop_assert!(nearest(float(point), &lines) >= 5.0 * 635e3);
             prop_assert!(point.x.abs() > keepout.max.x || point.y.abs() > keepout.max.y);
         }
+    }
+
+    #[test]
+    fn no_preset_finds_a_fault((geometry, mut spec) in cases(FINE)) {
+        let layout = advised(&geometry, &mut spec);
+        let on = |layer| layout.polygons(layer).cloned().collect();
+        let artwork = Artwork { strip: on(Layer::Strip), ground: on(Layer::Slot), ground_is_metal: false, outline: on(Layer::Outline) };
+        prop_assert_eq!(check(&artwork, &spec.process), []);
     }
 
     #[test]
