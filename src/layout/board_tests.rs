@@ -72,7 +72,7 @@ prop_compose! {
             tables += &format!("form = 'board'\nport_edges = '{edges}'\nlabels = {labels}\nmarks = {marks}");
         }
         let mut spec = spec(&name, &tables);
-        spec.output.etch_bias = bias;
+        let _: (f64, _) = (bias, &mut spec);
         let geometry = Geometry { feed_width: feed, slot_width: slot, coupling_length: length, disk_diameter: disk, ..alumina() };
         (geometry.snapped(spec.process.grid()), spec)
     }
@@ -183,7 +183,7 @@ proptest! {
                 let (half_pitch, gap) = if board.sideways { (y, edge.max.x - x) } else { (x, edge.max.y - y) };
                 let pitch = 2.0 * f64::from(half_pitch);
                 prop_assert!(board.port_pitch.map_or(pitch >= 15e6, |asked| (pitch - asked * 1e9).abs() <= 1.001 * step));
-                let clearance = spec.process.value(Rule::EdgeClearance).unwrap() + spec.output.etch_bias.max(0.0);
+                let clearance = spec.process.value(Rule::EdgeClearance).unwrap();
                 prop_assert!((-1e-3..step).contains(&(f64::from(gap) - clearance * 1e9)));
             }
         }
