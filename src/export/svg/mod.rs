@@ -187,3 +187,24 @@ fn legend(canvas: &mut Canvas, design: &Design, side: Side, top: f64) -> f64 {
     }
     y
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::spec::Spec;
+
+    #[test]
+    fn the_back_view_is_mirrored_and_says_so() {
+        let spec = "model = 'closed-form'\n[coupler]\nfrequency = '6 GHz'\ncoupling = 6\n\
+                    [substrate]\npermittivity = 9.8\nheight = '0.635 mm'\n[layout]\nform = 'board'";
+        let design = crate::design(&Spec::parse(spec).unwrap()).unwrap();
+        for (side, is_back) in [(Side::Top, false), (Side::Back, true)] {
+            let svg = view(&design, side);
+            let badge = svg.lines().find(|line| line.contains("P1 input")).unwrap();
+            let x = badge.split(" x=\"").nth(1).unwrap().split('"').next();
+            assert_eq!(x.unwrap().parse::<f64>().unwrap() > WIDTH / 2.0, is_back);
+            assert_eq!(svg.contains("mirrored"), is_back);
+            assert!(!svg.contains(" id="));
+        }
+    }
+}
