@@ -25,6 +25,7 @@ mod dimension;
 mod error;
 mod export;
 mod geometry;
+mod import;
 mod layout;
 mod least_squares;
 mod limits;

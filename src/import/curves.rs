@@ -1,0 +1,168 @@
+//! Paths, arcs and loose lines as outlines.
+
+use std::collections::HashMap;
+use std::f64::consts::{PI, TAU};
+
+use crate::layout::{Point, Polygon};
+
+/// In nanometres.
+pub(super) type Place = [f64; 2];
+
+/// The sides of a whole circle in DXF, and of two round path ends in GDS, as KLayout draws them.
+const CIRCLE_SIDES: f64 = 100.0;
+const ROUND_END_SIDES: u32 = 32;
+
+fn moved(from: Place, along: Place, by: f64) -> Place {
+    [from[0] + by * along[0], from[1] + by * along[1]]
+}
+
+fn left([x, y]: Place) -> Place {
+    [-y, x]
+}
+
+/// The direction and the distance from one place to another.
+fn heading(from: Place, to: Place) -> (Place, f64) {
+    let [x, y] = moved(to, from, -1.0);
+    let length = libm::hypot(x, y);
+    ([x / length, y / length], length)
+}
+
+/// Points along an arc, with both of its ends. Angles are in radians.
+pub(super) fn arc(center: Place, radius: f64, start: f64, sweep: f64) -> Vec<Place> {
+    let sides = (sweep.abs() / TAU * CIRCLE_SIDES).ceil().clamp(1.0, CIRCLE_SIDES) as u32;
+    let point = |n| {
+        let (sin, cos) = libm::sincos(start + sweep * f64::from(n) / f64::from(sides));
+        moved(center, [cos, sin], radius)
+    };
+    (0..=sides).map(point).collect()
+}
+
+/// A polyline's points, from its vertices and the bulge of the segment after each.
+pub(super) fn bulged(vertices: &[(Place, f64)], closed: bool) -> Vec<Place> {
+    let mut points = Vec::new();
+    for (n, &(from, bulge)) in vertices.iter().enumerate() {
+        points.push(from);
+        let next = vertices.get(n + 1).or(vertices.first().filter(|_| closed));
+        if let Some(&(to, _)) = next.filter(|(to, _)| bulge.abs() > 1e-9 && *to != from) {
+            let (along, chord) = heading(from, to);
+            let center = moved(moved(from, along, chord / 2.0), left(along), chord * (1.0 / bulge - bulge) / 4.0);
+            let ([x, y], radius) = heading(center, from);
+            let curve = arc(center, radius, libm::atan2(y, x), 4.0 * libm::atan(bulge));
+            points.extend(&curve[1..curve.len() - 1]);
+        }
+    }
+    points
+}
+
+/// How a path ends.
+#[derive(Clone, Copy)]
+pub(super) enum Ends {
+    /// Square, this far beyond the first point and the last.
+    Square([f64; 2]),
+    Round,
+    /// It is a ring.
+    Closed,
+}
+
+/// The corners on the right of a path at the bend `via`: mitred, and cut off if the turn is over a right angle.
+fn bend([from, via, to]: [Place; 3], half: f64, outline: &mut Vec<Place>) {
+    let ((a, before), (b, after)) = (heading(from, via), heading(via, to));
+    let (sin, cos) = (a[0] * b[1] - a[1] * b[0], a[0] * b[0] + a[1] * b[1]);
+    let (end, start) = (moved(via, left(a), -half), moved(via, left(b), -half));
+    let mitre = half * sin / (1.0 + cos);
+    if sin >= 0.0 && cos < -1e-10 {
+        outline.extend([moved(end, a, half), moved(start, b, -half)]);
+    } else if sin >= 0.0 || mitre.abs() <= before.min(after) {
+        outline.push(moved(end, a, mitre));
+    } else {
+        outline.extend([end, via, start]);
+    }
+}
+
+/// Outlines that wind around the area of a path.
+pub(super) fn stroke(mut points: Vec<Place>, width: f64, ends: Ends) -> Vec<Vec<Place>> {
+    points.dedup();
+    let closed = matches!(ends, Ends::Closed);
+    if closed && points.len() > 1 && points.first() == points.last() {
+        points.pop();
+    }
+    if points.is_empty() {
+        return Vec::new();
+    }
+    let (half, count) = (width / 2.0, points.len());
+    let mut sides = Vec::new();
+    for (end, lone) in [(1, [1.0, 0.0]), (0, [-1.0, 0.0])] {
+        let mut side = Vec::new();
+        let wrapped = points.iter().cycle().take(if closed && count > 1 { count + 2 } else { count });
+        for three in wrapped.copied().collect::<Vec<_>>().windows(3) {
+            bend([three[0], three[1], three[2]], half, &mut side);
+        }
+        let last = points[count - 1];
+        let along = if count > 1 { heading(points[count - 2], last).0 } else { lone };
+        let beyond = |ahead: f64, aside: f64| moved(moved(last, along, ahead), left(along), aside);
+        match ends {
+            Ends::Square(by) => side.extend([beyond(by[end], -half), beyond(by[end], half)]),
+            Ends::Round => {
+                // The sides touch the circle, so that the end is nowhere narrower than the path.
+                let step = TAU / f64::from(ROUND_END_SIDES);
+                let radius = half / libm::cos(step / 2.0);
+                side.extend((0..ROUND_END_SIDES / 2).map(|n| {
+                    let (sin, cos) = libm::sincos((f64::from(n) + 0.5) * step - PI / 2.0);
+                    beyond(radius * cos, radius * sin)
+                }));
+            }
+            Ends::Closed => {}
+        }
+        sides.push(side);
+        points.reverse();
+    }
+    if closed { sides } else { vec![sides.concat()] }
+}
+
+/// Joins lines end to end, to the nanometre. Returns the loops, and an end that leads nowhere if there is one.
+pub(super) fn joined(lines: &[Vec<Place>]) -> (Vec<Vec<Place>>, Option<Place>) {
+    let key = |place: Place| place.map(|at| at.round() as i64);
+    let mut ends: HashMap<[i64; 2], Vec<usize>> = HashMap::new();
+    for (n, line) in lines.iter().enumerate().rev() {
+        for end in line.first().into_iter().chain(line.last()) {
+            ends.entry(key(*end)).or_default().push(n);
+        }
+    }
+    let mut used = vec![false; lines.len()];
+    let (mut loops, mut loose) = (Vec::new(), None);
+    for (n, line) in lines.iter().enumerate() {
+        if line.is_empty() || std::mem::replace(&mut used[n], true) {
+            continue;
+        }
+        let mut points = line.clone();
+        loop {
+            let end = points[points.len() - 1];
+            if key(end) == key(points[0]) {
+                loops.push(points);
+                break;
+            }
+            let waiting = ends.entry(key(end)).or_default();
+            let Some(next) = std::iter::from_fn(|| waiting.pop()).find(|next| !used[*next]) else {
+                loose = Some(end);
+                break;
+            };
+            used[next] = true;
+            if key(lines[next][0]) == key(end) {
+                points.extend(&lines[next][1..]);
+            } else {
+                points.extend(lines[next].iter().rev().skip(1));
+            }
+        }
+    }
+    (loops, loose)
+}
+
+/// An outline and its holes as one polygon. Each cut line is drawn both ways, so it encloses nothing.
+pub(super) fn keyholed(shape: Vec<Vec<Point>>) -> Polygon {
+    if shape.len() == 1 {
+        return Polygon::unchecked(shape.concat());
+    }
+    let starts: Vec<Point> = shape.iter().map(|contour| contour[0]).collect();
+    let rounds = shape.iter().flat_map(|contour| contour.iter().chain(&contour[..1]));
+    Polygon::unchecked(rounds.chain(starts[1..starts.len() - 1].iter().rev()).copied().collect())
+}

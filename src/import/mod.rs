@@ -1,0 +1,72 @@
+//! Reads GDS and DXF files back into polygons, for the rules to check.
+//!
+//! The readers are our own because they must bound their memory, survive damaged files and name
+//! what they skip, which the crates that write these formats do not.
+
+mod cells;
+mod curves;
+mod dxf;
+mod gds;
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+pub(crate) use self::cells::Library;
+use crate::error::{Error, Result};
+use crate::layout::Layer;
+use crate::text::printable;
+
+/// The largest file, in bytes.
+const MOST_BYTES: u64 = 200_000_000;
+const SAVE_AGAIN: &str = "open it in KLayout, and save it again as GDS";
+
+/// A layer to read, as files call it.
+pub(crate) struct Wanted {
+    pub layer: Layer,
+    pub number: (i32, i32),
+    pub name: String,
+}
+
+/// Reads the `wanted` layers of a file, whose content tells its format. `dxf_unit` is in nanometres.
+pub(crate) fn read(path: &Path, wanted: &[Wanted], dxf_unit: f64) -> Result<Library> {
+    let name = printable(&path.to_string_lossy());
+    let failed = |cause| Error::io("read", Path::new(&name), &cause);
+    let too_large = || {
+        let message = format!("{name} is over the limit of {} MB", MOST_BYTES / 1_000_000);
+        Error::input(message, "save the coupler's cell by itself, and check that")
+    };
+    let file = File::open(path).map_err(failed)?;
+    if file.metadata().map_err(failed)?.len() > MOST_BYTES {
+        return Err(too_large());
+    }
+    let mut bytes = Vec::new();
+    file.take(MOST_BYTES + 1).read_to_end(&mut bytes).map_err(failed)?;
+    if bytes.len() as u64 > MOST_BYTES {
+        return Err(too_large());
+    }
+    parse(&bytes, wanted, dxf_unit).map_err(|error| {
+        let problem = &error.diagnostics()[0];
+        Error::input(format!("cannot read {name}: {}", problem.message()), problem.help())
+    })
+}
+
+fn parse(bytes: &[u8], wanted: &[Wanted], dxf_unit: f64) -> Result<Library> {
+    let foreign = |what: &str| Err(Error::input(format!("it is {what}"), SAVE_AGAIN));
+    match bytes {
+        [] => Err(Error::input("it is empty", "save or copy it again")),
+        [0, 6, 0, 2, ..] => gds::read(bytes, wanted),
+        [0x1f, 0x8b, ..] => foreign("compressed"),
+        _ if bytes.starts_with(b"%SEMI-OASIS") => foreign("an OASIS file"),
+        _ if bytes.starts_with(b"AutoCAD Binary DXF") => foreign("a binary DXF file"),
+        _ => dxf::read(bytes, wanted, dxf_unit),
+    }
+}
+
+fn damaged(cause: impl std::fmt::Display) -> Error {
+    Error::input(format!("it is damaged: {cause}"), "save or copy it again")
+}
+
+fn truncated(last: &str) -> Error {
+    Error::input(format!("it is cut short: it ends before {last}"), "save or copy it again")
+}
