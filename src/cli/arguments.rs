@@ -5,7 +5,7 @@ use std::str::FromStr;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Parser, Subcommand};
 
-use super::{coupler, section, starter};
+use super::{check, coupler, section, starter};
 use crate::error::Error;
 use crate::spec::Model;
 
@@ -22,7 +22,7 @@ Examples:
 
 Exit status:
   0  done
-  1  the spec cannot be met
+  1  the spec cannot be met, or a rule is broken
   2  bad input or usage, or a file cannot be read or written"
 )]
 pub(super) struct Arguments {
@@ -44,8 +44,9 @@ pub(super) enum Command {
     New(starter::New),
     Design(coupler::Design),
     Build(coupler::Build),
+    Check(check::Check),
     Section(section::Section),
-    /// List the named substrates and metals, with their sources
+    /// List the named substrates, metals and process presets, with their sources
     #[command(after_help = "Examples:\n  deronde materials\n  deronde materials --json")]
     Materials,
     /// Print a shell's completion script

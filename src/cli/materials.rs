@@ -2,10 +2,13 @@
 
 use serde_json::{Value, json};
 
+use super::check::quantity;
 use super::output::{Output, bullets, table};
 use crate::error::Result;
 use crate::export::json::number;
 use crate::materials::{METALS, SUBSTRATES};
+use crate::process::{PRESETS, Preset, Rule};
+use crate::rules::show;
 use crate::units::significant;
 
 pub(super) fn run(output: &Output) -> Result<()> {
@@ -27,7 +30,21 @@ fn document() -> Value {
     let metals = METALS.iter().map(|m| {
         json!({ "name": m.name, "aliases": m.aliases, "conductivity_s_per_m": m.conductivity, "source": m.source })
     });
-    json!({ "substrates": substrates.collect::<Value>(), "metals": metals.collect::<Value>() })
+    let processes = PRESETS.iter().map(|preset| {
+        let mut entry = json!({ "name": preset.name });
+        for rule in Rule::ALL {
+            let unit = if rule == Rule::MaxVertices { "" } else { "_um" };
+            entry[format!("{}{unit}", rule.name())] = quantity(rule, preset.value(rule));
+        }
+        entry["assumed"] = preset.assumed.iter().map(|rule| rule.name()).collect();
+        entry["source"] = preset.source.into();
+        entry
+    });
+    json!({
+        "substrates": substrates.collect::<Value>(),
+        "metals": metals.collect::<Value>(),
+        "processes": processes.collect::<Value>(),
+    })
 }
 
 fn text() -> String {
@@ -72,12 +89,31 @@ fn text() -> String {
             cite(m.source),
         ]
     })));
+    let rules = Rule::ALL.map(|rule| {
+        process_row(rule.name(), |preset| {
+            let mark = if preset.assumed.contains(&rule) {
+                " *"
+            } else {
+                ""
+            };
+            show(rule, preset.value(rule)) + mark
+        })
+    });
+    let heading = process_row("Process", |preset| preset.name.to_owned());
+    let cited = process_row("Source", |preset| cite(preset.source));
+    let processes = table([heading].into_iter().chain(rules).chain([cited]));
     let sources: Vec<String> = (1..)
         .zip(sources)
         .map(|(n, source)| format!("[{n}] {source}"))
         .collect();
     format!(
-        "{substrates}  * anisotropic\n\n{metals}\nSources\n{}",
+        "{substrates}  * anisotropic\n\n{metals}\n{processes}  * our assumption, not from the source\n\nSources\n{}",
         bullets(&sources)
     )
+}
+
+/// A label, and a cell for each preset.
+fn process_row(label: &str, mut cell: impl FnMut(&Preset) -> String) -> [String; 5] {
+    let [a, b, c, d] = PRESETS.each_ref().map(&mut cell);
+    [label.to_owned(), a, b, c, d]
 }

@@ -1,6 +1,7 @@
 //! The command line: arguments, printing and exit status. Nothing else prints.
 
 mod arguments;
+mod check;
 mod coupler;
 mod materials;
 mod output;
@@ -48,6 +49,7 @@ fn run(arguments: Arguments, output: &Output) -> Result<()> {
         Command::New(command) => command.run(output),
         Command::Design(command) => command.run(model, output),
         Command::Build(command) => command.run(model, output),
+        Command::Check(command) => command.run(output),
         Command::Section(command) => command.run(model, output),
         Command::Materials => materials::run(output),
         Command::Completions { shell } => {

@@ -1,5 +1,6 @@
 //! Results on standard output; warnings and errors on standard error.
 
+use std::cell::Cell;
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -10,11 +11,16 @@ use crate::export::json::{FORMAT, text};
 
 pub(super) struct Output {
     json: bool,
+    /// Whether a result is out, so that an error adds no second JSON document.
+    printed: Cell<bool>,
 }
 
 impl Output {
     pub fn new(json: bool) -> Self {
-        Self { json }
+        Self {
+            json,
+            printed: Cell::new(false),
+        }
     }
 
     /// Prints a command's result in the form that was asked for. `document` gives a JSON object.
@@ -23,6 +29,9 @@ impl Output {
         document: impl FnOnce() -> Value,
         plain: impl FnOnce() -> String,
     ) -> Result<()> {
+        if self.printed.replace(true) {
+            return Ok(());
+        }
         let printed = if self.json {
             versioned(document())
         } else {

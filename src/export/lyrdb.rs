@@ -9,10 +9,29 @@ const MARK: i32 = 5000;
 
 /// The report of `violations` in the top cell `cell`.
 pub(crate) fn file(violations: &[Violation], cell: &str) -> String {
-    let cell = escaped(cell);
+    of_cells(&[(cell, violations)])
+}
+
+/// The report of several top cells, each with its violations.
+pub(crate) fn of_cells(cells: &[(&str, &[Violation])]) -> String {
+    let names: Vec<String> = cells.iter().map(|(name, _)| escaped(name)).collect();
+    let listed: Vec<String> = names
+        .iter()
+        .map(|name| format!("  <cell><name>{name}</name></cell>\n"))
+        .collect();
+    let faults = names
+        .iter()
+        .zip(cells)
+        .flat_map(|(name, (_, all))| all.iter().map(move |one| (name, one)));
+    let top = faults
+        .clone()
+        .map(|(name, _)| name)
+        .chain(&names)
+        .next()
+        .map_or("", String::as_str);
     let mut categories: Vec<String> = Vec::new();
     let mut items = String::new();
-    for violation in violations {
+    for (cell, violation) in faults {
         // A dot in a category's name would be read as a path.
         let category = format!("{}_{}", violation.layer.name(), violation.rule.name());
         let diagnostic = violation.diagnostic();
@@ -31,9 +50,10 @@ pub(crate) fn file(violations: &[Violation], cell: &str) -> String {
     }
     format!(
         "<?xml version=\"1.0\" encoding=\"utf-8\"?>\n<report-database>\n <description>Process rules</description>\n \
-         <generator>{GENERATOR}</generator>\n <top-cell>{cell}</top-cell>\n <categories>\n{} </categories>\n \
-         <cells>\n  <cell><name>{cell}</name></cell>\n </cells>\n <items>\n{items} </items>\n</report-database>\n",
-        categories.concat()
+         <generator>{GENERATOR}</generator>\n <top-cell>{top}</top-cell>\n <categories>\n{} </categories>\n \
+         <cells>\n{} </cells>\n <items>\n{items} </items>\n</report-database>\n",
+        categories.concat(),
+        listed.concat()
     )
 }
 

@@ -30,7 +30,11 @@ pub(super) enum On {
 
 impl On {
     fn under(self, placement: Self) -> Self {
-        if self == Self::Inherited { placement } else { self }
+        if self == Self::Inherited {
+            placement
+        } else {
+            self
+        }
     }
 }
 
@@ -125,7 +129,10 @@ pub(super) fn remark(remarks: &mut BTreeSet<String>, text: impl FnOnce() -> Stri
 }
 
 fn too_many(what: &str, limit: u64) -> Error {
-    Error::input(format!("{what} more than {limit} corners and placements"), SMALLER)
+    Error::input(
+        format!("{what} more than {limit} corners and placements"),
+        SMALLER,
+    )
 }
 
 impl Library {
@@ -134,7 +141,10 @@ impl Library {
         self.stored += (corners + OVERHEAD) as u64;
         if self.stored > MOST_IN_FILE {
             let message = format!("it holds more than {MOST_IN_FILE} corners and placements");
-            return Err(Error::input(message, "save the coupler's cell by itself, and check that"));
+            return Err(Error::input(
+                message,
+                "save the coupler's cell by itself, and check that",
+            ));
         }
         Ok(())
     }
@@ -148,7 +158,10 @@ impl Library {
     pub(super) fn define(&mut self, name: String, cell: Cell) -> Result<()> {
         self.spend(name.len())?;
         if self.cells.contains_key(&name) {
-            return Err(super::damaged(format!("two cells are called {}", quoted(&name))));
+            return Err(super::damaged(format!(
+                "two cells are called {}",
+                quoted(&name)
+            )));
         }
         self.cells.insert(name, cell);
         Ok(())
@@ -157,46 +170,91 @@ impl Library {
     /// The cells to check: `chosen`, or else each top cell that has something on the wanted layers.
     /// Notes what they hold that is unread, and refuses them if they are cyclic or too large.
     pub fn select(&mut self, chosen: Option<&str>) -> Result<Vec<String>> {
+        let chosen = chosen.filter(|name| !(self.is_dxf && *name == super::dxf::TOP.trim_end()));
         let mut names = chosen.map_or_else(|| self.tops.clone(), |name| vec![name.to_owned()]);
         if let Some(name) = chosen.filter(|name| !self.cells.contains_key(*name)) {
-            let tops: Vec<String> = self.tops.iter().take(MOST_REMARKS).map(|top| quoted(top)).collect();
+            let tops: Vec<String> = self
+                .tops
+                .iter()
+                .take(MOST_REMARKS)
+                .map(|top| quoted(top.trim_end()))
+                .collect();
             let help = format!("its top cells are {}", tops.join(", "));
-            return Err(Error::input(format!("the mask has no cell {}", quoted(name)), help));
+            return Err(Error::input(
+                format!("the mask has no cell {}", quoted(name)),
+                help,
+            ));
         }
+        let whole_gds = chosen.is_none() && !self.is_dxf;
         let cells = std::mem::take(&mut self.cells);
-        let mut weigh = |name: &String| self.weigh(&cells, name, On::Other, &mut Vec::new()).map(|(size, _)| size);
+        let mut weigh = |name: &String| {
+            self.weigh(&cells, name, On::Other, &mut Vec::new())
+                .map(|(size, _)| size)
+        };
         let sizes = names.iter().map(&mut weigh).collect::<Result<Vec<u64>>>()?;
-        if chosen.is_none() && !names.iter().any(|name| name == super::dxf::TOP) {
+        if whole_gds {
             // A ring of cells has no top.
             let all: BTreeSet<&String> = cells.keys().collect();
             all.into_iter().try_for_each(|name| weigh(name).map(drop))?;
         }
         self.cells = cells;
-        if let Some((name, _)) = names.iter().zip(&sizes).find(|(_, size)| **size > MOST_IN_CELL) {
-            return Err(too_many(&format!("cell {} flattens to", quoted(name)), MOST_IN_CELL));
+        if let Some((name, _)) = names
+            .iter()
+            .zip(&sizes)
+            .find(|(_, size)| **size > MOST_IN_CELL)
+        {
+            return Err(too_many(
+                &format!("cell {} flattens to", quoted(name.trim_end())),
+                MOST_IN_CELL,
+            ));
         } else if sizes.iter().sum::<u64>() > MOST_IN_FILE {
             return Err(too_many("the top cells flatten to", MOST_IN_FILE));
         } else if names.is_empty() {
-            return Err(Error::input("the mask has no cells", "check that it is the right file"));
+            return Err(Error::input(
+                "the mask has no cells",
+                "check that it is the right file",
+            ));
         } else if sizes.iter().all(|size| *size == 0) {
             names.truncate(1);
             return Ok(names);
         }
-        Ok(names.into_iter().zip(sizes).filter(|(_, size)| *size > 0).map(|(name, _)| name).collect())
+        Ok(names
+            .into_iter()
+            .zip(sizes)
+            .filter(|(_, size)| *size > 0)
+            .map(|(name, _)| name)
+            .collect())
     }
 
-    fn weigh<'a>(&mut self, cells: &'a HashMap<String, Cell>, name: &'a str, inherited: On, above: &mut Vec<&'a str>) -> Result<(u64, usize)> {
+    fn weigh<'a>(
+        &mut self,
+        cells: &'a HashMap<String, Cell>,
+        name: &'a str,
+        inherited: On,
+        above: &mut Vec<&'a str>,
+    ) -> Result<(u64, usize)> {
         let key = (name.to_owned(), inherited);
         let known = self.weights.get(&key).copied();
         if above.contains(&name) {
-            return Err(Error::input(format!("cell {} contains itself", quoted(name)), "remove the placement that closes the ring"));
+            return Err(Error::input(
+                format!("cell {} contains itself", quoted(name)),
+                "remove the placement that closes the ring",
+            ));
         } else if above.len() + known.map_or(0, |(_, depth)| depth) > MOST_LEVELS {
-            return Err(Error::input(format!("cells are nested more than {MOST_LEVELS} deep"), "flatten the mask"));
+            return Err(Error::input(
+                format!("cells are nested more than {MOST_LEVELS} deep"),
+                "flatten the mask",
+            ));
         } else if let Some(known) = known {
             return Ok(known);
         }
         let Some(cell) = cells.get(name) else {
-            remark(&mut self.unread, || format!("cell {}, which is placed but is not in the file", quoted(name)));
+            remark(&mut self.unread, || {
+                format!(
+                    "cell {}, which is placed but is not in the file",
+                    quoted(name)
+                )
+            });
             return Ok((0, 0));
         };
         let (mut size, mut depth) = (0_u64, 0);
@@ -210,9 +268,13 @@ impl Library {
         }
         above.push(name);
         for placement in &cell.placements {
-            let (each, below) = self.weigh(cells, &placement.cell, placement.on.under(inherited), above)?;
+            let (each, below) =
+                self.weigh(cells, &placement.cell, placement.on.under(inherited), above)?;
             let copies = u64::from(placement.array[0].0) * u64::from(placement.array[1].0);
-            size = size.saturating_add(each.saturating_add(u64::from(each > 0)).saturating_mul(copies));
+            size = size.saturating_add(
+                each.saturating_add(u64::from(each > 0))
+                    .saturating_mul(copies),
+            );
             depth = depth.max(below + 1);
         }
         above.pop();
@@ -222,7 +284,10 @@ impl Library {
 
     /// The polygons of a cell that [`Self::select`] gave.
     pub fn flatten(&self, name: &str, ground_is_metal: bool) -> Result<Artwork> {
-        let mut artwork = Artwork { ground_is_metal, ..Artwork::default() };
+        let mut artwork = Artwork {
+            ground_is_metal,
+            ..Artwork::default()
+        };
         self.draw(name, On::Other, Transform::IDENTITY, &mut artwork)?;
         for layer in [&artwork.strip, &artwork.ground, &artwork.outline] {
             untangled(layer.iter().map(Polygon::points))?;
@@ -230,7 +295,13 @@ impl Library {
         Ok(artwork)
     }
 
-    fn draw(&self, name: &str, inherited: On, transform: Transform, artwork: &mut Artwork) -> Result<()> {
+    fn draw(
+        &self,
+        name: &str,
+        inherited: On,
+        transform: Transform,
+        artwork: &mut Artwork,
+    ) -> Result<()> {
         let cell = &self.cells[name];
         for (on, shape) in &cell.shapes {
             let polygons = match on.under(inherited) {
@@ -240,14 +311,29 @@ impl Library {
                 _ => continue,
             };
             match shape {
-                Shape::Polygon(points) => polygons.push(Polygon::unchecked(placed(points, transform)?)),
+                Shape::Polygon(points) => {
+                    polygons.push(Polygon::unchecked(placed(points, transform)?))
+                }
                 Shape::Stroke(loops) | Shape::Loops(loops) => {
-                    let loops = loops.iter().map(|points| placed(points, transform)).collect::<Result<Vec<_>>>()?;
+                    let loops = loops
+                        .iter()
+                        .map(|points| placed(points, transform))
+                        .collect::<Result<Vec<_>>>()?;
                     untangled(loops.iter().map(Vec::as_slice))?;
-                    let shapes = if matches!(shape, Shape::Stroke(_)) { region::non_zero(&loops) } else { region::even_odd(&loops) };
+                    let shapes = if matches!(shape, Shape::Stroke(_)) {
+                        region::non_zero(&loops)
+                    } else {
+                        region::even_odd(&loops)
+                    };
                     if shapes.is_empty() {
                         // It has no area, and the rules will say so.
-                        polygons.extend(loops.iter().flatten().take(1).map(|point| Polygon::unchecked(vec![*point])));
+                        polygons.extend(
+                            loops
+                                .iter()
+                                .flatten()
+                                .take(1)
+                                .map(|point| Polygon::unchecked(vec![*point])),
+                        );
                     }
                     polygons.extend(shapes.into_iter().map(keyholed));
                 }
@@ -256,13 +342,21 @@ impl Library {
         }
         for placement in &cell.placements {
             let on = placement.on.under(inherited);
-            if self.weights.get(&(placement.cell.clone(), on)).is_none_or(|(size, _)| *size == 0) {
+            if self
+                .weights
+                .get(&(placement.cell.clone(), on))
+                .is_none_or(|(size, _)| *size == 0)
+            {
                 continue;
             }
             let [(columns, across), (rows, up)] = placement.array;
-            for (column, row) in (0..columns).flat_map(|column| (0..rows).map(move |row| (column, row))) {
+            for (column, row) in
+                (0..columns).flat_map(|column| (0..rows).map(move |row| (column, row)))
+            {
                 let mut copy = placement.transform;
-                copy.0[2] = [0, 1].map(|axis| copy.0[2][axis] + f64::from(column) * across[axis] + f64::from(row) * up[axis]);
+                copy.0[2] = [0, 1].map(|axis| {
+                    copy.0[2][axis] + f64::from(column) * across[axis] + f64::from(row) * up[axis]
+                });
                 self.draw(&placement.cell, on, transform.after(copy), artwork)?;
             }
         }
@@ -272,7 +366,10 @@ impl Library {
 
 fn untangled<'a>(outlines: impl IntoIterator<Item = &'a [Point]>) -> Result<()> {
     if region::is_tangled(outlines) {
-        return Err(Error::input("the mask has too many edges that cross or lie on each other", "look for an array with too small a step, or merge the layers"));
+        return Err(Error::input(
+            "the mask has too many edges that cross or lie on each other",
+            "look for an array with too small a step, or merge the layers",
+        ));
     }
     Ok(())
 }
@@ -283,7 +380,10 @@ fn placed(points: &[Place], transform: Transform) -> Result<Vec<Point>> {
     for point in points {
         let [x, y] = transform.apply(*point).map(f64::round);
         if !(x.abs() <= f64::from(i32::MAX) && y.abs() <= f64::from(i32::MAX)) {
-            return Err(Error::input("the mask has a corner more than 2.1 m from the origin", "check its magnifications and its unit; that of a DXF file is the spec's output.dxf_unit"));
+            return Err(Error::input(
+                "the mask has a corner more than 2.1 m from the origin",
+                "check its magnifications and its unit; that of a DXF file is the spec's output.dxf_unit",
+            ));
         }
         corners.push(Point::new(x as i32, y as i32));
     }

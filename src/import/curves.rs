@@ -29,7 +29,9 @@ fn heading(from: Place, to: Place) -> (Place, f64) {
 
 /// Points along an arc, with both of its ends. Angles are in radians.
 pub(super) fn arc(center: Place, radius: f64, start: f64, sweep: f64) -> Vec<Place> {
-    let sides = (sweep.abs() / TAU * CIRCLE_SIDES).ceil().clamp(1.0, CIRCLE_SIDES) as u32;
+    let sides = (sweep.abs() / TAU * CIRCLE_SIDES)
+        .ceil()
+        .clamp(1.0, CIRCLE_SIDES) as u32;
     let point = |n| {
         let (sin, cos) = libm::sincos(start + sweep * f64::from(n) / f64::from(sides));
         moved(center, [cos, sin], radius)
@@ -45,7 +47,11 @@ pub(super) fn bulged(vertices: &[(Place, f64)], closed: bool) -> Vec<Place> {
         let next = vertices.get(n + 1).or(vertices.first().filter(|_| closed));
         if let Some(&(to, _)) = next.filter(|(to, _)| bulge.abs() > 1e-9 && *to != from) {
             let (along, chord) = heading(from, to);
-            let center = moved(moved(from, along, chord / 2.0), left(along), chord * (1.0 / bulge - bulge) / 4.0);
+            let center = moved(
+                moved(from, along, chord / 2.0),
+                left(along),
+                chord * (1.0 / bulge - bulge) / 4.0,
+            );
             let ([x, y], radius) = heading(center, from);
             let curve = arc(center, radius, libm::atan2(y, x), 4.0 * libm::atan(bulge));
             points.extend(&curve[1..curve.len() - 1]);
@@ -93,12 +99,20 @@ pub(super) fn stroke(mut points: Vec<Place>, width: f64, ends: Ends) -> Vec<Vec<
     let mut sides = Vec::new();
     for (end, lone) in [(1, [1.0, 0.0]), (0, [-1.0, 0.0])] {
         let mut side = Vec::new();
-        let wrapped = points.iter().cycle().take(if closed && count > 1 { count + 2 } else { count });
+        let wrapped = points.iter().cycle().take(if closed && count > 1 {
+            count + 2
+        } else {
+            count
+        });
         for three in wrapped.copied().collect::<Vec<_>>().windows(3) {
             bend([three[0], three[1], three[2]], half, &mut side);
         }
         let last = points[count - 1];
-        let along = if count > 1 { heading(points[count - 2], last).0 } else { lone };
+        let along = if count > 1 {
+            heading(points[count - 2], last).0
+        } else {
+            lone
+        };
         let beyond = |ahead: f64, aside: f64| moved(moved(last, along, ahead), left(along), aside);
         match ends {
             Ends::Square(by) => side.extend([beyond(by[end], -half), beyond(by[end], half)]),
@@ -158,11 +172,18 @@ pub(super) fn joined(lines: &[Vec<Place>]) -> (Vec<Vec<Place>>, Option<Place>) {
 }
 
 /// An outline and its holes as one polygon. Each cut line is drawn both ways, so it encloses nothing.
-pub(super) fn keyholed(shape: Vec<Vec<Point>>) -> Polygon {
+pub(crate) fn keyholed(shape: Vec<Vec<Point>>) -> Polygon {
     if shape.len() == 1 {
         return Polygon::unchecked(shape.concat());
     }
     let starts: Vec<Point> = shape.iter().map(|contour| contour[0]).collect();
-    let rounds = shape.iter().flat_map(|contour| contour.iter().chain(&contour[..1]));
-    Polygon::unchecked(rounds.chain(starts[1..starts.len() - 1].iter().rev()).copied().collect())
+    let rounds = shape
+        .iter()
+        .flat_map(|contour| contour.iter().chain(&contour[..1]));
+    Polygon::unchecked(
+        rounds
+            .chain(starts[1..starts.len() - 1].iter().rev())
+            .copied()
+            .collect(),
+    )
 }

@@ -85,7 +85,9 @@ impl Record<'_> {
     }
 
     fn text(&self) -> String {
-        String::from_utf8_lossy(self.data).trim_end_matches('\0').to_owned()
+        String::from_utf8_lossy(self.data)
+            .trim_end_matches('\0')
+            .to_owned()
     }
 }
 
@@ -102,7 +104,9 @@ pub(super) fn read(bytes: &[u8], wanted: &[Wanted]) -> Result<Library> {
         if length < 4 || length % 2 != 0 || kind > LAST {
             return Err(damaged(format!("there is no GDS record at byte {offset}")));
         }
-        let data = bytes.get(offset + 4..offset + length).ok_or_else(|| truncated("its ENDLIB record"))?;
+        let data = bytes
+            .get(offset + 4..offset + length)
+            .ok_or_else(|| truncated("its ENDLIB record"))?;
         let record = Record { data, offset };
         match (kind, &mut cell, &mut element, unit) {
             (UNITS, None, _, None) => {
@@ -123,7 +127,10 @@ pub(super) fn read(bytes: &[u8], wanted: &[Wanted]) -> Result<Library> {
                 }
             }
             (BOUNDARY | PATH | SREF | AREF | TEXT | NODE | BOX, Some(_), None, _) => {
-                element = Some(Element { kind, ..Element::default() });
+                element = Some(Element {
+                    kind,
+                    ..Element::default()
+                });
             }
             (ENDEL, Some((name, cell)), Some(done), _) => {
                 if name != CONTEXT {
@@ -132,14 +139,21 @@ pub(super) fn read(bytes: &[u8], wanted: &[Wanted]) -> Result<Library> {
                 element = None;
             }
             (UNITS..=TEXT | ENDEL | NODE | BOX, ..) | (LAYER | XY | SNAME, _, None, _) => {
-                return Err(damaged(format!("the record at byte {offset} is out of place")));
+                return Err(damaged(format!(
+                    "the record at byte {offset} is out of place"
+                )));
             }
             (_, _, Some(element), Some(unit)) => element.take(kind, &record, unit)?,
             _ => {}
         }
         offset += length;
     }
-    let placed: HashSet<&String> = library.cells.values().flat_map(|cell| &cell.placements).map(|placement| &placement.cell).collect();
+    let placed: HashSet<&String> = library
+        .cells
+        .values()
+        .flat_map(|cell| &cell.placements)
+        .map(|placement| &placement.cell)
+        .collect();
     library.tops.retain(|name| !placed.contains(name));
     Ok(library)
 }
@@ -161,7 +175,8 @@ impl Element {
             // KLayout spreads a large polygon over several records.
             XY => {
                 for n in 0..record.data.len().div_ceil(8) {
-                    self.points.push([record.long(2 * n)? * unit, record.long(2 * n + 1)? * unit]);
+                    self.points
+                        .push([record.long(2 * n)? * unit, record.long(2 * n + 1)? * unit]);
                 }
             }
             _ => {}
@@ -169,27 +184,51 @@ impl Element {
         Ok(())
     }
 
-    fn add_to(self, library: &mut Library, cell: &mut Cell, wanted: &[Wanted], offset: usize) -> Result<()> {
-        let incomplete = || damaged(format!("the element that ends at byte {offset} is incomplete"));
+    fn add_to(
+        self,
+        library: &mut Library,
+        cell: &mut Cell,
+        wanted: &[Wanted],
+        offset: usize,
+    ) -> Result<()> {
+        let incomplete = || {
+            damaged(format!(
+                "the element that ends at byte {offset} is incomplete"
+            ))
+        };
         if matches!(self.kind, SREF | AREF) {
             library.spend(self.cell.len() / 16)?;
             if self.flags & 0x0006 != 0 {
-                let what = format!("a placement of {} with an absolute angle or magnification", quoted(&self.cell));
+                let what = format!(
+                    "a placement of {} with an absolute angle or magnification",
+                    quoted(&self.cell)
+                );
                 library.add(cell, On::Layer(Layer::Strip), Shape::Unread(what))?;
             } else {
-                cell.placements.push(self.placement().ok_or_else(incomplete)?);
+                cell.placements
+                    .push(self.placement().ok_or_else(incomplete)?);
             }
             return Ok(());
         }
-        let number = (self.layer.filter(|_| !self.points.is_empty()).ok_or_else(incomplete)?, self.datatype);
-        let layer = wanted.iter().find(|wanted| wanted.number == number).map(|wanted| wanted.layer);
+        let number = (
+            self.layer
+                .filter(|_| !self.points.is_empty())
+                .ok_or_else(incomplete)?,
+            self.datatype,
+        );
+        let layer = wanted
+            .iter()
+            .find(|wanted| wanted.number == number)
+            .map(|wanted| wanted.layer);
         let (layer, shape) = match (self.kind, layer) {
             (TEXT | NODE, _) => {
                 library.has_text |= self.kind == TEXT && layer.is_some();
                 return Ok(());
             }
             (_, None) => {
-                remark(&mut library.other_layers, || format!("{}/{}", number.0, number.1));
+                remark(&mut library.other_layers, || {
+                    format!("{}/{}", number.0, number.1)
+                });
                 return Ok(());
             }
             (PATH, Some(layer)) => (layer, self.path(layer)),

@@ -13,6 +13,8 @@ use std::io::Read;
 use std::path::Path;
 
 pub(crate) use self::cells::Library;
+#[cfg(test)]
+pub(crate) use self::curves::keyholed;
 use crate::error::{Error, Result};
 use crate::layout::Layer;
 use crate::text::printable;
@@ -41,13 +43,18 @@ pub(crate) fn read(path: &Path, wanted: &[Wanted], dxf_unit: f64) -> Result<Libr
         return Err(too_large());
     }
     let mut bytes = Vec::new();
-    file.take(MOST_BYTES + 1).read_to_end(&mut bytes).map_err(failed)?;
+    file.take(MOST_BYTES + 1)
+        .read_to_end(&mut bytes)
+        .map_err(failed)?;
     if bytes.len() as u64 > MOST_BYTES {
         return Err(too_large());
     }
     parse(&bytes, wanted, dxf_unit).map_err(|error| {
         let problem = &error.diagnostics()[0];
-        Error::input(format!("cannot read {name}: {}", problem.message()), problem.help())
+        Error::input(
+            format!("cannot read {name}: {}", problem.message()),
+            problem.help(),
+        )
     })
 }
 
@@ -68,5 +75,8 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
 }
 
 fn truncated(last: &str) -> Error {
-    Error::input(format!("it is cut short: it ends before {last}"), "save or copy it again")
+    Error::input(
+        format!("it is cut short: it ends before {last}"),
+        "save or copy it again",
+    )
 }

@@ -6,6 +6,8 @@
 mod distance;
 mod edge;
 pub(crate) mod region;
+#[cfg(test)]
+mod tests;
 mod tree;
 mod violation;
 
@@ -29,6 +31,20 @@ pub(crate) struct Artwork {
     pub outline: Vec<Polygon>,
 }
 
+impl Artwork {
+    /// The width and the height of all its shapes, in metres.
+    pub fn size(&self) -> [f64; 2] {
+        let polygons = self.strip.iter().chain(&self.ground).chain(&self.outline);
+        let corners = polygons
+            .flat_map(Polygon::points)
+            .map(|p| tree::span(*p, *p));
+        corners.reduce(tree::joined).map_or([0.0; 2], |all| {
+            [all.max.x.abs_diff(all.min.x), all.max.y.abs_diff(all.min.y)]
+                .map(|side| f64::from(side) / 1e9)
+        })
+    }
+}
+
 /// How a mask stands against one rule.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Measured {
@@ -38,6 +54,19 @@ pub(crate) struct Measured {
     /// For the grid, the farthest that a corner is off it. `None` if the mask has nothing to measure.
     pub worst: Option<f64>,
     pub passed: bool,
+}
+
+impl Measured {
+    /// The result for two masks or layers together.
+    pub fn and(self, other: Self) -> Self {
+        let is_cap = matches!(self.rule, Rule::Grid | Rule::MaxVertices);
+        let both = self.worst.into_iter().chain(other.worst);
+        Self {
+            worst: both.reduce(if is_cap { f64::max } else { f64::min }),
+            passed: self.passed && other.passed,
+            ..self
+        }
+    }
 }
 
 /// Every fault: those of validity first, then rule by rule with the worst of each layer first.
@@ -221,27 +250,23 @@ fn examine(
         let Some(limit) = process.value(rule) else {
             continue;
         };
-        let (results, worse): (Vec<_>, fn(f64, f64) -> f64) = match rule {
+        let results: Vec<_> = match rule {
             Rule::WidthTolerance | Rule::Registration => continue,
-            Rule::Grid | Rule::MaxVertices => (
-                layers
-                    .map(|(layer, polygons)| as_written(rule, limit, layer, polygons))
-                    .into(),
-                f64::max,
-            ),
-            Rule::MinWidth | Rule::MinGap | Rule::EdgeClearance => {
-                let each = faces
-                    .iter()
-                    .map(|face| face.distances(rule, limit, &artwork.outline, measuring));
-                (each.collect(), f64::min)
-            }
+            Rule::Grid | Rule::MaxVertices => layers
+                .map(|(layer, polygons)| as_written(rule, limit, layer, polygons))
+                .into(),
+            Rule::MinWidth | Rule::MinGap | Rule::EdgeClearance => faces
+                .iter()
+                .map(|face| face.distances(rule, limit, &artwork.outline, measuring))
+                .collect(),
         };
-        measured.push(Measured {
+        let each = results.iter().map(|(worst, found)| Measured {
             rule,
             limit,
-            worst: results.iter().filter_map(|(worst, _)| *worst).reduce(worse),
-            passed: results.iter().all(|(_, found)| found.is_empty()),
+            worst: *worst,
+            passed: found.is_empty(),
         });
+        measured.extend(each.reduce(Measured::and));
         violations.extend(
             results
                 .into_iter()

@@ -146,6 +146,7 @@ fn help_shows_examples_and_lists_are_printed() {
         "new",
         "design",
         "build",
+        "check",
         "section",
         "materials",
         "completions",

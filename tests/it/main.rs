@@ -1,5 +1,6 @@
 //! Tests through the public API and the command line.
 
+mod check;
 mod cli;
 mod closed_form;
 mod common;

@@ -21,13 +21,20 @@ pub(super) enum Drawn {
 }
 
 fn unread(what: &str, record: &Record<'_>) -> Drawn {
-    Drawn::Shape(Shape::Unread(format!("{what} on layer {}", brief(&record.text(8)))))
+    Drawn::Shape(Shape::Unread(format!(
+        "{what} on layer {}",
+        brief(&record.text(8))
+    )))
 }
 
 /// The angle from `start` anticlockwise to `end`, both in degrees, in radians.
 fn sweep(start: f64, end: f64) -> f64 {
     let degrees = (end - start).rem_euclid(360.0);
-    if degrees == 0.0 { TAU } else { degrees.to_radians() }
+    if degrees == 0.0 {
+        TAU
+    } else {
+        degrees.to_radians()
+    }
 }
 
 /// 1 for an entity that is drawn from above, -1 for one from below, and `None` for a tilted one.
@@ -37,7 +44,12 @@ pub(super) fn handedness(record: &Record<'_>) -> Result<Option<f64>> {
 }
 
 /// Reads `record`, and the vertices that follow it. `unit` is in nanometres.
-pub(super) fn drawn(record: &Record<'_>, rest: &mut Records<'_>, library: &mut Library, unit: f64) -> Result<Drawn> {
+pub(super) fn drawn(
+    record: &Record<'_>,
+    rest: &mut Records<'_>,
+    library: &mut Library,
+    unit: f64,
+) -> Result<Drawn> {
     let kind = brief(&String::from_utf8_lossy(record.kind));
     let point = |code| record.point(code, unit);
     let radius = || record.number(40, 0.0).map(|radius| radius * unit);
@@ -49,11 +61,21 @@ pub(super) fn drawn(record: &Record<'_>, rest: &mut Records<'_>, library: &mut L
         b"CIRCLE" => Drawn::Shape(Shape::Polygon(arc(point(10)?, radius()?, 0.0, TAU))),
         b"ARC" => {
             let (start, end) = (record.number(50, 0.0)?, record.number(51, 360.0)?);
-            Drawn::Line(arc(point(10)?, radius()?, start.to_radians(), sweep(start, end)))
+            Drawn::Line(arc(
+                point(10)?,
+                radius()?,
+                start.to_radians(),
+                sweep(start, end),
+            ))
         }
         b"SOLID" | b"TRACE" => {
             let fourth = if record.text(13).is_empty() { 12 } else { 13 };
-            Drawn::Shape(Shape::Loops(vec![vec![point(10)?, point(11)?, point(fourth)?, point(12)?]]))
+            Drawn::Shape(Shape::Loops(vec![vec![
+                point(10)?,
+                point(11)?,
+                point(fourth)?,
+                point(12)?,
+            ]]))
         }
         b"LWPOLYLINE" => {
             let mut line = Polyline::default();
@@ -61,14 +83,20 @@ pub(super) fn drawn(record: &Record<'_>, rest: &mut Records<'_>, library: &mut L
             line.drawn(record)?
         }
         // Fitted splines and meshes.
-        b"POLYLINE" if record.flags()? & (4 | 16 | 64) != 0 => unread("a spline or mesh POLYLINE", record),
+        b"POLYLINE" if record.flags()? & (4 | 16 | 64) != 0 => {
+            unread("a spline or mesh POLYLINE", record)
+        }
         b"POLYLINE" => {
             let mut line = Polyline::default();
             let (start, end) = (record.number(40, 0.0)?, record.number(41, 0.0)?);
             while rest.ahead == b"VERTEX" {
                 line.take(&rest.next()?.groups, start, unit, library)?;
             }
-            if start == end { line.drawn(record)? } else { unread("a polyline of varying width", record) }
+            if start == end {
+                line.drawn(record)?
+            } else {
+                unread("a polyline of varying width", record)
+            }
         }
         b"HATCH" => match hatch(&record.groups, unit, library)? {
             Some(loops) => Drawn::Shape(Shape::Loops(loops)),
@@ -84,7 +112,10 @@ pub(super) fn drawn(record: &Record<'_>, rest: &mut Records<'_>, library: &mut L
         Drawn::Shape(Shape::Stroke(loops) | Shape::Loops(loops)) => loops,
         _ => &mut [],
     };
-    outlines.iter_mut().flatten().for_each(|place| place[0] *= hand);
+    outlines
+        .iter_mut()
+        .flatten()
+        .for_each(|place| place[0] *= hand);
     Ok(drawn)
 }
 
@@ -97,7 +128,13 @@ struct Polyline {
 }
 
 impl Polyline {
-    fn take(&mut self, groups: &[Group<'_>], width: f64, unit: f64, library: &mut Library) -> Result<()> {
+    fn take(
+        &mut self,
+        groups: &[Group<'_>],
+        width: f64,
+        unit: f64,
+        library: &mut Library,
+    ) -> Result<()> {
         for &(code, value) in groups {
             match (code, self.vertices.last_mut(), self.widths.last_mut()) {
                 (10, ..) => {
@@ -128,7 +165,11 @@ impl Polyline {
         Ok(if self.widths.iter().any(|widths| *widths != [width; 2]) {
             unread("a polyline of varying width", record)
         } else if width != 0.0 {
-            let ends = if closed { Ends::Closed } else { Ends::Square([0.0; 2]) };
+            let ends = if closed {
+                Ends::Closed
+            } else {
+                Ends::Square([0.0; 2])
+            };
             Drawn::Shape(Shape::Stroke(stroke(points, width.abs(), ends)))
         } else if closed || points.first() == points.last() {
             Drawn::Shape(Shape::Polygon(points))
@@ -139,12 +180,21 @@ impl Polyline {
 }
 
 /// The boundaries of a hatch. `None` if an edge is of a kind that is not read.
-fn hatch(groups: &[Group<'_>], unit: f64, library: &mut Library) -> Result<Option<Vec<Vec<Place>>>> {
+fn hatch(
+    groups: &[Group<'_>],
+    unit: f64,
+    library: &mut Library,
+) -> Result<Option<Vec<Vec<Place>>>> {
     // The pattern and the seed points follow the boundaries, and use the same codes.
-    let end = groups.iter().position(|group| matches!(group.0, 75 | 76 | 98));
+    let end = groups
+        .iter()
+        .position(|group| matches!(group.0, 75 | 76 | 98));
     let groups = &groups[..end.unwrap_or(groups.len())];
     let mut loops = Vec::new();
-    for path in groups.chunk_by(|_, next| next.0 != 92).filter(|path| path[0].0 == 92) {
+    for path in groups
+        .chunk_by(|_, next| next.0 != 92)
+        .filter(|path| path[0].0 == 92)
+    {
         if number(path[0].1)? as u32 & 2 != 0 {
             let mut line = Polyline::default();
             line.take(path, 0.0, unit, library)?;
@@ -153,16 +203,28 @@ fn hatch(groups: &[Group<'_>], unit: f64, library: &mut Library) -> Result<Optio
         }
         let mut points = Vec::new();
         for edge in path.chunk_by(|_, next| next.0 != 72).skip(1) {
-            let edge = Record { kind: b"", groups: edge.to_vec() };
+            let edge = Record {
+                kind: b"",
+                groups: edge.to_vec(),
+            };
             match edge.number(72, 0.0)? as u32 {
                 1 => points.extend([edge.point(10, unit)?, edge.point(11, unit)?]),
                 2 => {
                     library.spend(CURVE)?;
                     // A clockwise arc's angles are measured clockwise too.
-                    let sense = if edge.number(73, 1.0)? == 0.0 { -1.0 } else { 1.0 };
+                    let sense = if edge.number(73, 1.0)? == 0.0 {
+                        -1.0
+                    } else {
+                        1.0
+                    };
                     let (start, end) = (edge.number(50, 0.0)?, edge.number(51, 360.0)?);
                     let radius = edge.number(40, 0.0)? * unit;
-                    points.extend(arc(edge.point(10, unit)?, radius, sense * start.to_radians(), sense * sweep(start, end)));
+                    points.extend(arc(
+                        edge.point(10, unit)?,
+                        radius,
+                        sense * start.to_radians(),
+                        sense * sweep(start, end),
+                    ));
                 }
                 _ => return Ok(None),
             }

@@ -27,16 +27,30 @@ fn layer_of(name: &str, wanted: &[Wanted], in_block: bool) -> On {
     if in_block && matches!(name, "0" | "") {
         return On::Inherited;
     }
-    let called = |name: &str| wanted.iter().find(|wanted| wanted.name.eq_ignore_ascii_case(name));
+    let called = |name: &str| {
+        wanted
+            .iter()
+            .find(|wanted| wanted.name.eq_ignore_ascii_case(name))
+    };
     let by_number = || {
         let (number, rest) = numbered(name)?;
-        wanted.iter().find(|wanted| wanted.number == number).or_else(|| called(rest))
+        wanted
+            .iter()
+            .find(|wanted| wanted.number == number)
+            .or_else(|| called(rest))
     };
-    called(name).or_else(by_number).map_or(On::Other, |wanted| On::Layer(wanted.layer))
+    called(name)
+        .or_else(by_number)
+        .map_or(On::Other, |wanted| On::Layer(wanted.layer))
 }
 
 pub(super) fn read(bytes: &[u8], wanted: &[Wanted], unit: f64) -> Result<Library> {
-    let mut reader = Reader { records: Records::new(bytes)?, library: Library::default(), wanted, unit };
+    let mut reader = Reader {
+        records: Records::new(bytes)?,
+        library: Library::default(),
+        wanted,
+        unit,
+    };
     let mut section = String::new();
     let mut bases = std::collections::HashMap::new();
     while reader.records.ahead != b"EOF" {
@@ -57,7 +71,11 @@ pub(super) fn read(bytes: &[u8], wanted: &[Wanted], unit: f64) -> Result<Library
         }
     }
     let mut library = reader.library;
-    for placement in library.cells.values_mut().flat_map(|cell| &mut cell.placements) {
+    for placement in library
+        .cells
+        .values_mut()
+        .flat_map(|cell| &mut cell.placements)
+    {
         if let Some(&[x, y]) = bases.get(&placement.cell) {
             placement.transform.0[2] = placement.transform.apply([-x, -y]);
         }
@@ -115,11 +133,16 @@ impl Reader<'_> {
         for (on, lines) in lines {
             let (loops, loose) = joined(&lines);
             if let Some([x, y]) = loose {
-                let what = format!("a line of no width that closes no loop, ending at ({:.3}, {:.3}) um", x / 1e3, y / 1e3);
+                let what = format!(
+                    "a line of no width that closes no loop, ending at ({:.3}, {:.3}) um",
+                    x / 1e3,
+                    y / 1e3
+                );
                 self.library.add(&mut cell, on, Shape::Unread(what))?;
             }
             if on == On::Layer(Layer::Outline) {
-                cell.shapes.extend(loops.into_iter().map(|points| (on, Shape::Polygon(points))));
+                cell.shapes
+                    .extend(loops.into_iter().map(|points| (on, Shape::Polygon(points))));
             } else if !loops.is_empty() {
                 cell.shapes.push((on, Shape::Loops(loops)));
             }
@@ -134,7 +157,10 @@ impl Reader<'_> {
             return self.library.add(cell, On::Layer(Layer::Strip), what);
         };
         let seen = Transform::new([hand, 1.0], 0.0, [0.0; 2]);
-        let (scale, angle) = ([record.number(41, 1.0)?, record.number(42, 1.0)?], record.number(50, 0.0)?);
+        let (scale, angle) = (
+            [record.number(41, 1.0)?, record.number(42, 1.0)?],
+            record.number(50, 0.0)?,
+        );
         let axes = seen.after(Transform::new([self.unit; 2], angle, [0.0; 2]));
         let count = |code| record.number(code, 1.0).map(|count| (count as u32).max(1));
         self.library.spend(name.len() / 16)?;

@@ -23,7 +23,10 @@ pub(super) fn number(value: &[u8]) -> Result<f64> {
 
 impl Record<'_> {
     fn get(&self, code: i32) -> Option<&[u8]> {
-        self.groups.iter().find(|group| group.0 == code).map(|group| group.1)
+        self.groups
+            .iter()
+            .find(|group| group.0 == code)
+            .map(|group| group.1)
     }
 
     pub fn text(&self, code: i32) -> String {
@@ -36,7 +39,10 @@ impl Record<'_> {
 
     /// The point whose x has the group `code`, times `unit`.
     pub fn point(&self, code: i32, unit: f64) -> Result<[f64; 2]> {
-        Ok([self.number(code, 0.0)? * unit, self.number(code + 10, 0.0)? * unit])
+        Ok([
+            self.number(code, 0.0)? * unit,
+            self.number(code + 10, 0.0)? * unit,
+        ])
     }
 
     pub fn flags(&self) -> Result<u32> {
@@ -53,10 +59,20 @@ pub(super) struct Records<'a> {
 
 impl<'a> Records<'a> {
     pub fn new(bytes: &'a [u8]) -> Result<Self> {
-        let rest = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes).trim_ascii_start();
-        let mut records = Self { rest, line: 0, ahead: b"" };
+        let rest = bytes
+            .strip_prefix(b"\xef\xbb\xbf")
+            .unwrap_or(bytes)
+            .trim_ascii_start();
+        let mut records = Self {
+            rest,
+            line: 0,
+            ahead: b"",
+        };
         if records.next().is_err() || records.ahead != b"SECTION" {
-            return Err(Error::input("it is neither GDS nor DXF", format!("check the path, or {SAVE_AGAIN}")));
+            return Err(Error::input(
+                "it is neither GDS nor DXF",
+                format!("check the path, or {SAVE_AGAIN}"),
+            ));
         }
         Ok(records)
     }
@@ -65,14 +81,21 @@ impl<'a> Records<'a> {
         if self.rest.is_empty() {
             return Err(truncated("its EOF record"));
         }
-        let end = self.rest.iter().position(|byte| *byte == b'\n').map_or(self.rest.len(), |at| at + 1);
+        let end = self
+            .rest
+            .iter()
+            .position(|byte| *byte == b'\n')
+            .map_or(self.rest.len(), |at| at + 1);
         let (line, rest) = self.rest.split_at(end);
         (self.rest, self.line) = (rest, self.line + 1);
         Ok(line.trim_ascii())
     }
 
     pub fn next(&mut self) -> Result<Record<'a>> {
-        let mut record = Record { kind: self.ahead, groups: Vec::new() };
+        let mut record = Record {
+            kind: self.ahead,
+            groups: Vec::new(),
+        };
         while record.groups.len() < MOST_GROUPS {
             let (code, value) = (self.line()?, self.line()?);
             let code = str::from_utf8(code).ok().and_then(|code| code.parse().ok());
@@ -84,6 +107,9 @@ impl<'a> Records<'a> {
                 code => record.groups.push((code, value)),
             }
         }
-        Err(damaged(format!("the entity at line {} has more than {MOST_GROUPS} groups", self.line)))
+        Err(damaged(format!(
+            "the entity at line {} has more than {MOST_GROUPS} groups",
+            self.line
+        )))
     }
 }

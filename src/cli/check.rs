@@ -1,0 +1,320 @@
+//! `deronde check`.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use serde_json::{Value, json};
+
+use super::output::{Output, table};
+use crate::error::{Diagnostic, Error, ErrorKind, Result};
+use crate::export::{json::number, lyrdb};
+use crate::import::{self, Library, Wanted};
+use crate::layout::Layer;
+use crate::process::Rule;
+use crate::rules::{self, Broken, Measured, Violation};
+use crate::spec::{Spec, Tone};
+use crate::text::{printable, quoted};
+
+/// The most violations that are told on standard error, and that are kept of all cells.
+const MOST_TOLD: usize = 10;
+const MOST_KEPT: usize = 10_000;
+
+/// Check a GDS or DXF file, perhaps edited, against a spec's process rules
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  deronde check edited.gds --spec hybrid.toml
+  deronde check edited.gds --spec hybrid.toml -o faults.lyrdb
+  klayout edited.gds -m faults.lyrdb")]
+pub(super) struct Check {
+    /// The mask, a GDS or DXF file
+    mask: PathBuf,
+
+    /// The spec or lock file that gives the rules, the layers, the ground's tone and the DXF unit
+    #[arg(long)]
+    spec: PathBuf,
+
+    /// The cell to check [default: each top cell by itself]
+    #[arg(long, value_name = "NAME")]
+    cell: Option<String>,
+
+    /// Write the faults as a report for KLayout's marker browser
+    #[arg(short, long, value_name = "REPORT.lyrdb")]
+    output: Option<PathBuf>,
+}
+
+/// What was found in all the cells.
+#[derive(Default)]
+struct Findings {
+    cells: Vec<(String, Vec<Violation>)>,
+    rules: Vec<Measured>,
+    /// The greatest width and height of a cell, in metres.
+    size: [f64; 2],
+}
+
+impl Check {
+    pub fn run(self, output: &Output) -> Result<()> {
+        self.protect_inputs()?;
+        let spec = Spec::from_file(&self.spec)?;
+        let wanted = [Layer::Strip, Layer::Slot, Layer::Outline]
+            .into_iter()
+            .filter_map(|layer| {
+                let id = spec.output.layer(layer)?;
+                Some(Wanted {
+                    layer,
+                    number: (id.number.into(), id.datatype.into()),
+                    name: id.name.to_string(),
+                })
+            });
+        let mut library = import::read(
+            &self.mask,
+            &wanted.collect::<Vec<_>>(),
+            spec.output.dxf_unit.nanometers(),
+        )?;
+        let names = library.select(self.cell.as_deref())?;
+        let found = Findings::new(&library, &names, &spec)?;
+        if let Some(path) = &self.output {
+            let cells: Vec<_> = found
+                .cells
+                .iter()
+                .map(|(name, faults)| (name.as_str(), faults.as_slice()))
+                .collect();
+            write_file(path, lyrdb::of_cells(&cells).as_bytes())?;
+        }
+        let warnings = warnings(&library, &spec, &found);
+        output.warnings(&warnings);
+        output.result(
+            || found.document(&library, &warnings),
+            || found.text(&library, &spec),
+        )?;
+        found.verdict(&library)
+    }
+
+    fn protect_inputs(&self) -> Result<()> {
+        let real = |path: &Path| path.canonicalize().ok();
+        let report = self.output.as_deref().and_then(real);
+        if report.is_some() && [real(&self.mask), real(&self.spec)].contains(&report) {
+            return Err(Error::input(
+                "the report would overwrite the mask or the spec",
+                "give -o another name, such as faults.lyrdb",
+            ));
+        }
+        Ok(())
+    }
+}
+
+/// Writes the whole file, or leaves what was there.
+fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
+    let write = || {
+        // A pipe or a device must not be replaced.
+        if path.exists() && !path.is_file() {
+            return std::fs::write(path, bytes);
+        }
+        let folder = path
+            .parent()
+            .filter(|folder| !folder.as_os_str().is_empty());
+        let hidden =
+            tempfile::TempDir::with_prefix_in(".deronde-", folder.unwrap_or(Path::new(".")))?;
+        let staged = hidden.path().join("report");
+        std::fs::write(&staged, bytes)?;
+        std::fs::rename(staged, path)
+    };
+    // The cause's own text would name the temporary folder.
+    write().map_err(|cause| Error::io("write", path, &cause.kind().into()))
+}
+
+fn warnings(library: &Library, spec: &Spec, found: &Findings) -> Vec<String> {
+    let no_outline = found
+        .rules
+        .iter()
+        .any(|it| it.rule == Rule::EdgeClearance && it.worst.is_none());
+    [
+        (!spec.process.has_rules(), "the spec has no [process], so the mask is checked for validity only"),
+        (library.has_text, "text on a checked layer is not checked, as a fab does not print it; draw lettering as polygons"),
+        (no_outline, "the mask has no outline, so the distance from metal to the edge is not checked"),
+    ]
+    .into_iter()
+    .filter(|(applies, _)| *applies)
+    .map(|(_, text)| text.to_owned())
+    .collect()
+}
+
+/// A rule's value in JSON: micrometres, or a count.
+pub(super) fn quantity(rule: Rule, value: f64) -> Value {
+    if rule == Rule::MaxVertices {
+        (value as u64).into()
+    } else {
+        number(value * 1e6)
+    }
+}
+
+impl Findings {
+    fn new(library: &Library, names: &[String], spec: &Spec) -> Result<Self> {
+        let (mut all, mut kept) = (Self::default(), 0);
+        for name in names {
+            let artwork = library.flatten(name, spec.output.ground == Tone::Metal)?;
+            let (mut violations, rules) = rules::check_and_measure(&artwork, &spec.process);
+            violations.truncate(MOST_KEPT.saturating_sub(kept));
+            kept += violations.len();
+            all.cells.push((name.trim_end().to_owned(), violations));
+            let size = artwork.size();
+            all.size = [0, 1].map(|axis| all.size[axis].max(size[axis]));
+            all.rules = if all.rules.is_empty() {
+                rules
+            } else {
+                all.rules
+                    .iter()
+                    .zip(rules)
+                    .map(|(so_far, more)| so_far.and(more))
+                    .collect()
+            };
+        }
+        Ok(all)
+    }
+
+    fn violations(&self) -> impl Iterator<Item = (&str, &Violation)> {
+        self.cells
+            .iter()
+            .flat_map(|(cell, faults)| faults.iter().map(move |fault| (cell.as_str(), fault)))
+    }
+
+    fn document(&self, library: &Library, warnings: &[String]) -> Value {
+        let rules = self.rules.iter().map(|it| {
+            json!({
+                "rule": it.rule.name(),
+                "unit": if it.rule == Rule::MaxVertices { "corners" } else { "um" },
+                "limit": quantity(it.rule, it.limit),
+                "worst": it.worst.map(|worst| quantity(it.rule, worst)),
+                "passed": it.passed,
+            })
+        });
+        let violations = self.violations().map(|(cell, it)| {
+            let value = |value| match it.rule {
+                Broken::Process(rule) => quantity(rule, value),
+                _ => Value::Null,
+            };
+            json!({
+                "rule": it.rule.name(),
+                "cell": cell,
+                "layer": it.layer.name(),
+                "x_um": f64::from(it.place.x) / 1e3,
+                "y_um": f64::from(it.place.y) / 1e3,
+                "value": value(it.value),
+                "limit": value(it.limit),
+                "message": it.diagnostic().message(),
+            })
+        });
+        json!({
+            "passed": self.verdict(library).is_ok(),
+            "cells": self.cells.iter().map(|(name, _)| name.as_str()).collect::<Value>(),
+            "size_um": self.size.map(|side| number(side * 1e6)),
+            "rules": rules.collect::<Value>(),
+            "violations": violations.collect::<Value>(),
+            "unread": library.unread,
+            "other_layers": library.other_layers,
+            "warnings": warnings,
+        })
+    }
+
+    fn text(&self, library: &Library, spec: &Spec) -> String {
+        let cells = match self.cells.as_slice() {
+            [(name, _)] => format!("Cell {},", printable(name)),
+            cells => format!("{} top cells, up to", cells.len()),
+        };
+        let [width, height] = self.size.map(crate::units::Length);
+        let tone = if spec.output.ground == Tone::Metal {
+            "metal"
+        } else {
+            "openings"
+        };
+        let unit = if library.is_dxf {
+            format!(", DXF unit {}", spec.output.dxf_unit.name())
+        } else {
+            String::new()
+        };
+        let result = |passed: bool| if passed { "pass" } else { "FAIL" }.to_owned();
+        let valid = self
+            .violations()
+            .all(|(_, it)| matches!(it.rule, Broken::Process(_)));
+        let first = [
+            ["Rule", "Limit", "Worst", "Result"].map(String::from),
+            [
+                "validity".into(),
+                String::new(),
+                String::new(),
+                result(valid),
+            ],
+        ];
+        let rows = self.rules.iter().map(|it| {
+            let (worst, result) = match it.worst.map(|worst| rules::show(it.rule, worst)) {
+                Some(worst) if it.rule == Rule::Grid => (format!("{worst} off"), result(it.passed)),
+                Some(worst) => (worst, result(it.passed)),
+                None => (String::new(), "nothing to measure".to_owned()),
+            };
+            let assumed = if spec.process.is_assumed(it.rule) {
+                " (assumed)"
+            } else {
+                ""
+            };
+            [
+                it.rule.name().to_owned(),
+                rules::show(it.rule, it.limit) + assumed,
+                worst,
+                result,
+            ]
+        });
+        let mut text = format!(
+            "{cells} {width} by {height}, ground drawn as {tone}{unit}\n\n{}\n",
+            table(first.into_iter().chain(rows))
+        );
+        if !library.other_layers.is_empty() {
+            text += &format!(
+                "Layers not checked: {}\n",
+                Vec::from_iter(library.other_layers.iter().cloned()).join(", ")
+            );
+        }
+        text + &match self.violations().count() {
+            _ if !library.unread.is_empty() => {
+                "Incomplete: part of the mask could not be read.\n".to_owned()
+            }
+            0 => "Passed.\n".to_owned(),
+            1 => "Failed: 1 fault.\n".to_owned(),
+            count => format!("Failed: {count} faults.\n"),
+        }
+    }
+
+    fn verdict(&self, library: &Library) -> Result<()> {
+        let help = "turn it into polygons, or move it to another layer, and check again";
+        let unread = library
+            .unread
+            .iter()
+            .map(|what| Diagnostic::new(format!("cannot read {what}"), help));
+        let faults = self.violations().take(MOST_TOLD).map(|(cell, violation)| {
+            let told = violation.diagnostic();
+            match self.cells.len() {
+                1 => told,
+                _ => Diagnostic::new(
+                    format!("in cell {}, {}", quoted(cell), told.message()),
+                    told.help(),
+                ),
+            }
+        });
+        let more = self.violations().skip(MOST_TOLD).count();
+        let more = (more > 0).then(|| {
+            Diagnostic::new(
+                format!("and {more} more"),
+                "list them with --json, or see them in KLayout with -o faults.lyrdb",
+            )
+        });
+        let problems: Vec<Diagnostic> = unread.chain(faults).chain(more).collect();
+        if problems.is_empty() {
+            return Ok(());
+        }
+        let kind = if library.unread.is_empty() {
+            ErrorKind::Unmet
+        } else {
+            ErrorKind::Input
+        };
+        Err(Error::new(kind, problems))
+    }
+}
