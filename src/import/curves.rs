@@ -85,8 +85,9 @@ fn bend([from, via, to]: [Place; 3], half: f64, outline: &mut Vec<Place>) {
     }
 }
 
-/// Outlines that wind around the area of a path.
-pub(super) fn stroke(mut points: Vec<Place>, width: f64, ends: Ends) -> Vec<Vec<Place>> {
+/// Outlines that wind around the area of a path. They are rounded to `grid` as KLayout rounds them,
+/// since that decides whether a slanted end has acute corners.
+pub(super) fn stroke(mut points: Vec<Place>, width: f64, ends: Ends, grid: f64) -> Vec<Vec<Place>> {
     points.dedup();
     let closed = matches!(ends, Ends::Closed);
     if closed && points.len() > 1 && points.first() == points.last() {
@@ -96,6 +97,7 @@ pub(super) fn stroke(mut points: Vec<Place>, width: f64, ends: Ends) -> Vec<Vec<
         return Vec::new();
     }
     let (half, count) = (width / 2.0, points.len());
+    let snapped = |place: Place| place.map(|at| (at / grid).round() * grid);
     let mut sides = Vec::new();
     for (end, lone) in [(1, [1.0, 0.0]), (0, [-1.0, 0.0])] {
         let mut side = Vec::new();
@@ -113,7 +115,14 @@ pub(super) fn stroke(mut points: Vec<Place>, width: f64, ends: Ends) -> Vec<Vec<
         } else {
             lone
         };
-        let beyond = |ahead: f64, aside: f64| moved(moved(last, along, ahead), left(along), aside);
+        let step = |way: Place, by: f64| snapped(way.map(|part| part * by));
+        let beyond = |ahead, aside| {
+            moved(
+                moved(last, step(along, ahead), 1.0),
+                step(left(along), aside),
+                1.0,
+            )
+        };
         match ends {
             Ends::Square(by) => side.extend([beyond(by[end], -half), beyond(by[end], half)]),
             Ends::Round => {
@@ -127,7 +136,7 @@ pub(super) fn stroke(mut points: Vec<Place>, width: f64, ends: Ends) -> Vec<Vec<
             }
             Ends::Closed => {}
         }
-        sides.push(side);
+        sides.push(side.into_iter().map(snapped).collect::<Vec<_>>());
         points.reverse();
     }
     if closed { sides } else { vec![sides.concat()] }

@@ -45,6 +45,8 @@ const LAST: u8 = 0x3b;
 #[derive(Default)]
 struct Element {
     kind: u8,
+    /// The database unit, in nanometres.
+    unit: f64,
     layer: Option<i32>,
     datatype: i32,
     points: Vec<Place>,
@@ -126,9 +128,10 @@ pub(super) fn read(bytes: &[u8], wanted: &[Wanted]) -> Result<Library> {
                     library.define(name, done)?;
                 }
             }
-            (BOUNDARY | PATH | SREF | AREF | TEXT | NODE | BOX, Some(_), None, _) => {
+            (BOUNDARY | PATH | SREF | AREF | TEXT | NODE | BOX, Some(_), None, Some(unit)) => {
                 element = Some(Element {
                     kind,
+                    unit,
                     ..Element::default()
                 });
             }
@@ -143,7 +146,7 @@ pub(super) fn read(bytes: &[u8], wanted: &[Wanted]) -> Result<Library> {
                     "the record at byte {offset} is out of place"
                 )));
             }
-            (_, _, Some(element), Some(unit)) => element.take(kind, &record, unit)?,
+            (_, _, Some(element), _) => element.take(kind, &record)?,
             _ => {}
         }
         offset += length;
@@ -159,7 +162,8 @@ pub(super) fn read(bytes: &[u8], wanted: &[Wanted]) -> Result<Library> {
 }
 
 impl Element {
-    fn take(&mut self, kind: u8, record: &Record<'_>, unit: f64) -> Result<()> {
+    fn take(&mut self, kind: u8, record: &Record<'_>) -> Result<()> {
+        let unit = self.unit;
         match kind {
             LAYER => self.layer = Some(record.short(0)?),
             DATATYPE | BOXTYPE | TEXTTYPE => self.datatype = record.short(0)?,
@@ -249,7 +253,7 @@ impl Element {
             4 => Ends::Square(self.extensions),
             other => return Shape::Unread(format!("a path of type {other}")),
         };
-        Shape::Stroke(stroke(self.points, self.width, ends))
+        Shape::Stroke(stroke(self.points, self.width, ends, self.unit))
     }
 
     fn placement(self) -> Option<Placement> {

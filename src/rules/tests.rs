@@ -193,7 +193,7 @@ fn validity_needs_no_process() {
         (90, 90),
         (90, 0),
     ];
-    assert_eq!(shape(&keyhole), []);
+    assert!(shape(&keyhole).is_empty());
 }
 
 #[test]

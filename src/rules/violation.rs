@@ -96,7 +96,7 @@ impl Violation {
                 };
                 (
                     format!("{what}{face} narrows to a point"),
-                    "blunt the sharp corner, or part the corners that touch",
+                    "blunt the corner, which is under 90 degrees if only by rounding, or part corners that touch",
                 )
             }
             Rule::MinWidth => (format!("{face} is {value} wide"), "widen the metal"),

@@ -62,7 +62,7 @@ def breaks(strip, ground, tone, rule, limit):
 
 
 def assert_agree(path, strip, ground, tone="openings", slack=2):
-    """KLayout finds nothing `slack` nanometres under our worst value, and something as far over it."""
+    """KLayout finds nothing `slack` nm under our worst value, and something as far over it."""
     report = check(path, tone=tone)
     assert {it["rule"] for it in report["violations"]} <= {"min_width", "min_gap"}
     for it in report["rules"]:
@@ -90,7 +90,7 @@ def blank(dbu=0.001):
 @pytest.fixture
 def coupler(build, alumina, tmp_path):
     layout = db.Layout()
-    layout.read(build(alumina, tmp_path).file("gds"))
+    layout.read(build(alumina.replace('"3 dB"', '"6 dB"'), tmp_path).file("gds"))
     return layout
 
 
@@ -98,7 +98,8 @@ def coupler(build, alumina, tmp_path):
 @pytest.mark.parametrize("tone", ["openings", "metal"])
 def test_a_coupler_passes_until_its_slot_is_pinched(coupler, tmp_path, form, tone):
     ground = regions(coupler)[1]
-    pinched = ground - db.Region(db.Box(100_000, -2_000, 300_000, 200_000))
+    slot = (ground & db.Region(db.Box(100_000, -900_000, 300_000, 900_000))).bbox()
+    pinched = ground - db.Region(slot.moved(0, 12_345))
     for openings, passes in ((ground, True), (pinched, False)):
         plane = db.Region(ground.bbox().enlarged(500_000, 500_000))
         shapes = coupler.top_cell().shapes(coupler.layer(2, 0))
@@ -154,7 +155,7 @@ def test_paths_and_database_units(tmp_path, dbu, ends, bend):
     spine = [db.DPoint(0, 0), db.DPoint(300, 0), db.DPoint(300, 0) + db.DVector(*bend) * 3]
     top.shapes(strip).insert(db.DPath(spine, 40, ends[0], *ends))
     top.shapes(strip).insert(db.DBox(-150, -50, -50, 50))
-    assert_agree(save(layout, tmp_path, "gds"), *regions(layout), slack=15)
+    assert_agree(save(layout, tmp_path, "gds"), *regions(layout), slack=2)
 
 
 def test_pcells_and_several_top_cells(tmp_path):
@@ -162,7 +163,9 @@ def test_pcells_and_several_top_cells(tmp_path):
 
     layout, top, (strip, ground) = blank()
     circle = {"layer": db.LayerInfo(1, 0), "actual_radius": 100.0, "npoints": 64}
-    top.insert(db.CellInstArray(layout.create_cell("CIRCLE", "Basic", circle).cell_index(), db.Trans()))
+    top.insert(
+        db.CellInstArray(layout.create_cell("CIRCLE", "Basic", circle).cell_index(), db.Trans())
+    )
     other = layout.create_cell("A<&>")
     other.shapes(strip).insert(db.DBox(0, 0, 10, 100))
     other.shapes(ground).insert(db.DBox(0, 0, 100, 100))
@@ -184,12 +187,21 @@ def test_pcells_and_several_top_cells(tmp_path):
 
 
 def bulges(space):
-    space.add_lwpolyline([(0, 0, 0), (0, -50, 0), (100, -50, 1), (100, 50, 0), (0, 50, 0)], "xyb", close=True, dxfattribs={"layer": "L1D0"})
+    space.add_lwpolyline(
+        [(0, 0, 0), (0, -50, 0), (100, -50, 1), (100, 50, 0), (0, 50, 0)],
+        "xyb",
+        close=True,
+        dxfattribs={"layer": "L1D0"},
+    )
 
 
 def wide_arc(space):
     points = [(-100, -100, 0), (40, -100, 1), (40, 100, 0), (-100, 100, 0)]
-    space.add_polyline2d(points, "xyb", dxfattribs={"layer": "strip", "default_start_width": 20, "default_end_width": 20})
+    space.add_polyline2d(
+        points,
+        "xyb",
+        dxfattribs={"layer": "strip", "default_start_width": 20, "default_end_width": 20},
+    )
 
 
 def arc_loop(space):
@@ -212,7 +224,9 @@ def from_below(space):
 
 def block_array(space):
     space.doc.blocks.new("DOT", base_point=(7, 7)).add_circle((7, 7), 25)
-    placed = space.add_blockref("DOT", (-100, 0), {"layer": "STRIP", "xscale": 2, "yscale": 2, "rotation": -90})
+    placed = space.add_blockref(
+        "DOT", (-100, 0), {"layer": "STRIP", "xscale": 2, "yscale": 2, "rotation": -90}
+    )
     placed.grid(size=(2, 1), spacing=(200, 0))
 
 

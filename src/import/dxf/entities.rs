@@ -170,7 +170,7 @@ impl Polyline {
             } else {
                 Ends::Square([0.0; 2])
             };
-            Drawn::Shape(Shape::Stroke(stroke(points, width.abs(), ends)))
+            Drawn::Shape(Shape::Stroke(stroke(points, width.abs(), ends, 1.0)))
         } else if closed || points.first() == points.last() {
             Drawn::Shape(Shape::Polygon(points))
         } else {
