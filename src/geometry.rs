@@ -125,7 +125,9 @@ impl Geometry {
             compensation_length: single(self.compensation_length),
             disk_diameter: even(self.disk_diameter),
             reference_offset: single(self.reference_offset),
-            capacitance: self.capacitance,
+            capacitance: self
+                .capacitance
+                .map(|farads| (farads * 1e18).round() / 1e18),
         }
     }
 }

@@ -4,11 +4,14 @@ pub(crate) mod dxf;
 pub(crate) mod gds;
 pub(crate) mod json;
 mod layers;
+pub(crate) mod lock;
 pub(crate) mod lyp;
 pub(crate) mod lyrdb;
 pub(crate) mod names;
 pub(crate) mod svg;
 pub(crate) mod touchstone;
+
+use sha2::{Digest, Sha256};
 
 use crate::error::{Diagnostic, Error, ErrorKind};
 
@@ -20,4 +23,12 @@ fn encoding_failed(format: &str, cause: impl std::fmt::Display) -> Error {
     let message = format!("cannot encode the {format} file: {cause}");
     let help = "this is a fault in deronde: please report it with the spec";
     Error::new(ErrorKind::Io, vec![Diagnostic::new(message, help)])
+}
+
+/// The SHA-256 of `bytes`, as `sha256sum` prints it.
+pub(crate) fn checksum(bytes: &[u8]) -> String {
+    Sha256::digest(bytes)
+        .iter()
+        .map(|byte| format!("{byte:02x}"))
+        .collect()
 }

@@ -31,6 +31,8 @@ pub(super) struct Medium {
     pub k0: f64,
     pub permittivity: Complex64,
     pub height: f64,
+    /// The depth of a metal floor under the ground, if there is one.
+    pub floor: Option<f64>,
 }
 
 impl Medium {
@@ -39,6 +41,7 @@ impl Medium {
             k0: wavenumber(frequency),
             permittivity: stack.permittivity * Complex64::new(1.0, -stack.loss_tangent),
             height: stack.height,
+            floor: None,
         }
     }
 
@@ -63,10 +66,15 @@ impl Medium {
         let (over, times) = (tanh / inside, tanh * inside);
         let (te, tm) = ((1.0 + air * over).inv(), (eps * air + times).inv());
 
+        let below = self.floor.map_or(Complex64::ONE, |depth| {
+            let returned = (-2.0 * depth * air).exp();
+            (1.0 + returned) / (1.0 - returned)
+        });
+
         let strip = (-k0 * k0 * over * te, air * times * tm);
         let slot = (
-            -k0 * k0 * (air.inv() + eps * (1.0 + eps * air * over) * tm),
-            air + (air + times) * te,
+            -k0 * k0 * (below / air + eps * (1.0 + eps * air * over) * tm),
+            below * air + (air + times) * te,
         );
         let coupling = (-k0 * sech * te, -k0 * eps * air * sech * tm);
         let inverse = square.inv();

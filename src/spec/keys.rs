@@ -38,6 +38,8 @@ const SIZE_OR_ZERO: Kind = Kind::Quantity(Range::new(&LENGTH, 0.0, 100.0, "0 to 
 
 #[rustfmt::skip]
 static COUPLER_KEYS: &[Key] = &[
+    key("format", Kind::Count(Range::new(&COUNT, 1.0, 1e3, "1 to 1000")), "the version of a lock file's format"),
+    key("mask_sha256", Kind::Name, "in a lock file, the checksum of the GDS file that it must give"),
     key("name", Kind::Name, "the name of the output files and of the cell"),
     key("model", Kind::Model, "how dimensions and performance are computed"),
 

@@ -9,6 +9,7 @@ mod derived;
 mod document;
 mod keys;
 mod layers;
+mod lock;
 mod resolve;
 mod source;
 mod tables;
@@ -124,6 +125,8 @@ pub struct Spec {
     pub(crate) layout: LayoutOptions,
     pub(crate) output: OutputOptions,
     pub(crate) floor: Floor,
+    /// In a lock file, the checksum of the GDS file that it was written beside.
+    pub(crate) locked_mask: Option<String>,
     pub(crate) limits: Vec<Limit>,
     /// The density of the planar solver's mesh; 1 is the usual.
     pub(crate) mesh: f64,
@@ -180,6 +183,13 @@ impl Spec {
     #[must_use]
     pub fn with_model(self, model: Model) -> Self {
         Self { model, ..self }
+    }
+
+    /// The same spec with its process rules as warnings, so that a mask that breaks them is still made.
+    #[must_use]
+    pub fn forced(mut self) -> Self {
+        self.process.enforced = false;
+        self
     }
 
     /// Points each problem of `error` at the line of the key that it names or, where the file

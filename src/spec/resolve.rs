@@ -3,10 +3,11 @@
 use super::checked::{Checked, get};
 use super::document::Document;
 use super::layers::{metal, stack, substrate};
+use super::lock::FORMAT;
 use super::tables::{layout, output, process};
 use super::value::Value;
 use super::{Floor, Model, Spec, SweepRange};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::geometry::Pinned;
 use crate::limits::{Figure, Limit};
 use crate::synthesis::Compensation;
@@ -16,6 +17,21 @@ impl Document {
     /// The spec, called `default_name` unless it names itself; or every problem with it.
     pub fn resolve(&self, default_name: &str) -> Result<Spec> {
         let mut keys = Checked::new(self);
+        if let Some(format) = keys
+            .number("format")
+            .filter(|format| *format > FORMAT as f64)
+        {
+            // Its other keys may well be unknown here, and would only hide the cause.
+            let message = format!(
+                "this file has format {format}, and this release reads up to format {FORMAT}"
+            );
+            let mut error = Error::input(message, "install a newer deronde");
+            error.diagnostics[0].location = self
+                .entries
+                .get("format")
+                .and_then(|entry| entry.location.clone());
+            return Err(error);
+        }
         let (frequency, band) = frequency(&mut keys);
         let compensation = get!(keys, "coupler.compensation", Compensation);
         let pinned = pinned(&mut keys, compensation);
@@ -46,6 +62,7 @@ impl Document {
                 layout: layout?,
                 output: output?,
                 floor: Floor::default(),
+                locked_mask: get!(keys, "mask_sha256", Name),
                 limits: Figure::ALL
                     .iter()
                     .filter_map(|&figure| {

@@ -28,6 +28,7 @@ const NEAR_CUTOFF: f64 = 0.8;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct CrossSection {
     stack: Stack,
+    floor: Option<f64>,
 }
 
 /// A mode with the shape of its current or field.
@@ -39,13 +40,22 @@ pub(super) struct Solution {
 
 impl CrossSection {
     pub fn new(stack: Stack) -> Self {
-        Self { stack }
+        Self { stack, floor: None }
+    }
+
+    /// The same with a metal floor at `depth` under the ground.
+    pub fn over_floor(self, depth: f64) -> Self {
+        Self {
+            floor: Some(depth),
+            ..self
+        }
     }
 
     /// The lossless substrate. Air is made a little denser, so that a bound mode exists.
     fn medium(&self, frequency: f64) -> Medium {
         Medium {
             permittivity: self.stack.permittivity.max(1.0001).into(),
+            floor: self.floor,
             ..Medium::new(&self.stack, frequency)
         }
     }

@@ -113,6 +113,28 @@ fn slot_loss_matches_the_coplanar_limit() {
     assert_near(resistance(mode), expected, 0.15);
 }
 
+/// To first order a floor acts through the slot's images in it, which sum to Bessel functions `K0`.
+#[test]
+fn a_distant_floor_lowers_the_permittivity_as_the_slots_images_do() {
+    let (solver, slot, f, depth) = (
+        CrossSection::new(Stack::ideal(9.8, 0.635e-3)),
+        Widths::slotline(50e-6),
+        6e9,
+        8e-3,
+    );
+    let [open, floored] =
+        [solver, solver.over_floor(depth)].map(|solver| solver.odd(slot, f).unwrap());
+    let decay = wavenumber(f) * (open.permittivity - 1.0).sqrt();
+    let k0 = |x: f64| {
+        (0..400)
+            .map(|i| 0.01 * (-x * (0.01 * (f64::from(i) + 0.5)).cosh()).exp())
+            .sum::<f64>()
+    };
+    let images: f64 = (1..4).map(|n| k0(2.0 * f64::from(n) * decay * depth)).sum();
+    let expected = 2.0 / PI * (open.permittivity - 1.0) * images / open.capacitances().1;
+    assert_near(open.permittivity - floored.permittivity, expected, 0.03);
+}
+
 #[test]
 fn leaks_are_refused_and_limits_are_warned_of() {
     let solver = CrossSection::new(Stack::ideal(9.8, 0.635e-3));
