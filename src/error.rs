@@ -49,6 +49,11 @@ impl Diagnostic {
         }
     }
 
+    /// Adds a line to the remedy.
+    pub(crate) fn add_help(&mut self, line: &str) {
+        self.help = format!("{}\n{line}", self.help);
+    }
+
     /// What is wrong.
     pub fn message(&self) -> &str {
         &self.message
@@ -85,6 +90,8 @@ impl fmt::Display for Diagnostic {
 pub struct Error {
     kind: ErrorKind,
     pub(crate) diagnostics: Vec<Diagnostic>,
+    /// For broken process rules, the `.lyrdb` file that shows them.
+    pub(crate) markers: Option<String>,
 }
 
 /// The result of this crate's fallible operations.
@@ -92,7 +99,7 @@ pub type Result<T> = std::result::Result<T, Error>;
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, diagnostics: Vec<Diagnostic>) -> Self {
-        Self { kind, diagnostics }
+        Self { kind, diagnostics, markers: None }
     }
 
     pub(crate) fn input(message: impl Into<String>, help: impl Into<String>) -> Self {

@@ -30,6 +30,7 @@ mod layout;
 mod least_squares;
 mod limits;
 mod lines;
+mod mask;
 mod materials;
 mod mode;
 mod network;

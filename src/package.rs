@@ -4,13 +4,15 @@ mod staging;
 
 use std::path::{Path, PathBuf};
 
+pub(crate) use self::staging::write_file;
 use crate::design::Design;
 use crate::error::Result;
-use crate::export::{dxf, gds, lyp, names, svg, touchstone};
+use crate::export::{dxf, gds, lock, lyp, names, svg, touchstone};
 
 /// The files of a design, in memory. The same design gives the same bytes.
 #[derive(Clone, Debug)]
 pub struct Package {
+    stem: String,
     files: Vec<(String, Vec<u8>)>,
 }
 
@@ -20,21 +22,43 @@ impl Package {
     /// # Errors
     /// If the model has no answer at a frequency of the spec's sweep.
     pub fn new(design: &Design) -> Result<Self> {
-        let (name, layout) = (design.spec().name(), design.layout());
-        let sweep = touchstone::file(design).map_err(|error| design.spec().locate(error))?;
-        let files = [
-            ("gds", gds::file(layout, name)?),
-            ("dxf", dxf::file(layout)?),
-            ("s4p", sweep.into_bytes()),
-            ("svg", svg::file(design).into_bytes()),
-            ("json", design.to_json().into_bytes()),
-            ("lyp", lyp::file().into_bytes()),
+        let (spec, mask) = (design.spec(), design.mask());
+        let stem = names::file_stem(spec.name());
+        let named = |ending: &str, bytes: Vec<u8>| (format!("{stem}.{ending}"), bytes);
+
+        let back = spec.output.mirror_back.then(|| mask.back(spec));
+        let back_panel = back.as_ref().and(design.panel()).map(|panel| panel.back(spec));
+        let mut drawings = vec![("", mask, None)];
+        drawings.extend(back.as_ref().map(|back| ("back.", back, None)));
+        drawings.extend(design.panel().map(|panel| ("panel.", mask, Some(panel))));
+        drawings.extend(back.as_ref().zip(back_panel.as_ref()).map(|(back, panel)| ("panel.back.", back, Some(panel))));
+        let mut files = Vec::new();
+        for (kind, mask, panel) in drawings {
+            files.push(named(&format!("{kind}gds"), gds::file(mask, panel, spec)?));
+            files.push(named(&format!("{kind}dxf"), dxf::file(mask, panel, spec)?));
+        }
+
+        let mut texts = vec![
+            ("s4p", touchstone::file(design).map_err(|error| spec.locate(error))?),
+            ("svg", svg::file(design)),
+            ("json", design.to_json()),
+            ("lyp", lyp::file(&spec.output)),
+            ("lock.toml", lock::file(design, &files[0].1)),
         ];
-        let stem = names::file_stem(name);
-        let named = files.map(|(extension, bytes)| (format!("{stem}.{extension}"), bytes));
-        Ok(Self {
-            files: named.into(),
-        })
+        if !design.violations().is_empty() {
+            texts.push(("lyrdb", design.markers()));
+        }
+        files.extend(texts.into_iter().map(|(ending, text)| named(ending, text.into_bytes())));
+        Ok(Self { stem, files })
+    }
+
+    /// The files in `folder` that another build of this name wrote, and that this package does not replace.
+    pub(crate) fn leftovers(&self, folder: &Path) -> Vec<PathBuf> {
+        let optional = ["back.", "panel.", "panel.back."].into_iter().flat_map(|kind| [format!("{kind}gds"), format!("{kind}dxf")]);
+        let names = optional.chain(["lyrdb".to_owned()]).map(|ending| format!("{}.{ending}", self.stem));
+        let names = names.chain([format!("gerber/{}.gbrjob", self.stem)]);
+        let unclaimed = names.filter(|name| self.files().all(|(own, _)| own != name));
+        unclaimed.map(|name| folder.join(name)).filter(|path| path.exists()).collect()
     }
 
     /// Each file's name, relative to the output folder, and its contents.

@@ -5,11 +5,13 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use serde_json::{Value, json};
 
-use super::output::{Output, table};
+use super::output::Output;
+use super::summary::rule_table;
 use crate::error::{Diagnostic, Error, ErrorKind, Result};
-use crate::export::{json::number, lyrdb};
+use crate::export::{json::{self, number}, lyrdb};
 use crate::import::{self, Library, Wanted};
 use crate::layout::Layer;
+use crate::package::write_file;
 use crate::process::Rule;
 use crate::rules::{self, Broken, Measured, Violation};
 use crate::spec::{Spec, Tone};
@@ -103,26 +105,6 @@ impl Check {
     }
 }
 
-/// Writes the whole file, or leaves what was there.
-fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
-    let write = || {
-        // A pipe or a device must not be replaced.
-        if path.exists() && !path.is_file() {
-            return std::fs::write(path, bytes);
-        }
-        let folder = path
-            .parent()
-            .filter(|folder| !folder.as_os_str().is_empty());
-        let hidden =
-            tempfile::TempDir::with_prefix_in(".deronde-", folder.unwrap_or(Path::new(".")))?;
-        let staged = hidden.path().join("report");
-        std::fs::write(&staged, bytes)?;
-        std::fs::rename(staged, path)
-    };
-    // The cause's own text would name the temporary folder.
-    write().map_err(|cause| Error::io("write", path, &cause.kind().into()))
-}
-
 fn warnings(library: &Library, spec: &Spec, found: &Findings) -> Vec<String> {
     let no_outline = found
         .rules
@@ -137,15 +119,6 @@ fn warnings(library: &Library, spec: &Spec, found: &Findings) -> Vec<String> {
     .filter(|(applies, _)| *applies)
     .map(|(_, text)| text.to_owned())
     .collect()
-}
-
-/// A rule's value in JSON: micrometres, or a count.
-pub(super) fn quantity(rule: Rule, value: f64) -> Value {
-    if rule == Rule::MaxVertices {
-        (value as u64).into()
-    } else {
-        number(value * 1e6)
-    }
 }
 
 impl Findings {
@@ -179,30 +152,11 @@ impl Findings {
     }
 
     fn document(&self, library: &Library, warnings: &[String]) -> Value {
-        let rules = self.rules.iter().map(|it| {
-            json!({
-                "rule": it.rule.name(),
-                "unit": if it.rule == Rule::MaxVertices { "corners" } else { "um" },
-                "limit": quantity(it.rule, it.limit),
-                "worst": it.worst.map(|worst| quantity(it.rule, worst)),
-                "passed": it.passed,
-            })
-        });
+        let rules = self.rules.iter().map(json::rule);
         let violations = self.violations().map(|(cell, it)| {
-            let value = |value| match it.rule {
-                Broken::Process(rule) => quantity(rule, value),
-                _ => Value::Null,
-            };
-            json!({
-                "rule": it.rule.name(),
-                "cell": cell,
-                "layer": it.layer.name(),
-                "x_um": f64::from(it.place.x) / 1e3,
-                "y_um": f64::from(it.place.y) / 1e3,
-                "value": value(it.value),
-                "limit": value(it.limit),
-                "message": it.diagnostic().message(),
-            })
+            let mut violation = json::violation(it);
+            violation["cell"] = cell.into();
+            violation
         });
         json!({
             "passed": self.verdict(library).is_ok(),
@@ -222,50 +176,16 @@ impl Findings {
             cells => format!("{} top cells, up to", cells.len()),
         };
         let [width, height] = self.size.map(crate::units::Length);
-        let tone = if spec.output.ground == Tone::Metal {
-            "metal"
-        } else {
-            "openings"
-        };
+        let tone = spec.output.ground.name();
         let unit = if library.is_dxf {
             format!(", DXF unit {}", spec.output.dxf_unit.name())
         } else {
             String::new()
         };
-        let result = |passed: bool| if passed { "pass" } else { "FAIL" }.to_owned();
-        let valid = self
-            .violations()
-            .all(|(_, it)| matches!(it.rule, Broken::Process(_)));
-        let first = [
-            ["Rule", "Limit", "Worst", "Result"].map(String::from),
-            [
-                "validity".into(),
-                String::new(),
-                String::new(),
-                result(valid),
-            ],
-        ];
-        let rows = self.rules.iter().map(|it| {
-            let (worst, result) = match it.worst.map(|worst| rules::show(it.rule, worst)) {
-                Some(worst) if it.rule == Rule::Grid => (format!("{worst} off"), result(it.passed)),
-                Some(worst) => (worst, result(it.passed)),
-                None => (String::new(), "nothing to measure".to_owned()),
-            };
-            let assumed = if spec.process.is_assumed(it.rule) {
-                " (assumed)"
-            } else {
-                ""
-            };
-            [
-                it.rule.name().to_owned(),
-                rules::show(it.rule, it.limit) + assumed,
-                worst,
-                result,
-            ]
-        });
+        let valid = self.violations().all(|(_, it)| matches!(it.rule, Broken::Process(_)));
         let mut text = format!(
             "{cells} {width} by {height}, ground drawn as {tone}{unit}\n\n{}\n",
-            table(first.into_iter().chain(rows))
+            rule_table(valid, &self.rules, &spec.process)
         );
         if !library.other_layers.is_empty() {
             text += &format!(

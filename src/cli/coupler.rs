@@ -7,9 +7,9 @@ use clap::Args;
 use super::output::Output;
 use super::progress::with_bar;
 use super::summary::summary;
-use crate::error::Result;
-use crate::export::json;
-use crate::package::Package;
+use crate::error::{Error, Result};
+use crate::export::{json, names};
+use crate::package::{Package, write_file};
 use crate::spec::{Model, Spec};
 
 /// Print a coupler's impedances, dimensions and performance; write nothing
@@ -36,27 +36,55 @@ pub(super) struct Build {
     /// The folder to write to. It is made if it is missing
     #[arg(short, long, value_name = "DIR", default_value = "out")]
     output: PathBuf,
+
+    /// Write the mask even if it breaks a process rule
+    #[arg(long)]
+    force: bool,
 }
 
-fn designed(path: &Path, model: Option<Model>, output: &Output) -> Result<crate::Design> {
+/// The spec at `path`, with the model of the command line.
+pub(super) fn read_spec(path: &Path, model: Option<Model>) -> Result<Spec> {
     let spec = Spec::from_file(path)?;
     let model = model.unwrap_or(spec.model());
-    let design = with_bar(|progress| crate::Design::new(&spec.with_model(model), progress))?;
+    Ok(spec.with_model(model))
+}
+
+/// Designs with a progress bar, and tells the warnings.
+pub(super) fn designed(spec: &Spec, output: &Output) -> Result<crate::Design> {
+    let design = with_bar(|progress| crate::Design::new(spec, progress))?;
     output.warnings(design.warnings());
     Ok(design)
 }
 
 impl Design {
     pub fn run(self, model: Option<Model>, output: &Output) -> Result<()> {
-        let design = designed(&self.spec, model, output)?;
+        let design = designed(&read_spec(&self.spec, model)?, output)?;
         output.result(|| json::design(&design), || summary(&design))
     }
 }
 
 impl Build {
+    /// Writes the markers of broken rules, and says where they are.
+    fn with_markers(&self, spec: &Spec, mut error: Error) -> Error {
+        if let Some(markers) = error.markers.take() {
+            let path = self.output.join(format!("{}.lyrdb", names::file_stem(spec.name())));
+            match write_file(&path, markers.as_bytes()) {
+                Ok(()) => error.diagnostics[0].add_help(&format!("no mask was written; {} marks the place for KLayout", path.display())),
+                Err(failure) => error.diagnostics.extend(failure.diagnostics),
+            }
+        }
+        error
+    }
+
     pub fn run(self, model: Option<Model>, output: &Output) -> Result<()> {
-        let design = designed(&self.spec, model, output)?;
-        let written = Package::new(&design)?.write_to(&self.output)?;
+        let spec = read_spec(&self.spec, model)?;
+        let spec = if self.force { spec.forced() } else { spec };
+        let design = designed(&spec, output).map_err(|error| self.with_markers(&spec, error))?;
+        let package = Package::new(&design)?;
+        let written = package.write_to(&self.output)?;
+        for path in package.leftovers(&self.output) {
+            output.warnings(&[format!("{} is left from an earlier build, and does not belong to this one", path.display())]);
+        }
         let files: Vec<String> = written
             .iter()
             .map(|path| path.display().to_string())

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::check::quantity;
+use crate::export::json::quantity;
 use super::output::{Output, bullets, table};
 use crate::error::Result;
 use crate::export::json::number;

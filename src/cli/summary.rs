@@ -5,6 +5,8 @@ use crate::design::{Design, Losses};
 use crate::geometry::Geometry;
 use crate::limits::Limit;
 use crate::network::{SMatrix, coupling_span, worst};
+use crate::process::{Process, Rule};
+use crate::rules::{self, Measured};
 use crate::spec::Spec;
 use crate::synthesis::Synthesis;
 use crate::units::{Frequency, Impedance, Length, significant};
@@ -43,6 +45,12 @@ pub(super) fn summary(design: &Design) -> String {
     if !design.band().is_empty() {
         sections.push(format!("Across the band\n{}", band(design.band())));
     }
+    let process = &design.spec().process;
+    if process.has_rules() {
+        let name = process.preset.map_or(String::new(), |preset| format!(", {}", preset.name));
+        sections.push(format!("Process{name}\n{}", rule_table(true, &design.rule_results(), process)));
+    }
+    sections.push(format!("Mounting\n{}", mounting(design)));
     sections.push(format!("Notes\n{}", bullets(&design.notes())));
     sections.join("\n")
 }
@@ -251,4 +259,35 @@ fn band(response: &[SMatrix]) -> String {
             format!("at least {:.1} dB", worst(response, SMatrix::isolation_db)),
         ),
     ])
+}
+
+/// Each rule with its limit, the mask's worst value and the result. `valid` is whether the polygons are sound.
+pub(super) fn rule_table(valid: bool, measured: &[Measured], process: &Process) -> String {
+    let result = |passed: bool| if passed { "pass" } else { "FAIL" }.to_owned();
+    let first = [
+        ["Rule", "Limit", "Worst", "Result"].map(String::from),
+        ["validity".into(), String::new(), String::new(), result(valid)],
+    ];
+    let rows = measured.iter().map(|it| {
+        let (worst, result) = match it.worst.map(|worst| rules::show(it.rule, worst)) {
+            Some(worst) if it.rule == Rule::Grid => (format!("{worst} off"), result(it.passed)),
+            Some(worst) => (worst, result(it.passed)),
+            None => (String::new(), "nothing to measure".to_owned()),
+        };
+        let assumed = if process.is_assumed(it.rule) { " (assumed)" } else { "" };
+        [it.rule.name().to_owned(), rules::show(it.rule, it.limit) + assumed, worst, result]
+    });
+    table(first.into_iter().chain(rows))
+}
+
+fn mounting(design: &Design) -> String {
+    let relief = design.relief();
+    let depth = relief.depth.map_or("no depth can be given, as the slot guides no wave".to_owned(), |depth| format!("at least {} deep", Length(depth)));
+    let mut rows = vec![("Relief in the carrier", format!("{:.3} by {:.3}, {depth}", Length(relief.length), Length(relief.width)))];
+    if let Some(outline) = design.layout().outline() {
+        let [width, height] = [outline.max.x, outline.max.y].map(|half| crate::layout::from_grid(2 * half));
+        rows.push(("Board", format!("{width} by {height}")));
+    }
+    rows.extend(design.panel().map(|panel| ("Boards on the blank", format!("{} by {}", panel.columns, panel.rows))));
+    labelled(rows)
 }

@@ -1,22 +1,30 @@
 //! A finished design: dimensions, mask and predicted performance.
 
+mod drawing;
 mod notes;
 mod performance;
+mod relief;
 mod verdict;
 
+use std::sync::OnceLock;
+
+use self::drawing::Drawing;
 pub use self::performance::Losses;
+pub(crate) use self::relief::Relief;
 use self::performance::{Performance, range_around, survey};
-use crate::dimension::{Dimensions, dimension};
+use crate::dimension::Dimensions;
 use crate::error::{Error, Result};
 use crate::geometry::Geometry;
-use crate::layout::{GRID, Layout, check_drawable};
+use crate::layout::{Layout, check_drawable};
 use crate::limits::Limit;
+use crate::mask::{Mask, Panel};
 use crate::network::SMatrix;
+use crate::rules::{self, Measured, Violation};
 use crate::progress::Progress;
 use crate::simulation::Simulation;
 use crate::spec::{Model, Spec};
 use crate::synthesis::Synthesis;
-use crate::units::Frequency;
+use crate::units::{Frequency, Length};
 
 /// Designs the coupler of `spec`, or analyses it if every dimension is pinned.
 ///
@@ -37,10 +45,10 @@ pub(crate) struct Baseline {
 /// A coupler with all its dimensions. Its performance is that of the mask as drawn on the grid.
 #[derive(Clone, Debug)]
 pub struct Design {
-    spec: Spec,
+    drawing: Drawing,
     synthesis: Synthesis,
-    geometry: Geometry,
-    layout: Layout,
+    /// Found when first asked for, since it takes longer than a whole closed-form design.
+    relief: OnceLock<Relief>,
     baseline: Option<Baseline>,
     performance: Performance,
     band: Vec<SMatrix>,
@@ -50,19 +58,18 @@ pub struct Design {
 
 impl Design {
     pub(crate) fn new(spec: &Spec, progress: Progress<'_>) -> Result<Self> {
-        let design = dimension(spec, progress)
-            .and_then(|dimensions| Self::analyse(spec, &dimensions, progress));
+        let design = Drawing::find(spec, progress).and_then(|(drawing, dimensions)| Self::analyse(drawing, &dimensions, progress));
         design.map_err(|error| spec.locate(error))
     }
 
-    fn analyse(spec: &Spec, dimensions: &Dimensions, progress: Progress<'_>) -> Result<Self> {
-        let geometry = dimensions.geometry.snapped(GRID);
-        let layout = Layout::draw(&geometry, spec)?;
+    fn analyse(drawing: Drawing, dimensions: &Dimensions, progress: Progress<'_>) -> Result<Self> {
+        let (spec, geometry) = (&drawing.spec.clone(), drawing.geometry);
         let mut warnings = spec.warnings.clone();
+        warnings.extend(drawing.warnings());
         warnings.extend(verdict::line_doubts(spec, &geometry)?);
         progress.report("sweeping the finished mask", 0.7);
         let baseline = (spec.model == Model::FullWave && !spec.is_analysis()).then(|| {
-            let geometry = dimensions.paper.geometry.snapped(GRID);
+            let geometry = dimensions.paper.geometry.snapped(spec.process.grid());
             let simulation = check_drawable(&geometry)
                 .and_then(|()| Simulation::new(spec, geometry, spec.frequency));
             Baseline {
@@ -71,10 +78,9 @@ impl Design {
             }
         });
         let mut design = Self {
-            spec: spec.clone(),
+            drawing,
             synthesis: dimensions.paper.synthesis,
-            geometry,
-            layout,
+            relief: OnceLock::new(),
             baseline,
             performance: Performance::new(spec, geometry)?,
             band: Vec::new(),
@@ -104,7 +110,7 @@ impl Design {
 
     /// The spec that this design answers.
     pub fn spec(&self) -> &Spec {
-        &self.spec
+        &self.drawing.spec
     }
 
     /// The paper's impedances and permittivities, before any full-wave correction.
@@ -114,12 +120,45 @@ impl Design {
 
     /// The dimensions, as drawn.
     pub fn geometry(&self) -> &Geometry {
-        &self.geometry
+        &self.drawing.geometry
     }
 
     /// The mask.
     pub fn layout(&self) -> &Layout {
-        &self.layout
+        &self.drawing.layout
+    }
+
+    /// The polygons as they are written.
+    pub(crate) fn mask(&self) -> &Mask {
+        &self.drawing.mask
+    }
+
+    pub(crate) fn panel(&self) -> Option<&Panel> {
+        self.drawing.panel.as_ref()
+    }
+
+    /// How the mask stands against each rule of the process.
+    pub(crate) fn rule_results(&self) -> Vec<Measured> {
+        rules::measure(&self.mask().artwork(self.spec()), &self.spec().process)
+    }
+
+    /// The rules that a forced mask breaks.
+    pub(crate) fn violations(&self) -> &[Violation] {
+        &self.drawing.violations
+    }
+
+    pub(crate) fn markers(&self) -> String {
+        self.drawing.markers()
+    }
+
+    pub(crate) fn relief(&self) -> Relief {
+        *self.relief.get_or_init(|| Relief::new(self.spec(), self.geometry(), self.layout()))
+    }
+
+    /// The least depth of the relief that a metal carrier needs under the keep-out.
+    /// `None` where the slot guides no wave.
+    pub fn relief_depth(&self) -> Option<Length> {
+        self.relief().depth.map(Length)
     }
 
     pub(crate) fn baseline(&self) -> Option<&Baseline> {
@@ -152,7 +191,7 @@ impl Design {
 
     /// The coupling that was asked for, or else the one at the centre.
     pub(crate) fn nominal_coupling(&self) -> f64 {
-        self.spec.coupling.unwrap_or(self.center().coupling_db())
+        self.spec().coupling.unwrap_or(self.center().coupling_db())
     }
 
     /// The frequencies around the centre within which the spec's limits hold. Where it states none,
@@ -182,8 +221,8 @@ impl Design {
     /// # Errors
     /// If the model has no answer at one of them.
     pub fn sweep(&self) -> Result<Vec<SMatrix>> {
-        self.response(&self.spec.sweep.frequencies())
-            .map_err(|error| self.spec.locate(error.about("sweep.stop")))
+        self.response(&self.spec().sweep.frequencies())
+            .map_err(|error| self.spec().locate(error.about("sweep.stop")))
     }
 
     /// The response at rising `frequencies`.
@@ -191,7 +230,7 @@ impl Design {
         let (Some(&first), Some(&last)) = (frequencies.first(), frequencies.last()) else {
             return Ok(Vec::new());
         };
-        let simulation = || Simulation::new(&self.spec, self.geometry, last);
+        let simulation = || Simulation::new(self.spec(), *self.geometry(), last);
         let Some(surveyed) = &self.performance.interpolant else {
             let simulation = simulation()?;
             return frequencies
@@ -199,7 +238,7 @@ impl Design {
                 .map(|f| simulation.s_matrix(*f))
                 .collect();
         };
-        let range = survey(&self.spec);
+        let range = survey(self.spec());
         let fresh;
         let interpolant =
             if first >= range.start * (1.0 - 1e-9) && last <= range.stop * (1.0 + 1e-9) {

@@ -3,10 +3,10 @@
 use super::Design;
 use crate::simulation::line_model;
 use crate::spec::Model;
-use crate::units::{Frequency, Impedance};
+use crate::units::{Frequency, Impedance, Length};
 
 pub(super) fn assumptions(design: &Design) -> Vec<String> {
-    let spec = &design.spec;
+    let spec = design.spec();
     let mut notes = vec![match spec.model {
         Model::ClosedForm => "The closed-form model is lossless, with ideal junctions and disks. Simulated whole, its masks couple \
                               0.5 to 2.5 dB more tightly than it predicts: order a mask only from the full-wave model."
@@ -24,7 +24,7 @@ pub(super) fn assumptions(design: &Design) -> Vec<String> {
     if spec.model == Model::ClosedForm {
         let lines = line_model(spec.model, spec.stack, spec.frequency);
         for (end, frequency) in [("start", spec.sweep.start), ("end", spec.sweep.stop)] {
-            let doubt = match lines.doubts(design.geometry.section(), frequency) {
+            let doubt = match lines.doubts(design.geometry().section(), frequency) {
                 Ok(doubts) => doubts
                     .into_iter()
                     .find(|doubt| !design.warnings.contains(doubt)),
@@ -45,10 +45,18 @@ pub(super) fn assumptions(design: &Design) -> Vec<String> {
                 .to_owned(),
         );
     }
-    if design.geometry.capacitance.is_some() {
+    if design.geometry().capacitance.is_some() {
         notes.push("The capacitors are ideal: choose parts whose apparent capacitance at this frequency is the one given.".to_owned());
     }
-    notes.push("No process is given: the geometry is checked for validity only.".to_owned());
+    if !spec.process.has_rules() {
+        notes.push("No process is given: the geometry is checked for validity only.".to_owned());
+    }
+    if spec.lead > 0.0 {
+        notes.push(format!(
+            "The last {:.3} of each feed is a uniform line, without the effects of bends or connectors.",
+            Length(spec.lead)
+        ));
+    }
     notes.push(format!(
         "S-parameters are simulated, not measured. They refer to the mask's four ports and to {}.",
         Impedance(spec.impedance)

@@ -3,8 +3,7 @@
 use crate::error::Result;
 use crate::geometry::Geometry;
 use crate::network::{Reflections, SMatrix};
-use crate::simulation::Simulation;
-use crate::solver::Interpolant;
+use crate::simulation::{Simulation, Sweep};
 use crate::spec::{Model, Spec, SweepRange};
 use crate::stack::Stack;
 
@@ -29,7 +28,7 @@ pub(super) struct Performance {
     pub center: SMatrix,
     pub losses: Losses,
     /// The response across [`survey`]. `None` where the model is quicker than an interpolant.
-    pub interpolant: Option<Interpolant<4>>,
+    pub interpolant: Option<Sweep>,
     pub unknowns: Option<usize>,
 }
 

@@ -2,6 +2,7 @@
 
 use crate::constants::wavenumber;
 use crate::geometry::Geometry;
+use crate::layout::{Bounds, Layer, Layout, Polygon, from_grid};
 use crate::lines::{LineModel, Widths};
 use crate::roots;
 use crate::solver::CrossSection;
@@ -9,6 +10,22 @@ use crate::spec::Spec;
 
 /// The most that a floor may change the slot mode's impedance or effective permittivity.
 const DISTURBANCE: f64 = 0.01;
+
+/// The pocket that a carrier needs under the slot, in metres.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Relief {
+    /// Along the slot.
+    pub length: f64,
+    pub width: f64,
+    pub depth: Option<f64>,
+}
+
+impl Relief {
+    pub(super) fn new(spec: &Spec, geometry: &Geometry, layout: &Layout) -> Self {
+        let corner = Bounds::around(layout.polygons(Layer::KeepOut).flat_map(Polygon::points).copied()).max;
+        Self { length: 2.0 * from_grid(corner.x).0, width: 2.0 * from_grid(corner.y).0, depth: depth(spec, geometry) }
+    }
+}
 
 /// The distance in which a slot mode's field falls by `1/e` in air, at the spec's lowest frequency.
 fn decay_length(spec: &Spec, permittivity: f64) -> f64 {
@@ -34,7 +51,7 @@ pub(super) fn margin(spec: &Spec, geometry: &Geometry, slot_permittivity: f64) -
 
 /// The least depth of a metal floor under the slot, and at least the disks' radius.
 /// `None` where the slot guides no wave.
-pub(super) fn depth(spec: &Spec, geometry: &Geometry) -> Option<f64> {
+fn depth(spec: &Spec, geometry: &Geometry) -> Option<f64> {
     // Where the strip does not cover it, the slot's field reaches furthest.
     let (slot, frequency) = (Widths::slotline(geometry.slot_width), lowest_frequency(spec));
     let open = CrossSection::new(spec.stack).odd(slot, frequency).ok()?;

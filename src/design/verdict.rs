@@ -4,6 +4,7 @@ use super::Design;
 use crate::constants::C0;
 use crate::dimension::{COUPLING_TOLERANCE_DB, Dimension, Goal};
 use crate::error::{Error, ErrorKind, Result};
+use crate::export::{checksum, gds};
 use crate::geometry::Geometry;
 use crate::lines::Widths;
 use crate::simulation::line_model;
@@ -50,10 +51,19 @@ pub(super) fn line_doubts(spec: &Spec, geometry: &Geometry) -> Result<Vec<String
 
 /// Warnings about the design, or an error if it misses its coupling or a stated limit.
 pub(super) fn judge(design: &Design, at_limits: &[(Dimension, bool)]) -> Result<Vec<String>> {
-    let spec = &design.spec;
+    let spec = design.spec();
     let mut warnings = Vec::from_iter(coupling_miss(design)?);
     let cause = cause_of_mismatch(design, at_limits);
-    check_limits(design, &cause)?;
+    match (check_limits(design, &cause), &spec.locked_mask) {
+        // A lock file must give its mask, whatever a later solver thinks of it.
+        (Err(missed), Some(_)) => warnings.extend(missed.diagnostics.iter().map(|it| it.message().to_owned())),
+        (checked, _) => checked?,
+    }
+    if let Some(expected) = &spec.locked_mask
+        && !checksum(&gds::file(design.mask(), None, spec)?).eq_ignore_ascii_case(expected)
+    {
+        warnings.push("the mask differs from the one that mask_sha256 names: the lock file was edited, and this is a new mask".to_owned());
+    }
     if !spec.is_analysis() {
         warnings.extend(poor_match(design, &cause)?);
     }
@@ -62,7 +72,7 @@ pub(super) fn judge(design: &Design, at_limits: &[(Dimension, bool)]) -> Result<
     } else {
         warnings.extend(unmodelled_disks(design));
     }
-    let slot = design.geometry.slot_width;
+    let slot = design.geometry().slot_width;
     if slot < spec.stack.thickness || slot < NARROWEST_ETCH && spec.floor.gap == 0.0 {
         warnings.push(format!(
             "the slot is only {:.3} wide{}: ask the fab whether it can be made",
@@ -78,7 +88,7 @@ pub(super) fn judge(design: &Design, at_limits: &[(Dimension, bool)]) -> Result<
 }
 
 fn coupling_miss(design: &Design) -> Result<Option<String>> {
-    let spec = &design.spec;
+    let spec = design.spec();
     let Some(goal) = Goal::of(spec) else {
         return Ok(None);
     };
@@ -113,7 +123,7 @@ fn coupling_miss(design: &Design) -> Result<Option<String>> {
 fn check_limits(design: &Design, cause: &str) -> Result<()> {
     let (response, coupling) = (design.judged(), design.nominal_coupling());
     let broken = design
-        .spec
+        .spec()
         .limits
         .iter()
         .filter(|limit| response.iter().any(|s| limit.margin(s, coupling) < 0.0));
@@ -125,7 +135,7 @@ fn check_limits(design: &Design, cause: &str) -> Result<()> {
             );
             let mut help =
                 String::from("relax the limit, or try a narrower band or another substrate");
-            if !limit.figure.is_ceiling() && !design.spec.is_analysis() {
+            if !limit.figure.is_ceiling() && !design.spec().is_analysis() {
                 help += &format!(": {cause}");
             }
             Error::unmet(message, help)
@@ -141,7 +151,7 @@ fn check_limits(design: &Design, cause: &str) -> Result<()> {
 }
 
 fn cause_of_mismatch(design: &Design, at_limits: &[(Dimension, bool)]) -> String {
-    let (spec, radiated) = (&design.spec, design.losses().radiated_share);
+    let (spec, radiated) = (design.spec(), design.losses().radiated_share);
     // Power that one symmetry class loses cannot be cancelled at ports 1 and 4 together.
     let from_radiation = (1.0 - (1.0 - 4.0 * radiated).max(0.0).sqrt()) / 4.0;
     let leak = design.center().entries[0][0]
@@ -178,7 +188,7 @@ fn cause_of_mismatch(design: &Design, at_limits: &[(Dimension, bool)]) -> String
 }
 
 fn poor_match(design: &Design, cause: &str) -> Result<Option<String>> {
-    let spec = &design.spec;
+    let spec = design.spec();
     let (response, usual, place) = match spec.compensation_frequency {
         None if spec.band.is_some() => (
             design.band.clone(),
@@ -212,7 +222,7 @@ fn weak_coupler(design: &Design) -> Option<String> {
 
 /// Where the disks are far from the ideal opens that the paper's circuit takes them for.
 fn unmodelled_disks(design: &Design) -> Vec<String> {
-    let (spec, geometry) = (&design.spec, &design.geometry);
+    let (spec, geometry) = (design.spec(), design.geometry());
     let mut warnings = Vec::new();
     let clearance = geometry.compensation_length - geometry.reference_offset;
     if clearance < spec.stack.height / 4.0 {

@@ -19,6 +19,9 @@ use crate::spec::{Model, Spec};
 /// With less return loss or isolation than this, a mask is no coupler, whatever its coupling.
 const WORKING_LEAK_DB: f64 = 10.0;
 
+/// A change of the slot's width by this part moves the coupling by under 0.01 dB.
+const NEGLIGIBLE_ROUNDING: f64 = 0.002;
+
 /// Dimensions, and how they came about.
 #[derive(Clone, Debug)]
 pub(crate) struct Dimensions {
@@ -31,6 +34,21 @@ pub(crate) struct Dimensions {
 
 /// Finds every dimension that `spec` leaves open, or says why none meet it and what would.
 pub(crate) fn dimension(spec: &Spec, progress: Progress<'_>) -> Result<Dimensions> {
+    let found = off_grid(spec, progress)?;
+    let snapped = found.geometry.snapped(spec.process.grid());
+    if spec.pinned.slot_width.is_some() || (snapped.slot_width / found.geometry.slot_width - 1.0).abs() < NEGLIGIBLE_ROUNDING {
+        return Ok(found);
+    }
+    // The grid is coarse beside the slot, so the larger dimensions make up for its rounding.
+    let mut rounded = spec.clone();
+    rounded.pinned.slot_width = Some(snapped.slot_width);
+    Ok(match off_grid(&rounded, progress) {
+        Ok(again) => Dimensions { paper: found.paper, ..again },
+        Err(_) => found,
+    })
+}
+
+fn off_grid(spec: &Spec, progress: Progress<'_>) -> Result<Dimensions> {
     progress.report("finding the paper's design", 0.0);
     let lines = line_model(spec.model, spec.stack, spec.frequency);
     let paper = paper::size(spec, &*lines)?;

@@ -1,83 +1,91 @@
-//! DXF R12 in micrometres, with closed polylines of zero width.
+//! DXF R12, with closed polylines of zero width.
 
-use dxf::entities::{Entity, EntityType, Polyline, Text, Vertex};
+use dxf::entities::{Entity, EntityType, Insert, Polyline, Text, Vertex};
 use dxf::enums::AcadVersion;
-use dxf::{Color, Drawing, tables};
+use dxf::{Block, Color, Drawing, tables};
 
 use super::encoding_failed;
 use super::layers::style;
 use crate::error::Result;
-use crate::layout::{Bounds, Label, Layer, Layout, Point, Polygon};
+use crate::layout::{Bounds, Label, Point};
+use crate::mask::{Mask, Panel};
+use crate::spec::{OutputOptions, Spec};
 
-/// R12 has no header variable for the unit, so a note states it.
-const UNIT_NOTE: &str = "Unit: 1 um (micrometre).";
 /// The window that opens on the drawing, as a multiple of the drawing's size.
 const VIEW_MARGIN: f64 = 1.2;
+/// The block that a panel repeats.
+const BOARD: &str = "BOARD";
 
-pub(crate) fn file(layout: &Layout) -> Result<Vec<u8>> {
+/// The drawing of `mask`, or else of the `panel` of it.
+pub(crate) fn file(mask: &Mask, panel: Option<&Panel>, spec: &Spec) -> Result<Vec<u8>> {
+    let options = &spec.output;
     let mut drawing = Drawing::new();
     drawing.header.version = AcadVersion::R12;
     drawing.header.handles_enabled = false;
-    for layer in Layer::ALL {
-        drawing.add_layer(tables::Layer {
-            name: layer.name().to_owned(),
-            color: Color::from_index(style(layer).dxf_color),
-            ..tables::Layer::default()
-        });
-        for polygon in layout.polygons(layer) {
-            let polyline = polyline(&mut drawing, polygon);
-            add(&mut drawing, layer, polyline);
-        }
+    for (layer, id) in options.layers() {
+        drawing.add_layer(tables::Layer { name: id.name.clone(), color: Color::from_index(style(layer).dxf_color), ..tables::Layer::default() });
     }
-    let unit = layout.footnote(UNIT_NOTE);
-    for label in layout.labels().iter().chain([&unit]) {
-        add(&mut drawing, label.layer, text(label));
+    let top = panel.map_or(mask, |panel| &panel.surround);
+    // R12 has no header variable for the unit.
+    let unit = top.footnote(format!("Unit: 1 {}.", options.dxf_unit.name()));
+    let mut all = entities(&mut drawing, top, options);
+    all.extend(text(&unit, options));
+    if let Some(panel) = panel {
+        let entities = entities(&mut drawing, mask, options);
+        drawing.add_block(Block { name: BOARD.to_owned(), layer: "0".to_owned(), entities, ..Block::default() });
+        let insert = |at| Insert { name: BOARD.to_owned(), location: location(at, options), ..Insert::default() };
+        all.extend(panel.places().map(|at| Entity::new(EntityType::Insert(insert(at)))));
     }
-    let Bounds { min, max } = layout.bounds();
-    frame(&mut drawing, Bounds::around([min, max, unit.at]));
+    for entity in all {
+        drawing.add_entity(entity);
+    }
+    let Bounds { min, max } = top.extent();
+    frame(&mut drawing, location(Point::new(min.x, unit.at.y), options), location(max, options));
 
     let mut bytes = Vec::new();
-    drawing
-        .save(&mut bytes)
-        .map_err(|cause| encoding_failed("DXF", cause))?;
+    drawing.save(&mut bytes).map_err(|cause| encoding_failed("DXF", cause))?;
     Ok(corrected(&String::from_utf8_lossy(&bytes)).into_bytes())
 }
 
-fn units(nanometers: i32) -> f64 {
-    f64::from(nanometers) / 1e3
+fn location(point: Point, options: &OutputOptions) -> dxf::Point {
+    let unit = options.dxf_unit.nanometers();
+    dxf::Point::new(f64::from(point.x) / unit, f64::from(point.y) / unit, 0.0)
 }
 
-fn location(point: Point) -> dxf::Point {
-    dxf::Point::new(units(point.x), units(point.y), 0.0)
-}
-
-fn add(drawing: &mut Drawing, layer: Layer, shape: EntityType) {
+fn on_layer(name: &str, shape: EntityType) -> Entity {
     let mut entity = Entity::new(shape);
-    entity.common.layer = layer.name().to_owned();
-    drawing.add_entity(entity);
+    entity.common.layer = name.to_owned();
+    entity
 }
 
-fn polyline(drawing: &mut Drawing, polygon: &Polygon) -> EntityType {
-    let mut polyline = Polyline::default();
-    polyline.set_is_closed(true);
-    for &point in polygon.points() {
-        polyline.add_vertex(drawing, Vertex::new(location(point)));
+fn entities(drawing: &mut Drawing, mask: &Mask, options: &OutputOptions) -> Vec<Entity> {
+    let mut entities = Vec::new();
+    for (layer, id) in options.layers() {
+        for polygon in mask.polygons(layer) {
+            let mut polyline = Polyline::default();
+            polyline.set_is_closed(true);
+            for &point in polygon.points() {
+                polyline.add_vertex(drawing, Vertex::new(location(point, options)));
+            }
+            entities.push(on_layer(&id.name, EntityType::Polyline(polyline)));
+        }
     }
-    EntityType::Polyline(polyline)
+    entities.extend(mask.labels().iter().filter_map(|label| text(label, options)));
+    entities
 }
 
-fn text(label: &Label) -> EntityType {
-    EntityType::Text(Text {
+fn text(label: &Label, options: &OutputOptions) -> Option<Entity> {
+    let text = Text {
         value: label.text.clone(),
-        location: location(label.at),
-        text_height: units(label.height),
+        location: location(label.at, options),
+        text_height: f64::from(label.height) / options.dxf_unit.nanometers(),
         ..Text::default()
-    })
+    };
+    Some(on_layer(&options.layer(label.layer)?.name, EntityType::Text(text)))
 }
 
 /// Sets the extents, and the view in which CAD programs open the file.
-fn frame(drawing: &mut Drawing, bounds: Bounds) {
-    let (min, max) = (location(bounds.min), location(bounds.max));
+fn frame(drawing: &mut Drawing, min: dxf::Point, max: dxf::Point) {
     while drawing.remove_view_port(0).is_some() {}
     drawing.add_view_port(tables::ViewPort {
         name: "*ACTIVE".to_owned(),

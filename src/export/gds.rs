@@ -1,15 +1,16 @@
 //! GDSII, with a user unit of 1 um on a 1 nm grid.
 
 use gds21::{
-    GdsBoundary, GdsDateTime, GdsElement, GdsLibrary, GdsPoint, GdsPresentation, GdsStrans,
+    GdsArrayRef, GdsBoundary, GdsDateTime, GdsElement, GdsLibrary, GdsPoint, GdsPresentation, GdsStrans,
     GdsStruct, GdsTextElem, GdsUnits,
 };
 
 use super::encoding_failed;
-use super::layers::style;
 use super::names::cell_name;
 use crate::error::Result;
-use crate::layout::{GRID, Label, Layer, Layout, Polygon, from_grid};
+use crate::layout::{GRID, Label, Polygon, from_grid};
+use crate::mask::{Mask, Panel};
+use crate::spec::{LayerId, OutputOptions, Spec};
 
 /// Stands for every date, so that the same mask is the same bytes. Years count from 1900.
 const DATE: GdsDateTime = GdsDateTime {
@@ -23,9 +24,22 @@ const DATE: GdsDateTime = GdsDateTime {
 /// Text is anchored at its bottom left corner.
 const BOTTOM_LEFT: GdsPresentation = GdsPresentation(0, 0b1000);
 
-/// A library whose one cell is `layout`. Both are called after `name`.
-pub(crate) fn file(layout: &Layout, name: &str) -> Result<Vec<u8>> {
-    library(name, vec![cell(layout, name)])
+/// A library whose one top cell is `mask`, or else the `panel` of it.
+pub(crate) fn file(mask: &Mask, panel: Option<&Panel>, spec: &Spec) -> Result<Vec<u8>> {
+    let mut cells = vec![cell(mask, &spec.output, cell_name(&spec.name))];
+    if let Some(panel) = panel {
+        let mut top = cell(&panel.surround, &spec.output, cell_name(&format!("{}_panel", spec.name)));
+        let corners = [(0, 0), (panel.columns, 0), (0, panel.rows)].map(|(column, row)| panel.place(column, row));
+        top.elems.push(GdsElement::GdsArrayRef(GdsArrayRef {
+            name: cells[0].name.clone(),
+            xy: corners.map(|corner| GdsPoint::new(corner.x, corner.y)),
+            cols: panel.columns as i16,
+            rows: panel.rows as i16,
+            ..GdsArrayRef::default()
+        }));
+        cells.push(top);
+    }
+    library(&spec.name, cells)
 }
 
 fn library(name: &str, cells: Vec<GdsStruct>) -> Result<Vec<u8>> {
@@ -41,25 +55,20 @@ fn library(name: &str, cells: Vec<GdsStruct>) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-fn cell(layout: &Layout, name: &str) -> GdsStruct {
-    let mut cell = GdsStruct::new(cell_name(name));
-    for layer in Layer::ALL {
-        cell.elems.extend(
-            layout
-                .polygons(layer)
-                .map(|polygon| boundary(layer, polygon)),
-        );
+fn cell(mask: &Mask, options: &OutputOptions, name: String) -> GdsStruct {
+    let mut cell = GdsStruct::new(name);
+    for (layer, id) in options.layers() {
+        cell.elems.extend(mask.polygons(layer).iter().map(|polygon| boundary(id, polygon)));
     }
-    cell.elems.extend(layout.labels().iter().map(text));
+    cell.elems.extend(mask.labels().iter().filter_map(|label| Some(text(options.layer(label.layer)?, label))));
     cell
 }
 
-fn boundary(layer: Layer, polygon: &Polygon) -> GdsElement {
-    let (layer, datatype) = style(layer).gds;
+fn boundary(id: &LayerId, polygon: &Polygon) -> GdsElement {
     let closed = polygon.points().iter().chain(polygon.points().first());
     GdsElement::GdsBoundary(GdsBoundary {
-        layer,
-        datatype,
+        layer: id.number,
+        datatype: id.datatype,
         xy: closed
             .map(|point| GdsPoint::new(point.x, point.y))
             .collect(),
@@ -67,12 +76,11 @@ fn boundary(layer: Layer, polygon: &Polygon) -> GdsElement {
     })
 }
 
-fn text(label: &Label) -> GdsElement {
-    let (layer, texttype) = style(label.layer).gds;
+fn text(id: &LayerId, label: &Label) -> GdsElement {
     GdsElement::GdsTextElem(GdsTextElem {
         string: label.text.clone(),
-        layer,
-        texttype,
+        layer: id.number,
+        texttype: id.datatype,
         xy: GdsPoint::new(label.at.x, label.at.y),
         presentation: Some(BOTTOM_LEFT),
         strans: Some(GdsStrans {

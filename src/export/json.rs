@@ -4,6 +4,9 @@ use serde_json::{Value, json};
 
 use crate::design::{Design, Losses};
 use crate::geometry::Geometry;
+use crate::layout::from_grid;
+use crate::process::Rule;
+use crate::rules::{Broken, Measured, Violation};
 use crate::network::{SMatrix, coupling_span, worst};
 use crate::spec::Spec;
 use crate::synthesis::Synthesis;
@@ -28,7 +31,7 @@ fn um(length: Length) -> Value {
 }
 
 pub(crate) fn design(design: &Design) -> Value {
-    let spec = design.spec();
+    let (spec, relief) = (design.spec(), design.relief());
     let ports = design.layout().ports().iter().map(|port| {
         json!({
             "name": port.name(),
@@ -50,6 +53,8 @@ pub(crate) fn design(design: &Design) -> Value {
         "ports": ports.collect::<Value>(),
         "center": performance(design.center()),
         "losses": losses(design.losses()),
+        "process": process(design),
+        "relief": { "length_um": um(Length(relief.length)), "width_um": um(Length(relief.width)), "depth_um": relief.depth.map(Length).map(um) },
         "usable_band_ghz": design.usable_band().map(|(low, high)| [number(low.ghz()), number(high.ghz())]),
     });
     if let Some(capacitance) = design.geometry().capacitance() {
@@ -58,10 +63,52 @@ pub(crate) fn design(design: &Design) -> Value {
     if let Some(paper) = design.baseline() {
         document["paper"] = json!({ "geometry": geometry(&paper.geometry), "center": paper.center.as_ref().map(performance) });
     }
+    if let Some(panel) = design.panel() {
+        document["panel"] = json!({ "columns": panel.columns, "rows": panel.rows, "pitch_um": panel.pitch.map(|nm| um(from_grid(nm))) });
+    }
     if spec.band.is_some() {
         document["band"] = band(design.band());
     }
     document
+}
+
+fn process(design: &Design) -> Value {
+    json!({
+        "preset": design.spec().process.preset.map(|preset| preset.name),
+        "rules": design.rule_results().iter().map(rule).collect::<Value>(),
+        "violations": design.violations().iter().map(violation).collect::<Value>(),
+    })
+}
+
+/// A rule's value: micrometres, or a count.
+pub(crate) fn quantity(rule: Rule, value: f64) -> Value {
+    if rule == Rule::MaxVertices { (value as u64).into() } else { um(Length(value)) }
+}
+
+pub(crate) fn rule(it: &Measured) -> Value {
+    json!({
+        "rule": it.rule.name(),
+        "unit": if it.rule == Rule::MaxVertices { "corners" } else { "um" },
+        "limit": quantity(it.rule, it.limit),
+        "worst": it.worst.map(|worst| quantity(it.rule, worst)),
+        "passed": it.passed,
+    })
+}
+
+pub(crate) fn violation(it: &Violation) -> Value {
+    let value = |value| match it.rule {
+        Broken::Process(rule) => quantity(rule, value),
+        _ => Value::Null,
+    };
+    json!({
+        "rule": it.rule.name(),
+        "layer": it.layer.name(),
+        "x_um": um(from_grid(it.place.x)),
+        "y_um": um(from_grid(it.place.y)),
+        "value": value(it.value),
+        "limit": value(it.limit),
+        "message": it.diagnostic().message(),
+    })
 }
 
 fn asked(spec: &Spec) -> Value {

@@ -2,26 +2,26 @@
 
 use super::layers::style;
 use crate::layout::Layer;
+use crate::spec::OutputOptions;
 
 /// GDS layers have numbers and DXF layers have names, and no one entry matches both.
-pub(crate) fn file() -> String {
-    let numbered = Layer::ALL.map(|layer| {
-        let (number, datatype) = style(layer).gds;
-        let source = format!("{number}/{datatype}");
-        entry(layer, &source, &source)
+pub(crate) fn file(options: &OutputOptions) -> String {
+    let numbered = options.layers().map(|(layer, id)| {
+        let source = format!("{}/{}", id.number, id.datatype);
+        entry(layer, &format!("{} {source}", id.name), &source)
     });
-    let named = Layer::ALL.map(|layer| entry(layer, "(DXF)", layer.name()));
+    let named = options.layers().map(|(layer, id)| entry(layer, &format!("{} (DXF)", id.name), &format!("'{}'", id.name)));
     format!(
         "<?xml version=\"1.0\" encoding=\"utf-8\"?>\n<layer-properties>\n{}{}</layer-properties>\n",
-        numbered.concat(),
-        named.concat()
+        numbered.collect::<String>(),
+        named.collect::<String>()
     )
 }
 
-fn entry(layer: Layer, remark: &str, source: &str) -> String {
+fn entry(layer: Layer, name: &str, source: &str) -> String {
     format!(
         include_str!("../../templates/layer.lyp"),
-        name = format_args!("{} {remark}", layer.name()),
+        name = name,
         source = source,
         color = style(layer).color,
         stipple = style(layer).stipple,

@@ -53,7 +53,7 @@ impl Board {
     pub fn new(core: &Core, asked: &BoardOptions, spec: &Spec) -> Result<(Self, Route)> {
         let (grid, height) = (core.grid, spec.stack.height * NANO);
         let rule = |rule| spec.process.value(rule).unwrap_or(0.0) * NANO;
-        let bias = 0.0_f64;
+        let bias = spec.output.etch_bias * NANO;
         let finest =
             STROKE_MARGIN * rule(Rule::MinWidth).max(rule(Rule::MinGap)) + 2.0 * bias.abs();
         let apart = (FEED_CLEARANCE * height).max(finest);

@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use super::tests::{alumina, assert_simple, assert_symmetric, edges};
 use super::*;
 use crate::process::Rule;
-use crate::rules::{Artwork, check};
+use crate::rules::check;
 use crate::testing::seeded;
 
 const PRESETS: [&str; 4] = ["thin-film", "thin-film-fine", "pcb", "pcb-fine"];
@@ -206,8 +206,7 @@ proptest! {
     #[test]
     fn no_preset_finds_a_fault((geometry, mut spec) in cases(FINE)) {
         let layout = advised(&geometry, &mut spec);
-        let on = |layer| layout.polygons(layer).cloned().collect();
-        let artwork = Artwork { strip: on(Layer::Strip), ground: on(Layer::Slot), ground_is_metal: false, outline: on(Layer::Outline) };
+        let artwork = crate::mask::Mask::new(&layout, &spec).unwrap().artwork(&spec);
         prop_assert_eq!(check(&artwork, &spec.process), []);
     }
 

@@ -10,7 +10,7 @@ const NOISE: f64 = 1e-6;
 
 /// The grid that every corner lies on.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Grid {
+pub(crate) struct Grid {
     pub step: f64,
 }
 

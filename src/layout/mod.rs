@@ -1,4 +1,4 @@
-//! Dimensions to integer polygons and ports. Every mask writer reads the one [`Layout`].
+//! Dimensions to integer polygons and ports. Every mask file is made from the one [`Layout`].
 
 mod board;
 #[cfg(test)]
@@ -17,7 +17,7 @@ mod shape;
 mod tests;
 
 pub(crate) use drawable::check_drawable;
-use grid::Grid;
+pub(crate) use grid::Grid;
 pub use layer::Layer;
 use plan::Plan;
 pub use port::Port;
@@ -65,7 +65,7 @@ pub(crate) struct Label {
     pub height: i32,
 }
 
-/// A coupler's mask: polygons on the process's grid, in whole nanometres. The coupler and its
+/// A coupler's finished shapes, before any etch bias or change of tone: polygons on the process's grid, in whole nanometres. The coupler and its
 /// feeds are exactly symmetric about both axes, and are the first polygon of their layers.
 ///
 /// ```text
@@ -122,7 +122,7 @@ impl Layout {
         layout
     }
 
-    /// Names the ports, marks the capacitors and says how to read the layers.
+    /// Names the ports and marks the capacitors.
     fn annotate(&mut self, geometry: &Geometry, grid: Grid) {
         let height = (self.bounds().max.x / (LABELS_ACROSS / 2)).max(1);
         let label = |layer, text, at| Label {
@@ -147,24 +147,6 @@ impl Layout {
                     .push(label(Layer::Notes, format!("C = {capacitance}"), above));
             }
         }
-        let tone = "Top view. STRIP: drawn = metal. SLOT: drawn = opening in the ground.";
-        self.labels.push(self.next_remark(tone, height));
-    }
-
-    /// `text` as a line of the notes, under all that the layout holds.
-    fn next_remark(&self, text: &str, height: i32) -> Label {
-        let corner = self.extent().min;
-        Label {
-            layer: Layer::Notes,
-            text: text.to_owned(),
-            at: Point::new(corner.x, corner.y - 2 * height),
-            height,
-        }
-    }
-
-    /// One more line of the notes, for what only one file format needs to say.
-    pub(crate) fn footnote(&self, text: &str) -> Label {
-        self.next_remark(text, self.labels.last().map_or(1, |label| label.height))
     }
 
     /// The shapes on `layer`.
@@ -205,12 +187,6 @@ impl Layout {
             .iter()
             .flat_map(|(_, polygon)| polygon.points());
         Bounds::around(points.copied())
-    }
-
-    /// The rectangle around the polygons and the labels' anchors.
-    fn extent(&self) -> Bounds {
-        let Bounds { min, max } = self.bounds();
-        Bounds::around(self.labels.iter().map(|label| label.at).chain([min, max]))
     }
 }
 

@@ -37,7 +37,7 @@ impl Point {
     }
 
     /// Positive if the way from `self` through `via` to `to` turns left, zero if it is straight.
-    pub(super) fn turn(self, via: Self, to: Self) -> i128 {
+    pub(crate) fn turn(self, via: Self, to: Self) -> i128 {
         let step = |from: i32, to: i32| i128::from(to) - i128::from(from);
         step(self.x, via.x) * step(via.y, to.y) - step(self.y, via.y) * step(via.x, to.x)
     }
@@ -61,7 +61,7 @@ impl Polygon {
     }
 
     /// The shape whose outline runs anticlockwise through `points`, less those that are no corners.
-    pub(super) fn through(mut points: Vec<Point>) -> Self {
+    pub(crate) fn through(mut points: Vec<Point>) -> Self {
         points.dedup();
         let first = points[0];
         points.pop_if(|last| *last == first);
@@ -76,10 +76,18 @@ impl Polygon {
 
     /// The rectangle that reaches `half_x` and `half_y` each way from `center`.
     pub(super) fn rectangle(center: Point, half_x: i32, half_y: i32) -> Self {
-        let corner = |(x, y)| Point::new(center.x + x * half_x, center.y + y * half_y);
-        Self {
-            points: [(1, 1), (-1, 1), (-1, -1), (1, -1)].map(corner).to_vec(),
-        }
+        Self::between([center.x - half_x, center.x + half_x], [center.y - half_y, center.y + half_y])
+    }
+
+    /// The rectangle that spans these rising ranges.
+    pub(crate) fn between(x: [i32; 2], y: [i32; 2]) -> Self {
+        let corner = |(i, j): (usize, usize)| Point::new(x[i], y[j]);
+        Self { points: [(1, 1), (0, 1), (0, 0), (1, 0)].map(corner).to_vec() }
+    }
+
+    /// The image in the y axis.
+    pub(crate) fn mirrored(&self) -> Self {
+        Self { points: self.points.iter().rev().map(|p| Point::new(-p.x, p.y)).collect() }
     }
 
     /// An outline from a file, which may be anything until the rules have checked it.
@@ -101,6 +109,11 @@ pub(crate) struct Bounds {
 }
 
 impl Bounds {
+    /// The rectangle that reaches `x` and `y` each way from the origin.
+    pub fn centered(x: i32, y: i32) -> Self {
+        Self { min: Point::new(-x, -y), max: Point::new(x, y) }
+    }
+
     /// The smallest rectangle that holds `points` and the origin.
     pub fn around(points: impl IntoIterator<Item = Point>) -> Self {
         let (mut min, mut max) = (Point::new(0, 0), Point::new(0, 0));

@@ -204,5 +204,6 @@ fn the_largest_mask_fits_its_coordinates() {
         reference_offset: 0.0,
         capacitance: Some(1e-12),
     };
-    assert!(draw(&geometry).unwrap().footnote("unit").at.y < -1_000_000_000);
+    let mask = crate::mask::Mask::new(&draw(&geometry).unwrap(), &spec("0.635 mm")).unwrap();
+    assert!(mask.footnote("unit".into()).at.y < -1_000_000_000);
 }

@@ -41,6 +41,9 @@ impl Staging {
         let staged = self.hidden.path().join(self.entries.len().to_string());
         let failed = |cause| Error::io("write", &target, &cause);
         fs::write(&staged, bytes).map_err(failed)?;
+        if let Some((subfolder, _)) = name.rsplit_once('/') {
+            fs::create_dir_all(self.folder.join(subfolder)).map_err(failed)?;
+        }
         let earlier = keep(&target, staged.with_extension("earlier")).map_err(failed)?;
         self.entries.push(Entry {
             staged,
@@ -70,6 +73,24 @@ impl Entry {
             None => fs::remove_file(&self.target),
         };
     }
+}
+
+/// Writes the whole file, or leaves what was there. Its folder is made if it is missing.
+pub(crate) fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
+    let write = || {
+        // A pipe or a device must not be replaced.
+        if path.exists() && !path.is_file() {
+            return fs::write(path, bytes);
+        }
+        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        fs::create_dir_all(folder)?;
+        let hidden = TempDir::with_prefix_in(".deronde-", folder)?;
+        let staged = hidden.path().join("file");
+        fs::write(&staged, bytes)?;
+        fs::rename(staged, path)
+    };
+    // The cause's own text would name the temporary folder.
+    write().map_err(|cause| Error::io("write", path, &cause.kind().into()))
 }
 
 /// Keeps the file at `target`, if there is one, as `spare` too.

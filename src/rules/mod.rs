@@ -97,8 +97,7 @@ struct Face {
 }
 
 impl Face {
-    fn new(layer: Layer, polygons: &[Polygon], is_metal: bool) -> Self {
-        let shapes = region::merged(polygons);
+    fn new(layer: Layer, shapes: Shapes, is_metal: bool) -> Self {
         let edges = region::boundary(&shapes);
         let tree = Tree::of_directed(edges.iter().map(|edge| (edge.from, edge.to)));
         Self {
@@ -240,9 +239,15 @@ fn examine(
         .flat_map(|(layer, polygons)| invalid(*layer, polygons))
         .collect();
     let faces = std::cell::LazyCell::new(|| {
+        let mut ground = region::merged(&artwork.ground);
+        // Within an outline, all that is no opening is metal, and must keep away from the edge.
+        let is_bounded = !artwork.outline.is_empty();
+        if is_bounded && !artwork.ground_is_metal {
+            ground = region::outside(&region::merged(&artwork.outline), &ground);
+        }
         [
-            Face::new(Layer::Strip, &artwork.strip, true),
-            Face::new(Layer::Slot, &artwork.ground, artwork.ground_is_metal),
+            Face::new(Layer::Strip, region::merged(&artwork.strip), true),
+            Face::new(Layer::Slot, ground, is_bounded || artwork.ground_is_metal),
         ]
     });
     let mut measured = Vec::new();

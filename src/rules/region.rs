@@ -51,7 +51,7 @@ pub(crate) fn non_zero(loops: &[Vec<Point>]) -> Shapes {
 }
 
 /// What `shapes` cover outside `cover`.
-pub(super) fn outside(shapes: &Shapes, cover: &Shapes) -> Shapes {
+pub(crate) fn outside(shapes: &Shapes, cover: &Shapes) -> Shapes {
     combined(
         shapes.iter().flatten(),
         cover.iter().flatten(),
@@ -73,7 +73,7 @@ pub(super) fn anticlockwise(polygon: &Polygon) -> Vec<Point> {
     points
 }
 
-pub(super) fn merged(polygons: &[Polygon]) -> Shapes {
+pub(crate) fn merged(polygons: &[Polygon]) -> Shapes {
     non_zero(&polygons.iter().map(anticlockwise).collect::<Vec<_>>())
 }
 
@@ -88,9 +88,19 @@ pub(super) fn tree_of(edges: &[Edge]) -> Tree {
     Tree::of_boxes(edges.iter().map(|edge| span(edge.from, edge.to)))
 }
 
-/// Where an outline crosses itself, so that programs disagree on what it covers. One that only
-/// touches itself, as along the cut line to a hole, does not.
-pub(super) fn self_crossing(polygon: &Polygon) -> Option<Point> {
+/// Whether two segments share a point.
+pub(crate) fn segments_meet(one: [Point; 2], other: [Point; 2]) -> bool {
+    let edge = |[from, to]: [Point; 2]| Edge { from, to, shape: 0 };
+    edge(one).meets(edge(other))
+}
+
+/// Whether an outline runs anticlockwise, and neither crosses nor touches itself.
+pub(crate) fn is_simple(polygon: &Polygon) -> bool {
+    twice_area(polygon.points()) > 0 && self_contact(polygon).is_none()
+}
+
+/// Where an outline crosses itself or, failing that, touches itself.
+fn self_contact(polygon: &Polygon) -> Option<Point> {
     let edges: Vec<Edge> = edges(polygon.points(), 0).collect();
     let (mut touch, mut crossing) = (None, None);
     tree_of(&edges).pairs(0.0, &mut |i, j| {
@@ -101,7 +111,13 @@ pub(super) fn self_crossing(polygon: &Polygon) -> Option<Point> {
         }
         if crossing.is_some() { -1.0 } else { 0.0 }
     });
-    let place = crossing.or(touch)?;
+    crossing.or(touch)
+}
+
+/// Where an outline crosses itself, so that programs disagree on what it covers. One that only
+/// touches itself, as along the cut line to a hole, does not.
+pub(super) fn self_crossing(polygon: &Polygon) -> Option<Point> {
+    let place = self_contact(polygon)?;
     // Parts wound backwards or twice are what matters. Cut lines enclose nothing.
     let outline = [anticlockwise(polygon)];
     let backwards = combined(&outline, [], FillRule::Negative);

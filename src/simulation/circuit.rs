@@ -5,6 +5,7 @@ use crate::geometry::Geometry;
 use crate::layout::feed_length;
 use crate::lines::{LineModel, Widths};
 use crate::network::{Reflections, through_feeds};
+use crate::spec::Spec;
 use crate::stack::Stack;
 use crate::synthesis::Circuit;
 
@@ -13,7 +14,7 @@ pub(super) fn reflections(
     lines: &dyn LineModel,
     geometry: &Geometry,
     frequency: f64,
-    impedance: f64,
+    spec: &Spec,
 ) -> Result<Reflections> {
     let section = geometry.section();
     let (strip, slot) = (
@@ -32,7 +33,7 @@ pub(super) fn reflections(
         inner,
         frequency,
         feed,
-        feed_length(geometry, stack),
-        impedance,
+        feed_length(geometry, stack) + spec.lead,
+        spec.impedance,
     ))
 }

@@ -6,6 +6,7 @@ use crate::layout::feed_length;
 use crate::lines::{LineModel, Widths};
 use crate::network::{Reflections, reflections_of, through_feeds};
 use crate::solver::{Capacitor, Disk, Feed, Rect, Solver, Structure};
+use crate::spec::Spec;
 use crate::stack::Stack;
 
 /// The shapes of `geometry`, with the feeds in the order of the ports.
@@ -56,7 +57,7 @@ pub(super) fn reflections(
     lines: &dyn LineModel,
     geometry: &Geometry,
     frequency: f64,
-    impedance: f64,
+    spec: &Spec,
 ) -> Result<Reflections> {
     let matrix = solver.solve(stack, frequency)?;
     let feed = lines.even(Widths::microstrip(geometry.feed_width), frequency)?;
@@ -64,7 +65,7 @@ pub(super) fn reflections(
         reflections_of(std::array::from_fn(|port| matrix[(port, 0)])),
         frequency,
         feed,
-        0.0,
-        impedance,
+        spec.lead,
+        spec.impedance,
     ))
 }

@@ -3,9 +3,14 @@
 mod circuit;
 mod mask;
 
+use std::f64::consts::TAU;
+
+use num_complex::Complex64;
+
+use crate::constants::C0;
 use crate::error::Result;
 use crate::geometry::Geometry;
-use crate::lines::{ClosedForm, LineModel};
+use crate::lines::{ClosedForm, LineModel, Widths};
 use crate::network::{Reflections, SMatrix};
 use crate::solver::{self, CrossSection, Interpolant, Plan, Solver};
 use crate::spec::{Model, Spec};
@@ -72,9 +77,9 @@ impl<'a> Simulation<'a> {
         let lines = line_model(spec.model, *stack, spec.frequency);
         match &self.mask {
             Some((solver, _)) => {
-                mask::reflections(solver, stack, &*lines, geometry, frequency, spec.impedance)
+                mask::reflections(solver, stack, &*lines, geometry, frequency, spec)
             }
-            None => circuit::reflections(stack, &*lines, geometry, frequency, spec.impedance),
+            None => circuit::reflections(stack, &*lines, geometry, frequency, spec),
         }
     }
 
@@ -94,14 +99,38 @@ impl<'a> Simulation<'a> {
         &self,
         frequencies: &[f64],
         known: &[(f64, Reflections)],
-    ) -> Result<Interpolant<4>> {
+    ) -> Result<Sweep> {
         let lowest = self.mask.as_ref().map_or(0.0, |(_, lowest)| *lowest);
-        let mut known = known.to_vec();
+        let spec = self.spec;
+        let feed = line_model(spec.model, spec.stack, spec.frequency).even(Widths::microstrip(self.geometry.feed_width), spec.frequency)?;
+        let delay = 2.0 * spec.lead * feed.permittivity.sqrt() / C0;
+        let mut known: Vec<_> = known.iter().map(|&(f, at_ports)| (f, delayed(at_ports, f, -delay))).collect();
         if frequencies[0] < lowest {
             // At DC the strip joins all four feeds.
             known.push((0.0, [1.0, -1.0, -1.0, -1.0].map(Into::into)));
         }
         let solvable: Vec<f64> = frequencies.iter().map(|f| f.max(lowest)).collect();
-        solver::sweep(&solvable, known, |frequency| self.reflections(frequency))
+        let interpolant = solver::sweep(&solvable, known, |f| Ok(delayed(self.reflections(f)?, f, -delay)))?;
+        Ok(Sweep { interpolant, delay })
     }
+}
+
+/// A response between the frequencies at which it was solved.
+#[derive(Clone, Debug)]
+pub(crate) struct Sweep {
+    /// Without the delay, whose turns would each cost several solves.
+    interpolant: Interpolant<4>,
+    /// Seconds along a board's lines and back.
+    delay: f64,
+}
+
+impl Sweep {
+    pub fn at(&self, frequency: f64) -> Reflections {
+        delayed(self.interpolant.at(frequency), frequency, self.delay)
+    }
+}
+
+fn delayed(reflections: Reflections, frequency: f64, seconds: f64) -> Reflections {
+    let turn = Complex64::cis(-TAU * frequency * seconds);
+    reflections.map(|it| it * turn)
 }

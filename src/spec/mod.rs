@@ -25,13 +25,13 @@ pub use builder::SpecBuilder;
 use document::Document;
 pub(crate) use layers::stack_from;
 pub(crate) use tables::layout::{BoardOptions, LayoutOptions};
-pub(crate) use tables::output::OutputOptions;
+pub(crate) use tables::output::{Blank, LayerId, OutputOptions, Tone};
 pub(crate) use templates::TEMPLATES;
 
 use crate::error::{Error, Location, Result};
 use crate::geometry::Pinned;
 use crate::limits::Limit;
-use crate::process::Process;
+use crate::process::{Process, Rule};
 use crate::stack::Stack;
 use crate::synthesis::Compensation;
 use crate::text;
@@ -103,6 +103,23 @@ pub(crate) struct Floor {
     pub laminates: Option<bool>,
 }
 
+impl Floor {
+    /// The least finished widths that keep the rules both as drawn and as etched, on the grid.
+    fn of(process: &Process, etch_bias: f64) -> Self {
+        let step = 2.0 * process.grid();
+        let least = |rule, more: f64| process.value(rule).map_or(0.0, |limit| ((limit + more.max(0.0)) / step - 1e-6).ceil().max(0.0) * step);
+        Self {
+            width: least(Rule::MinWidth, -etch_bias),
+            gap: least(Rule::MinGap, etch_bias),
+            laminates: process.preset.map(|preset| preset.pcb),
+        }
+    }
+
+    pub fn binds(self) -> bool {
+        self.width > 0.0 || self.gap > 0.0
+    }
+}
+
 /// A validated description of a coupler.
 #[derive(Clone, Debug)]
 pub struct Spec {
@@ -125,6 +142,8 @@ pub struct Spec {
     pub(crate) layout: LayoutOptions,
     pub(crate) output: OutputOptions,
     pub(crate) floor: Floor,
+    /// Metres of line between each port and the part that is simulated. Known once the layout is drawn.
+    pub(crate) lead: f64,
     /// In a lock file, the checksum of the GDS file that it was written beside.
     pub(crate) locked_mask: Option<String>,
     pub(crate) limits: Vec<Limit>,

@@ -58,10 +58,11 @@ impl Document {
                 substrate_material: substrate(&keys).map(|it| it.name.to_owned()),
                 metal_material: metal(&keys).map(|it| it.name.to_owned()),
                 pinned,
+                floor: Floor::of(&process?, output.as_ref()?.etch_bias),
+                lead: 0.0,
                 process: process?,
                 layout: layout?,
                 output: output?,
-                floor: Floor::default(),
                 locked_mask: get!(keys, "mask_sha256", Name),
                 limits: Figure::ALL
                     .iter()

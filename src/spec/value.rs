@@ -56,6 +56,8 @@ pub(crate) enum Kind {
     Band(Range),
     Coupling,
     Name,
+    /// A layer's number, name or both.
+    Layer,
     /// One of these names.
     Choice(&'static [&'static str]),
     /// `true` or `false`.
@@ -113,6 +115,7 @@ impl Kind {
             Self::Band(_) => "[\"4.8 GHz\", \"7.2 GHz\"]",
             Self::Coupling => DECIBELS.example,
             Self::Name => "\"hybrid\"",
+            Self::Layer => "\"TOP 5/0\"",
             Self::Model => "\"closed-form\"",
             Self::Compensation => "\"slot\"",
             Self::Substrate => "\"alumina-99.6\"",
@@ -137,7 +140,7 @@ impl Kind {
                 _ => return Err(self.misshapen(raw, "a list of two frequencies")),
             },
             Self::Coupling => Value::Number(coupling(text()?)?),
-            Self::Name => Value::Name(name(text()?)?),
+            Self::Name | Self::Layer => Value::Name(name(text()?)?),
             Self::Choice(names) => {
                 Value::Choice(choose(text()?, "value", names, |name| (name, &[]))?)
             }

@@ -7,5 +7,7 @@ mod common;
 mod export;
 mod full_wave;
 mod layout;
+mod lock;
+mod process;
 mod references;
 mod spec;

@@ -1,19 +1,233 @@
 //! `[output]`.
 
 use super::Entries;
+use crate::layout::Layer;
 use crate::spec::checked::Checked;
-use crate::spec::keys::Key;
+use crate::spec::keys::{Key, key};
+use crate::spec::value::{Kind, Range, Value};
+use crate::text::{folded, quoted};
+use crate::units::Length;
+use crate::units::parse::{LENGTH, ROUGHNESS};
 
-pub(in crate::spec) static KEYS: &[Key] = &[];
+const BLANK: Kind = Kind::Quantity(Range::new(&LENGTH, 1e-4, 1.0, "0.1 mm to 1 m"));
+const SPACE: Kind = Kind::Quantity(Range::new(&LENGTH, 0.0, 0.1, "0 to 100 mm"));
 
-/// What `[output]` asks for.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct OutputOptions {}
+#[rustfmt::skip]
+pub(in crate::spec) static KEYS: &[Key] = &[
+    key("output.ground", Kind::Choice(&["openings", "metal"]), "what the ground's layer draws").or("openings")
+        .mistaken(&["tone", "polarity"]),
+    key("output.etch_bias", Kind::Quantity(Range::new(&ROUGHNESS, -5e-4, 5e-4, "-500 to 500 um")),
+        "how much wider than finished all metal is drawn").or("0").mistaken(&["bias", "etch"]),
+    key("output.mirror_back", Kind::Flag, "whether the ground is also written as seen from the back").or("false")
+        .mistaken(&["mirror", "mirrored"]),
+    key("output.dxf_unit", Kind::Choice(&["um", "mm", "mil"]), "the unit of the DXF files").or("um").mistaken(&["unit", "units"]),
+    key(LAYERS[0].0, Kind::Layer, "the layer of the top metal").mistaken(&["top_layer"]),
+    key(LAYERS[1].0, Kind::Layer, "the layer of the ground").mistaken(&["ground_layer", "bottom_layer"]),
+    key(LAYERS[2].0, Kind::Layer, "the layer of the ports' names"),
+    key(LAYERS[3].0, Kind::Layer, "the layer of the remarks"),
+    key(LAYERS[4].0, Kind::Layer, "the layer of a board's edge"),
+    key(LAYERS[5].0, Kind::Layer, "the layer of the keep-out"),
+    key("output.blank_width", BLANK, "the size along x of the blank that boards are stepped across").mistaken(&["blank", "panel_width"]),
+    key("output.blank_height", BLANK, "the blank's size along y").mistaken(&["panel_height"]),
+    key("output.street", SPACE, "the saw street between boards").or("0.2 mm").mistaken(&["saw_street", "kerf"]),
+    key("output.blank_margin", SPACE, "the blank's unused rim").or("2.5 mm"),
+];
 
-pub(in crate::spec) fn read(_keys: &mut Checked<'_>) -> Option<OutputOptions> {
-    Some(OutputOptions {})
+/// Each layer's key and usual number, in the order of [`Layer::ALL`].
+const LAYERS: [(&str, i16); 6] = [
+    ("output.strip_layer", 1),
+    ("output.slot_layer", 2),
+    ("output.ports_layer", 10),
+    ("output.notes_layer", 11),
+    ("output.outline_layer", 20),
+    ("output.keepout_layer", 21),
+];
+
+/// What the shapes on the ground's layer are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Tone {
+    Openings,
+    Metal,
 }
 
-pub(in crate::spec) fn entries(_options: &OutputOptions) -> Entries {
-    Entries::new()
+impl Tone {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Openings => "openings",
+            Self::Metal => "metal",
+        }
+    }
+}
+
+/// One unit of a DXF file.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct DxfUnit(&'static str, f64);
+
+impl DxfUnit {
+    const ALL: [Self; 3] = [Self("um", 1e3), Self("mm", 1e6), Self("mil", 25_400.0)];
+
+    pub fn name(self) -> &'static str {
+        self.0
+    }
+
+    pub fn nanometers(self) -> f64 {
+        self.1
+    }
+}
+
+/// What a layer is called in GDS and in DXF.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct LayerId {
+    pub number: i16,
+    pub datatype: i16,
+    /// Capitals, digits, `_` and `-`, so it needs no escaping.
+    pub name: String,
+}
+
+/// The sheet that boards are stepped across, in metres.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Blank {
+    pub width: f64,
+    pub height: f64,
+    pub street: f64,
+    pub margin: f64,
+}
+
+/// What `[output]` asks for.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct OutputOptions {
+    pub ground: Tone,
+    /// Metres by which every metal feature is drawn wider, half on each edge.
+    pub etch_bias: f64,
+    pub mirror_back: bool,
+    pub dxf_unit: DxfUnit,
+    layers: [Option<LayerId>; 6],
+    pub blank: Option<Blank>,
+}
+
+impl OutputOptions {
+    /// `None` for a layer that is left out.
+    pub fn layer(&self, layer: Layer) -> Option<&LayerId> {
+        self.layers[layer as usize].as_ref()
+    }
+
+    /// The layers that are written.
+    pub fn layers(&self) -> impl Iterator<Item = (Layer, &LayerId)> {
+        Layer::ALL.into_iter().filter_map(|layer| Some((layer, self.layer(layer)?)))
+    }
+}
+
+pub(in crate::spec) fn read(keys: &mut Checked<'_>) -> Option<OutputOptions> {
+    let ground = match keys.choice("output.ground") {
+        Some("metal") => Tone::Metal,
+        _ => Tone::Openings,
+    };
+    let (layers, blank) = (layers(keys, ground), blank(keys));
+    let unit = keys.choice("output.dxf_unit")?;
+    Some(OutputOptions {
+        ground,
+        etch_bias: keys.number("output.etch_bias")?,
+        mirror_back: keys.flag("output.mirror_back")?,
+        dxf_unit: DxfUnit::ALL.into_iter().find(|it| it.name() == unit)?,
+        layers,
+        blank,
+    })
+}
+
+fn blank(keys: &mut Checked<'_>) -> Option<Blank> {
+    let sides = ["output.blank_width", "output.blank_height"];
+    if !sides.iter().any(|key| keys.mentions(key)) {
+        for key in ["output.street", "output.blank_margin"] {
+            if keys.gives(key) {
+                keys.refuse(key, format!("{key} has no effect without a blank"), "add blank_width and blank_height, or remove it");
+            }
+        }
+        return None;
+    }
+    sides.into_iter().for_each(|key| keys.require(key, ""));
+    if keys.choice("layout.form") == Some("cell") {
+        let help = "add form = \"board\" to [layout]";
+        keys.refuse(sides[0], "only a board can be stepped across a blank: a cell has no edge to saw along", help);
+    }
+    Some(Blank {
+        width: keys.number(sides[0])?,
+        height: keys.number(sides[1])?,
+        street: keys.number("output.street")?,
+        margin: keys.number("output.blank_margin")?,
+    })
+}
+
+fn layers(keys: &mut Checked<'_>, ground: Tone) -> [Option<LayerId>; 6] {
+    let layers = Layer::ALL.map(|layer| {
+        let (key, number) = LAYERS[layer as usize];
+        let name = if (layer, ground) == (Layer::Slot, Tone::Metal) { "GROUND" } else { layer.name() };
+        let usual = LayerId { number, datatype: 0, name: name.to_owned() };
+        let Some(Value::Name(text)) = keys.value(key).cloned() else {
+            return Some(usual);
+        };
+        if matches!(folded(&text).as_str(), "none" | "off" | "false" | "no") {
+            if matches!(layer, Layer::Strip | Layer::Slot) {
+                keys.refuse(key, format!("{key}: a mask needs both faces"), "give a number or a name, or leave the key out");
+            }
+            return None;
+        }
+        let id = layer_id(&text, usual);
+        if id.is_none() {
+            let help = "write a number up to 32767, as in 5 or \"5/1\"; a name of up to 31 letters, digits, _ and -, as in \"TOP\"; \
+                        both, as in \"TOP 5/1\"; or \"none\"";
+            keys.refuse(key, format!("{key}: {} is not a layer", quoted(&text)), help);
+        }
+        id
+    });
+    let named: Vec<_> = LAYERS.iter().zip(&layers).filter_map(|((key, _), id)| Some((*key, id.as_ref()?))).collect();
+    for (count, (key, id)) in named.iter().enumerate() {
+        let clashes = |other: &LayerId| other.name == id.name || (other.number, other.datatype) == (id.number, id.datatype);
+        if let Some((other, _)) = named[..count].iter().find(|(_, other)| clashes(other)) {
+            let message = format!("{other} and {key} share a number or a name, so their shapes would merge");
+            keys.refuse(if keys.gives(key) { key } else { other }, message, "give each layer its own number and name");
+        }
+    }
+    layers
+}
+
+/// `id`, with the name, the number or both that `text` gives.
+fn layer_id(text: &str, mut id: LayerId) -> Option<LayerId> {
+    let text = text.split('/').map(str::trim).collect::<Vec<_>>().join("/");
+    let (names, numbers): (Vec<&str>, Vec<&str>) = text.split_whitespace().partition(|word| word.starts_with(char::is_alphabetic));
+    if names.len() > 1 || numbers.len() > 1 {
+        return None;
+    }
+    if let Some(name) = names.first() {
+        let is_legal = name.len() <= 31 && name.chars().all(|c| c.is_ascii_alphanumeric() || "_-".contains(c));
+        id.name = is_legal.then(|| name.to_ascii_uppercase())?;
+    }
+    if let Some(number) = numbers.first() {
+        let (number, datatype) = number.split_once('/').unwrap_or((number, "0"));
+        let read = |digits: &str| digits.parse::<i16>().ok().filter(|it| *it >= 0);
+        (id.number, id.datatype) = (read(number)?, read(datatype)?);
+    }
+    Some(id)
+}
+
+pub(in crate::spec) fn entries(options: &OutputOptions) -> Entries {
+    let length = |meters: f64| Length(meters).exact().into();
+    let mut entries = vec![
+        ("output.ground", options.ground.name().into()),
+        ("output.etch_bias", length(options.etch_bias)),
+        ("output.mirror_back", options.mirror_back.into()),
+        ("output.dxf_unit", options.dxf_unit.name().into()),
+    ];
+    for ((key, _), id) in LAYERS.iter().zip(&options.layers) {
+        let text = id.as_ref().map_or("none".to_owned(), |id| format!("{} {}/{}", id.name, id.number, id.datatype));
+        entries.push((key, text.into()));
+    }
+    if let Some(blank) = options.blank {
+        entries.extend([
+            ("output.blank_width", length(blank.width)),
+            ("output.blank_height", length(blank.height)),
+            ("output.street", length(blank.street)),
+            ("output.blank_margin", length(blank.margin)),
+        ]);
+    }
+    entries
 }
