@@ -1,13 +1,16 @@
 //! One file format a module, each from the same layout or design to bytes.
 
 pub(crate) mod dxf;
+pub(crate) mod fab;
 pub(crate) mod gds;
 pub(crate) mod json;
 mod layers;
 pub(crate) mod lock;
 pub(crate) mod lyp;
 pub(crate) mod lyrdb;
+pub(crate) mod markup;
 pub(crate) mod names;
+pub(crate) mod report;
 pub(crate) mod svg;
 pub(crate) mod touchstone;
 

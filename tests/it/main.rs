@@ -10,4 +10,5 @@ mod layout;
 mod lock;
 mod process;
 mod references;
+mod report;
 mod spec;

@@ -1,6 +1,6 @@
 //! The strokes of a technical drawing, in pixels with y downward.
 
-use crate::text::is_control;
+pub(super) use crate::export::markup::Markup;
 
 /// x and y in pixels.
 pub(super) type Pixel = (f64, f64);
@@ -10,27 +10,9 @@ const ARROW_HALF_WIDTH: f64 = 2.6;
 /// The length of an arrow that points at a narrow feature from outside.
 pub(super) const OUTER_ARROW: f64 = 18.0;
 
-/// Text that is safe to place in an SVG document.
-pub(super) struct Markup(pub(super) String);
-
 impl Markup {
-    pub fn plain(text: &str) -> Self {
-        let mut markup = String::with_capacity(text.len());
-        for c in text.chars() {
-            match c {
-                '&' => markup.push_str("&amp;"),
-                '<' => markup.push_str("&lt;"),
-                '>' => markup.push_str("&gt;"),
-                '\u{fffe}' | '\u{ffff}' => markup.push('\u{fffd}'),
-                c if is_control(c) => markup.push('\u{fffd}'),
-                c => markup.push(c),
-            }
-        }
-        Self(markup)
-    }
-
     /// `symbol = value`, where what follows an underscore in `symbol` is a subscript.
-    pub fn equation(symbol: &str, value: &str) -> Self {
+    pub(super) fn equation(symbol: &str, value: &str) -> Self {
         let (base, index) = symbol.split_once('_').unwrap_or((symbol, ""));
         let [base, index, value] = [base, index, value].map(|text| Self::plain(text).0);
         let base = format!(r#"<tspan class="symbol">{base}</tspan>"#);

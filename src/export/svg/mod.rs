@@ -5,9 +5,11 @@
 mod board;
 mod canvas;
 mod dimensions;
+mod section;
 mod view;
 
 use canvas::{Anchor, Canvas, Markup, Pixel};
+pub(crate) use section::cross_section;
 use view::View;
 
 use super::layers::style;
@@ -94,14 +96,19 @@ pub(crate) fn view(design: &Design, side: Side) -> String {
         side,
         view.bottom() + dimensions::BELOW + LEGEND_ROW,
     );
-    let height = (last_row + MARGIN).ceil();
+    let title = format!("Mask of {}", design.spec().name());
+    document(&title, (WIDTH, (last_row + MARGIN).ceil()), &canvas)
+}
+
+/// `canvas` on a card of this size.
+fn document(title: &str, (width, height): Pixel, canvas: &Canvas) -> String {
     format!(
         include_str!("../../../templates/mask.svg"),
         style = include_str!("../../../templates/mask.css"),
-        title = Markup::plain(&format!("Mask of {}", design.spec().name())).0,
-        width = WIDTH,
+        title = Markup::plain(title).0,
+        width = width,
         height = height,
-        inner_width = WIDTH - 1.0,
+        inner_width = width - 1.0,
         inner_height = height - 1.0,
         strip = style(Layer::Strip).color,
         slot = style(Layer::Slot).color,

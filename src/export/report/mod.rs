@@ -1,0 +1,141 @@
+//! One self-contained page for a design review.
+//!
+//! `page`, `plot` and `axis` know nothing of couplers, and serve any page.
+
+pub(crate) mod axis;
+mod figures;
+pub(crate) mod page;
+pub(crate) mod plot;
+mod response;
+mod verdict;
+
+pub(crate) use page::Section;
+use page::{block, columns, facts, list};
+
+use super::fab::Notes;
+use super::markup::{Markup, markup};
+use super::svg::{self, Side};
+use crate::design::Design;
+use crate::error::Result;
+use crate::spec::Spec;
+use crate::units::{Frequency, Length, significant};
+
+/// The report, with the `extra` sections after its plots.
+pub(crate) fn file(design: &Design, notes: &Notes, extra: &[Section]) -> Result<String> {
+    let before = [
+        Section::new("Verdict", "verdict", verdict::verdict(design)),
+        Section::new("Mask", "mask", mask(design)),
+        Section::new("Cross-section", "cross-section", cross_section(design)),
+        Section::new("Response", "response", response::plots(design)?),
+    ];
+    let after = [
+        Section::new("Design", "design", figures::comparison(design)),
+        Section::new("Warnings and assumptions", "warnings", warnings(design)),
+        Section::new("Process rules", "rules", verdict::rules(design)),
+        Section::new("Fab notes", "fab", fab_notes(notes)),
+    ];
+    let spec = design.spec();
+    Ok(page::page(
+        spec.name(),
+        &task(spec),
+        before.iter().chain(extra).chain(&after),
+    ))
+}
+
+/// `text` with the signs that plain text spells out. Not for text that holds a user's.
+fn typeset(text: &str) -> String {
+    text.replace(" um", "\u{a0}µm")
+}
+
+/// `text` with a capital first letter.
+fn sentence(text: &str) -> String {
+    let mut letters = text.chars();
+    letters
+        .next()
+        .map(|it| it.to_ascii_uppercase())
+        .into_iter()
+        .chain(letters)
+        .collect()
+}
+
+fn task(spec: &Spec) -> String {
+    let coupling = spec
+        .coupling
+        .map_or(String::new(), |db| format!("{} dB ", significant(db, 3)));
+    let place = match spec.band {
+        Some((low, high)) => format!("for {} to {}", Frequency(low), Frequency(high)),
+        None => format!("at {}", Frequency(spec.frequency)),
+    };
+    sentence(&format!(
+        "{coupling}de Ronde coupler {place}, {} Ω",
+        significant(spec.impedance, 5)
+    ))
+}
+
+fn mask(design: &Design) -> Markup {
+    let views = [Side::Top, Side::Back].map(|side| {
+        markup!(
+            "<figure class=\"drawing\">{}</figure>\n",
+            Markup::trusted(svg::view(design, side))
+        )
+    });
+    Markup::from_iter(views)
+}
+
+fn cross_section(design: &Design) -> Markup {
+    let spec = design.spec();
+    let stack = &spec.stack;
+    let of = |name: &Option<String>| name.as_ref().map_or(String::new(), |it| format!("{it}, "));
+    let metal = match stack.thickness {
+        0.0 => "perfect and infinitely thin".to_owned(),
+        thickness => format!(
+            "{}{}, on both faces",
+            of(&spec.metal_material),
+            Length(thickness)
+        ),
+    };
+    let rows = [
+        (
+            "Substrate",
+            format!("{}{}", of(&spec.substrate_material), Length(stack.height)),
+        ),
+        ("Permittivity", significant(stack.permittivity, 5)),
+        ("Loss tangent", significant(stack.loss_tangent, 3)),
+        ("Metal", metal),
+        ("Compensation", spec.compensation.name().to_owned()),
+    ];
+    columns([
+        markup!(
+            "<figure>{}</figure>\n",
+            Markup::trusted(svg::cross_section(design))
+        ),
+        facts(rows.map(|(label, value)| (label, typeset(&value)))),
+    ])
+}
+
+fn warnings(design: &Design) -> Markup {
+    let warnings = match design.warnings() {
+        [] => markup!("<p>None.</p>\n"),
+        warnings => list(warnings.iter().map(|it| sentence(it) + ".")),
+    };
+    Markup::from_iter([
+        block("Warnings", warnings),
+        block("Assumptions", list(design.notes())),
+    ])
+}
+
+fn fab_notes(notes: &Notes) -> Markup {
+    let parts = notes.parts.iter().map(|(title, rows)| {
+        block(
+            title,
+            facts(rows.iter().map(|(label, value)| (label, value))),
+        )
+    });
+    let sums = notes
+        .checksums
+        .iter()
+        .map(|(name, sum)| (name, markup!("<code>{}</code>", sum)));
+    parts
+        .chain([block("SHA-256 checksums", facts(sums))])
+        .collect()
+}
