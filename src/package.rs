@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 pub(crate) use self::staging::write_file;
 use crate::design::Design;
 use crate::error::Result;
-use crate::export::{dxf, gds, lock, lyp, names, svg, touchstone};
+use crate::export::{dxf, fab, gds, lock, lyp, names, report, svg, touchstone};
 
 /// The files of a design, in memory. The same design gives the same bytes.
 #[derive(Clone, Debug)]
@@ -38,9 +38,13 @@ impl Package {
             files.push(named(&format!("{kind}dxf"), dxf::file(mask, panel, spec)?));
         }
 
+        let masks = files.iter().map(|(name, bytes)| (name.as_str(), bytes.as_slice()));
+        let notes = fab::Notes::new(design, &Vec::from_iter(masks));
         let mut texts = vec![
             ("s4p", touchstone::file(design).map_err(|error| spec.locate(error))?),
             ("svg", svg::file(design)),
+            ("html", report::file(design, &notes, &[])?),
+            ("fab.txt", notes.text()),
             ("json", design.to_json()),
             ("lyp", lyp::file(&spec.output)),
             ("lock.toml", lock::file(design, &files[0].1)),

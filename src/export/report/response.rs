@@ -24,13 +24,13 @@ pub(super) fn plots(design: &Design) -> Result<Markup> {
     let step_ghz = (stop - start) / 1e9 / (sweep.len() - 1) as f64;
     let decimals = (1.0 - step_ghz.log10()).ceil().clamp(3.0, 12.0) as usize;
     let marks = match spec.band {
-        Some((low, high)) => vec![("from", low), ("to", high)],
-        None => vec![("centre", spec.frequency)],
+        Some((low, high)) => vec![low, high],
+        None => vec![spec.frequency],
     };
     let plot = |title: &str, y: Axis| {
-        let marks = marks.iter().filter(|(_, f)| (start..=stop).contains(f));
+        let marks = marks.iter().filter(|f| (start..=stop).contains(*f));
         let plot = Plot::new(title, Axis::new("Frequency", "GHz", decimals), y);
-        marks.fold(plot, |plot, (label, f)| plot.mark(label, f / 1e9))
+        marks.fold(plot, |plot, f| plot.mark("", f / 1e9))
     };
     let decibels = |label| Axis::new(label, "dB", 2).spanning(1.0);
 
@@ -42,7 +42,7 @@ pub(super) fn plots(design: &Design) -> Result<Markup> {
     .line("S21 through", Color::Blue, trace(|s| -s.through_db()))
     .line("S31 coupled", Color::Orange, trace(|s| -s.coupled_db()))
     .dashed(
-        "S11 reflected",
+        "S11 input",
         Color::Green,
         trace(|s| -s.return_loss_db()),
     )
@@ -104,7 +104,8 @@ pub(super) fn plots(design: &Design) -> Result<Markup> {
             .map(Plot::markup),
     );
     body += aside(&format!(
-        "Simulated, with port 1 driven. The plots show {shown} frequencies of the Touchstone file. \
+        "Simulated, with port 1 driven. The plots show {shown} frequencies of the Touchstone file; \
+         upright dotted lines mark the spec's frequency or band. \
          Coupling is port 3's share of the power that reaches ports 2 and 3."
     ));
     Ok(body)

@@ -26,7 +26,7 @@ fn result(passed: bool) -> Markup {
 
 fn row(cells: [&str; 3], result: Markup) -> Vec<Markup> {
     cells
-        .map(Markup::plain)
+        .map(|it| Markup::plain(&typeset(it)))
         .into_iter()
         .chain([result])
         .collect()
@@ -54,7 +54,9 @@ pub(super) fn verdict(design: &Design) -> Markup {
         on_target.map(result).unwrap_or_default(),
     )];
     let (mut met, mut any_usual) = (on_target != Some(false), false);
-    for limit in Limit::with_defaults(&spec.limits) {
+    let mut limits = Limit::with_defaults(&spec.limits);
+    limits.sort_by_key(|limit| limit.figure as usize);
+    for limit in limits {
         let is_stated = spec.limits.contains(&limit);
         let passed = response.iter().all(|s| limit.margin(s, nominal) >= 0.0);
         met &= passed || !is_stated;
@@ -67,9 +69,9 @@ pub(super) fn verdict(design: &Design) -> Markup {
         let cells = [
             sentence(&limit.figure.name().replace('_', " ")),
             format!(
-                "{side} {} dB{}",
+                "{side}\u{a0}{} dB{}",
                 limit.value,
-                if is_stated { "" } else { " *" }
+                if is_stated { "" } else { "*" }
             ),
             format!("{:.2} dB", limit.worst(response, nominal)),
         ];
@@ -102,7 +104,7 @@ pub(super) fn verdict(design: &Design) -> Markup {
                 100.0 * (high.0 - low.0) / spec.frequency
             )
         });
-    body += facts([("Usable band", format!("{usable}, within the limits above"))]);
+    body += facts([("Usable band", typeset(&format!("{usable}, within the limits above")))]);
     body
 }
 
@@ -176,14 +178,14 @@ pub(super) fn rules(design: &Design) -> Markup {
         row(
             [
                 rule_label(rule),
-                &typeset(&(show(rule, measured.limit) + assumed)),
-                &typeset(&worst),
+                &(show(rule, measured.limit) + assumed),
+                &worst,
             ],
             tag,
         )
     });
     let mut body = if process.has_rules() {
-        table(&["Rule", "Limit", "Worst on the mask", "Result"], rows)
+        table(&["Rule", "Limit", "Worst, as drawn", "Result"], rows)
     } else {
         markup!("<p>No process is given: the geometry is checked for validity only.</p>\n")
     };
