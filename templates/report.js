@@ -15,7 +15,7 @@ for (const plot of document.querySelectorAll(".plot")) {
   if (series.length === 0) continue;
   const stops = series.reduce((most, it) => (it.x.length > most.length ? it.x : most), []);
   const nearest = (xs, x) => xs.reduce((best, it, i) => (Math.abs(it - x) < Math.abs(xs[best] - x) ? i : best), 0);
-  const signed = (text) => text.replace(/^-(?=[0.]*$)/, "").replace("-", "−");
+  const signed = (text) => text.replace("-", "−");
   let current = stops.length >> 1;
 
   const show = (index) => {

@@ -7,7 +7,8 @@ use crate::common::designed;
 const THIN_FILM: (&str, &str) = ("process.preset", "thin-film");
 
 fn draft(changes: &[(&str, &str)]) -> Design {
-    designed(Model::ClosedForm, changes).unwrap()
+    let changes = [changes, &[("coupler.coupling", "4 dB")]].concat();
+    designed(Model::ClosedForm, &changes).unwrap()
 }
 
 /// The text of one file, with single spaces.

@@ -14,6 +14,16 @@ from playwright.sync_api import sync_playwright
 
 FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
 PHONE = {"viewport": {"width": 375, "height": 700}, "has_touch": True, "is_mobile": True}
+SPEC = """
+[coupler]
+frequency = "6 GHz"
+coupling = "5 dB"
+[substrate]
+permittivity = 9.8
+height = "0.635 mm"
+[process]
+preset = "thin-film"
+"""
 ODD_NAME = "<b>&\"../x'</title></svg><script>"
 
 
@@ -46,10 +56,6 @@ def visit(browser):
     assert noise == []
 
 
-def named(spec, name):
-    return f"name = '''{name}'''\n" + re.sub(r"(?m)^name *=.*", "", spec)
-
-
 def traces(network):
     """What each plot should show, from the Touchstone file."""
     s11, s21, s31, s41 = network.s[:, :, 0].T
@@ -76,10 +82,8 @@ def frame(plot):
 
 
 @pytest.mark.parametrize(("points", "touch"), [(201, False), (201, True), (5001, False)])
-def test_values_under_the_pointer_are_the_touchstone_files(
-    build, alumina, tmp_path, visit, points, touch
-):
-    output = build(f"{alumina}\n[sweep]\npoints = {points}\n", tmp_path)
+def test_values_under_the_pointer_are_the_touchstone_files(build, tmp_path, visit, points, touch):
+    output = build(f"{SPEC}\n[sweep]\npoints = {points}\n", tmp_path)
     network = skrf.Network(output.file("s4p"))
     ghz = network.f / 1e9
     page = visit(output.file("html"), **(PHONE if touch else {}))
@@ -97,8 +101,8 @@ def test_values_under_the_pointer_are_the_touchstone_files(
             assert [number(it) for it in values] == pytest.approx(wanted, abs=0.0051)
 
 
-def test_curves_read_against_their_ticks_without_script(build, alumina, tmp_path, visit):
-    output = build(alumina, tmp_path)
+def test_curves_read_against_their_ticks_without_script(build, tmp_path, visit):
+    output = build(SPEC, tmp_path)
     network = skrf.Network(output.file("s4p"))
     page = visit(output.file("html"), java_script_enabled=False)
     assert "touch" not in page.inner_text("#response")
@@ -126,9 +130,9 @@ def test_every_example_fits_a_phone(output, visit):
     assert f"{output.report['center']['coupling_db']:.2f} dB" in page.inner_text("#design")
 
 
-@pytest.mark.parametrize("name", [ODD_NAME, "W" * 100])
-def test_a_name_stays_text(build, alumina, tmp_path, visit, name):
-    output = build(named(alumina, name) + '\n[layout]\nform = "board"\n', tmp_path)
+@pytest.mark.parametrize("name", [ODD_NAME, "W" * 100], ids=["odd", "long"])
+def test_a_name_stays_text(build, tmp_path, visit, name):
+    output = build(f"name = '''{name}'''{SPEC}[layout]\nform = 'board'", tmp_path)
     page = visit(output.file("html"), **PHONE)
     assert page.title() == page.inner_text("h1") == name
     assert page.locator("#mask svg > title").all_text_contents() == [f"Mask of {name}"] * 2
@@ -163,8 +167,8 @@ def test_a_corrected_design_stands_beside_the_papers_and_prints(tmp_path, visit)
 
 def test_the_checksums_are_those_of_every_mask_file(build, tmp_path, visit):
     spec = (
-        '[coupler]\nfrequency = "3 GHz"\ncoupling = 8\n'
-        '[substrate]\nmaterial = "RO4003C"\nheight = "60 mil"\n[process]\npreset = "pcb"\n'
+        '[coupler]\nfrequency = "3 GHz"\ncoupling = 6\n'
+        '[substrate]\nmaterial = "RO3010"\nheight = "50 mil"\n[process]\npreset = "pcb"\n'
         '[layout]\nform = "board"\n[output]\nmirror_back = true\n'
     )
     output = build(spec, tmp_path)

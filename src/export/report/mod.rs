@@ -44,8 +44,15 @@ pub(crate) fn file(design: &Design, notes: &Notes, extra: &[Section]) -> Result<
 
 /// `text` with the micro sign, and with units kept beside their numbers. Not for a user's text.
 fn typeset(text: &str) -> String {
-    let units = [(" um", "\u{a0}µm"), (" dB", "\u{a0}dB"), (" GHz", "\u{a0}GHz"), (" %", "\u{a0}%")];
-    units.iter().fold(text.to_owned(), |text, (plain, set)| text.replace(plain, set))
+    let units = [
+        (" um", "\u{a0}µm"),
+        (" dB", "\u{a0}dB"),
+        (" GHz", "\u{a0}GHz"),
+        (" %", "\u{a0}%"),
+    ];
+    units.iter().fold(text.to_owned(), |text, (plain, set)| {
+        text.replace(plain, set)
+    })
 }
 
 /// `text` with a capital first letter.

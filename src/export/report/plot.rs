@@ -2,10 +2,8 @@
 //!
 //! Each entry of the legend carries its numbers, and the page's script shows those under the pointer.
 
-use std::fmt::Write;
-
 use super::axis::{Axis, Scale};
-use crate::export::markup::{Markup, markup};
+use crate::export::markup::{Markup, markup, push_fixed};
 
 /// The side of the square in which curves are drawn, at whole coordinates.
 const SIDE: f64 = 4000.0;
@@ -221,8 +219,8 @@ impl Plot {
         let column = |index: usize, decimals: usize| {
             let mut text = String::new();
             for point in &series.points {
-                // Writing to a string cannot fail.
-                let _ = write!(text, "{:.decimals$} ", point[index]);
+                push_fixed(&mut text, point[index], decimals);
+                text.push(' ');
             }
             text.pop();
             Markup::trusted(text)
@@ -295,8 +293,10 @@ impl Series {
     fn curve(&self, across: Scale, up: Scale) -> Markup {
         let mut path = String::new();
         let mut to = |x: f64, y: f64| {
-            let [x, y] = [across.share(x), 1.0 - up.share(y)].map(|it| (it * SIDE).round() as i32);
-            let _ = write!(path, " {x},{y}");
+            for (lead, share) in [(' ', across.share(x)), (',', 1.0 - up.share(y))] {
+                path.push(lead);
+                push_fixed(&mut path, share * SIDE, 0);
+            }
         };
         for &[x, low, high] in &self.points {
             if let Shape::Bars { width } = self.shape {

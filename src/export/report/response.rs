@@ -41,11 +41,7 @@ pub(super) fn plots(design: &Design) -> Result<Markup> {
     )
     .line("S21 through", Color::Blue, trace(|s| -s.through_db()))
     .line("S31 coupled", Color::Orange, trace(|s| -s.coupled_db()))
-    .dashed(
-        "S11 input",
-        Color::Green,
-        trace(|s| -s.return_loss_db()),
-    )
+    .dashed("S11 input", Color::Green, trace(|s| -s.return_loss_db()))
     .dashed("S41 isolated", Color::Purple, trace(|s| -s.isolation_db()));
     let stated = |figure| {
         spec.limits

@@ -104,7 +104,10 @@ pub(super) fn verdict(design: &Design) -> Markup {
                 100.0 * (high.0 - low.0) / spec.frequency
             )
         });
-    body += facts([("Usable band", typeset(&format!("{usable}, within the limits above")))]);
+    body += facts([(
+        "Usable band",
+        typeset(&format!("{usable}, within the limits above")),
+    )]);
     body
 }
 

@@ -1,6 +1,7 @@
 //! The strokes of a technical drawing, in pixels with y downward.
 
 pub(super) use crate::export::markup::Markup;
+use crate::export::markup::push_fixed;
 
 /// x and y in pixels.
 pub(super) type Pixel = (f64, f64);
@@ -42,14 +43,16 @@ pub(super) struct Canvas {
 
 impl Canvas {
     pub fn polygon(&mut self, class: &str, points: impl IntoIterator<Item = Pixel>) {
-        let points: Vec<_> = points
-            .into_iter()
-            .map(|(x, y)| format!("{x:.2},{y:.2}"))
-            .collect();
-        self.body += &format!(
-            "<polygon class=\"{class}\" points=\"{}\"/>\n",
-            points.join(" ")
-        );
+        self.body += &format!("<polygon class=\"{class}\" points=\"");
+        for (index, (x, y)) in points.into_iter().enumerate() {
+            if index > 0 {
+                self.body.push(' ');
+            }
+            push_fixed(&mut self.body, x, 2);
+            self.body.push(',');
+            push_fixed(&mut self.body, y, 2);
+        }
+        self.body += "\"/>\n";
     }
 
     pub fn line(&mut self, class: &str, (x1, y1): Pixel, (x2, y2): Pixel) {
