@@ -3,6 +3,7 @@
 pub(crate) mod dxf;
 pub(crate) mod fab;
 pub(crate) mod gds;
+pub(crate) mod gerber;
 pub(crate) mod json;
 mod layers;
 pub(crate) mod lock;

@@ -9,6 +9,7 @@ mod full_wave;
 mod layout;
 mod lock;
 mod process;
+mod mask_options;
 mod references;
 mod report;
 mod spec;
