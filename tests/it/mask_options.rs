@@ -17,6 +17,7 @@ type Ring = Vec<Point>;
 
 const STRIP: i16 = 1;
 const GROUND: i16 = 2;
+const OUTLINE: i16 = 20;
 
 /// A coupler that every preset can make.
 const LAMINATE: [(&str, &str); 3] = [
@@ -150,7 +151,8 @@ proptest! {
         let [(openings, _), (metal, _)] = &tones;
         prop_assert!(openings[&STRIP] == metal[&STRIP], "the tone changes the strip");
         let both = outline(openings[&GROUND].iter().chain(&metal[&GROUND]));
-        prop_assert!(both == outline([&box_around(&metal[&GROUND])]), "no complements");
+        let frame = box_around(&metal[if form == "board" { &OUTLINE } else { &GROUND }]);
+        prop_assert!(both == outline([&frame]), "no complements");
     }
 }
 

@@ -31,6 +31,7 @@ FUNCTIONS = {
     "gbs": ("Soldermask,Bot", "Negative"),
     "gko": ("Profile,NP", "Positive"),
 }
+EDGE_CLEARANCE_NM = 500_000
 # gerbv exports millionths of an inch.
 GERBV_STEP_NM = 25.4
 
@@ -77,21 +78,26 @@ def edge(output):
     return db.Region(db.Polygon(profile(path(output, "gko"))))
 
 
+def is_board(output):
+    return not output.folder.parent.name.startswith("cell")
+
+
 def gds_layer(output, number):
     return region(read(output.file("gds")), number, 0)
 
 
 def test_copper_xor_gds_is_empty(pcb):
     strip, slot = gds_layer(pcb, 1), gds_layer(pcb, 2)
-    assert strip.area() > 0 and slot.area() > 0
+    assert min(strip.area(), slot.area()) > 0
+    plane = edge(pcb).sized(-EDGE_CLEARANCE_NM if is_board(pcb) else 0)
     assert (drawn(pcb, "gtl") ^ strip).is_empty()
-    assert (drawn(pcb, "gbl") ^ (edge(pcb) - slot)).is_empty()
+    assert (drawn(pcb, "gbl") ^ (plane - slot)).is_empty()
 
 
 def test_the_profile_is_the_outline_and_holds_everything(pcb):
     board, outline = edge(pcb), gds_layer(pcb, 20)
     assert board.is_box()
-    assert outline.is_empty() == (pcb.folder.parent.name.startswith("cell"))
+    assert outline.is_empty() != is_board(pcb)
     assert outline.is_empty() or (board ^ outline).is_empty()
     for extension in ("gtl", "gbl", "gts", "gbs"):
         assert (drawn(pcb, extension) - board).is_empty(), extension

@@ -71,10 +71,10 @@ def check(output, mask):
 def test_the_tones_are_exact_complements_in_hole_free_pieces(made, form, bias):
     drawn, inverse = made(form, bias), made(form, bias + METAL)
     openings, metal = layer(drawn, 2), layer(inverse, 2)
-    frame = db.Region(metal.bbox())
+    frame = db.Region(metal.bbox()) if form == "cell" else layer(drawn, 20)
     assert same(metal, frame - openings)
     assert (openings - frame).is_empty()
-    assert form == "cell" or same(frame, layer(drawn, 20))
+    assert form == "cell" or metal.bbox() == frame.bbox().enlarged(-200_000, -200_000)
     assert same(layer(drawn, 1), layer(inverse, 1))
     assert same(metal, region(dxf(inverse), "GROUND"))
     pieces = list(metal.each())
@@ -101,8 +101,15 @@ def test_etch_bias_moves_every_metal_edge_by_half(made, form, bias):
     for number, outward in ((1, bias // 2), (2, -bias // 2)):
         # On a board, the markings are drawn to suit the bias, so only the coupler compares.
         ours, unbiased = (layer(it, number).interacting(center) for it in (biased, plain))
+        expected = unbiased.sized(outward)
+        if form == "cell" and number == 1:
+            # The feeds go on in a larger circuit, so they still end at the ports.
+            end = unbiased.bbox().top
+            expected += unbiased.sized(outward, 0) & db.Region(db.Box(-FAR, near, FAR, FAR))
+            expected += expected.transformed(db.Trans.M0)
+            expected &= db.Region(db.Box(-FAR, -end, FAR, end))
         # Corners move by up to a grid step of 10 nm.
-        assert (ours ^ unbiased.sized(outward)).sized(-10).is_empty()
+        assert (ours ^ expected).sized(-10).is_empty()
 
 
 @both_forms
