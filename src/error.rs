@@ -99,7 +99,11 @@ pub type Result<T> = std::result::Result<T, Error>;
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, diagnostics: Vec<Diagnostic>) -> Self {
-        Self { kind, diagnostics, markers: None }
+        Self {
+            kind,
+            diagnostics,
+            markers: None,
+        }
     }
 
     pub(crate) fn input(message: impl Into<String>, help: impl Into<String>) -> Self {

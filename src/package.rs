@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 pub(crate) use self::staging::write_file;
 use crate::design::Design;
 use crate::error::Result;
-use crate::export::{dxf, fab, gds, lock, lyp, names, report, svg, touchstone};
+use crate::export::{dxf, fab, gds, gerber, lock, lyp, names, report, svg, touchstone};
 
 /// The files of a design, in memory. The same design gives the same bytes.
 #[derive(Clone, Debug)]
@@ -27,21 +27,37 @@ impl Package {
         let named = |ending: &str, bytes: Vec<u8>| (format!("{stem}.{ending}"), bytes);
 
         let back = spec.output.mirror_back.then(|| mask.back(spec));
-        let back_panel = back.as_ref().and(design.panel()).map(|panel| panel.back(spec));
+        let back_panel = back
+            .as_ref()
+            .and(design.panel())
+            .map(|panel| panel.back(spec));
         let mut drawings = vec![("", mask, None)];
         drawings.extend(back.as_ref().map(|back| ("back.", back, None)));
         drawings.extend(design.panel().map(|panel| ("panel.", mask, Some(panel))));
-        drawings.extend(back.as_ref().zip(back_panel.as_ref()).map(|(back, panel)| ("panel.back.", back, Some(panel))));
+        drawings.extend(
+            back.as_ref()
+                .zip(back_panel.as_ref())
+                .map(|(back, panel)| ("panel.back.", back, Some(panel))),
+        );
         let mut files = Vec::new();
         for (kind, mask, panel) in drawings {
             files.push(named(&format!("{kind}gds"), gds::file(mask, panel, spec)?));
             files.push(named(&format!("{kind}dxf"), dxf::file(mask, panel, spec)?));
         }
 
-        let masks = files.iter().map(|(name, bytes)| (name.as_str(), bytes.as_slice()));
+        if spec.process.is_pcb() {
+            files.extend(gerber::files(design)?);
+        }
+
+        let masks = files
+            .iter()
+            .map(|(name, bytes)| (name.as_str(), bytes.as_slice()));
         let notes = fab::Notes::new(design, &Vec::from_iter(masks));
         let mut texts = vec![
-            ("s4p", touchstone::file(design).map_err(|error| spec.locate(error))?),
+            (
+                "s4p",
+                touchstone::file(design).map_err(|error| spec.locate(error))?,
+            ),
             ("svg", svg::file(design)),
             ("html", report::file(design, &notes, &[])?),
             ("fab.txt", notes.text()),
@@ -52,17 +68,28 @@ impl Package {
         if !design.violations().is_empty() {
             texts.push(("lyrdb", design.markers()));
         }
-        files.extend(texts.into_iter().map(|(ending, text)| named(ending, text.into_bytes())));
+        files.extend(
+            texts
+                .into_iter()
+                .map(|(ending, text)| named(ending, text.into_bytes())),
+        );
         Ok(Self { stem, files })
     }
 
     /// The files in `folder` that another build of this name wrote, and that this package does not replace.
     pub(crate) fn leftovers(&self, folder: &Path) -> Vec<PathBuf> {
-        let optional = ["back.", "panel.", "panel.back."].into_iter().flat_map(|kind| [format!("{kind}gds"), format!("{kind}dxf")]);
-        let names = optional.chain(["lyrdb".to_owned()]).map(|ending| format!("{}.{ending}", self.stem));
+        let optional = ["back.", "panel.", "panel.back."]
+            .into_iter()
+            .flat_map(|kind| [format!("{kind}gds"), format!("{kind}dxf")]);
+        let names = optional
+            .chain(["lyrdb".to_owned()])
+            .map(|ending| format!("{}.{ending}", self.stem));
         let names = names.chain([format!("gerber/{}.gbrjob", self.stem)]);
         let unclaimed = names.filter(|name| self.files().all(|(own, _)| own != name));
-        unclaimed.map(|name| folder.join(name)).filter(|path| path.exists()).collect()
+        unclaimed
+            .map(|name| folder.join(name))
+            .filter(|path| path.exists())
+            .collect()
     }
 
     /// Each file's name, relative to the output folder, and its contents.

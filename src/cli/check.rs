@@ -8,7 +8,10 @@ use serde_json::{Value, json};
 use super::output::Output;
 use super::summary::rule_table;
 use crate::error::{Diagnostic, Error, ErrorKind, Result};
-use crate::export::{json::{self, number}, lyrdb};
+use crate::export::{
+    json::{self, number},
+    lyrdb,
+};
 use crate::import::{self, Library, Wanted};
 use crate::layout::Layer;
 use crate::package::write_file;
@@ -182,7 +185,9 @@ impl Findings {
         } else {
             String::new()
         };
-        let valid = self.violations().all(|(_, it)| matches!(it.rule, Broken::Process(_)));
+        let valid = self
+            .violations()
+            .all(|(_, it)| matches!(it.rule, Broken::Process(_)));
         let mut text = format!(
             "{cells} {width} by {height}, ground drawn as {tone}{unit}\n\n{}\n",
             rule_table(valid, &self.rules, &spec.process)

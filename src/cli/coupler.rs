@@ -67,9 +67,14 @@ impl Build {
     /// Writes the markers of broken rules, and says where they are.
     fn with_markers(&self, spec: &Spec, mut error: Error) -> Error {
         if let Some(markers) = error.markers.take() {
-            let path = self.output.join(format!("{}.lyrdb", names::file_stem(spec.name())));
+            let path = self
+                .output
+                .join(format!("{}.lyrdb", names::file_stem(spec.name())));
             match write_file(&path, markers.as_bytes()) {
-                Ok(()) => error.diagnostics[0].add_help(&format!("no mask was written; {} marks the place for KLayout", path.display())),
+                Ok(()) => error.diagnostics[0].add_help(&format!(
+                    "no mask was written; {} marks the place for KLayout",
+                    path.display()
+                )),
                 Err(failure) => error.diagnostics.extend(failure.diagnostics),
             }
         }
@@ -83,7 +88,10 @@ impl Build {
         let package = Package::new(&design)?;
         let written = package.write_to(&self.output)?;
         for path in package.leftovers(&self.output) {
-            output.warnings(&[format!("{} is left from an earlier build, and does not belong to this one", path.display())]);
+            output.warnings(&[format!(
+                "{} is left from an earlier build, and does not belong to this one",
+                path.display()
+            )]);
         }
         let files: Vec<String> = written
             .iter()

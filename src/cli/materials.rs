@@ -2,10 +2,10 @@
 
 use serde_json::{Value, json};
 
-use crate::export::json::quantity;
 use super::output::{Output, bullets, table};
 use crate::error::Result;
 use crate::export::json::number;
+use crate::export::json::quantity;
 use crate::materials::{METALS, SUBSTRATES};
 use crate::process::{PRESETS, Preset, Rule};
 use crate::rules::show;

@@ -47,8 +47,13 @@ pub(super) fn summary(design: &Design) -> String {
     }
     let process = &design.spec().process;
     if process.has_rules() {
-        let name = process.preset.map_or(String::new(), |preset| format!(", {}", preset.name));
-        sections.push(format!("Process{name}\n{}", rule_table(true, &design.rule_results(), process)));
+        let name = process
+            .preset
+            .map_or(String::new(), |preset| format!(", {}", preset.name));
+        sections.push(format!(
+            "Process{name}\n{}",
+            rule_table(true, &design.rule_results(), process)
+        ));
     }
     sections.push(format!("Mounting\n{}", mounting(design)));
     sections.push(format!("Notes\n{}", bullets(&design.notes())));
@@ -266,7 +271,12 @@ pub(super) fn rule_table(valid: bool, measured: &[Measured], process: &Process) 
     let result = |passed: bool| if passed { "pass" } else { "FAIL" }.to_owned();
     let first = [
         ["Rule", "Limit", "Worst", "Result"].map(String::from),
-        ["validity".into(), String::new(), String::new(), result(valid)],
+        [
+            "validity".into(),
+            String::new(),
+            String::new(),
+            result(valid),
+        ],
     ];
     let rows = measured.iter().map(|it| {
         let (worst, result) = match it.worst.map(|worst| rules::show(it.rule, worst)) {
@@ -274,20 +284,45 @@ pub(super) fn rule_table(valid: bool, measured: &[Measured], process: &Process) 
             Some(worst) => (worst, result(it.passed)),
             None => (String::new(), "nothing to measure".to_owned()),
         };
-        let assumed = if process.is_assumed(it.rule) { " (assumed)" } else { "" };
-        [it.rule.name().to_owned(), rules::show(it.rule, it.limit) + assumed, worst, result]
+        let assumed = if process.is_assumed(it.rule) {
+            " (assumed)"
+        } else {
+            ""
+        };
+        [
+            it.rule.name().to_owned(),
+            rules::show(it.rule, it.limit) + assumed,
+            worst,
+            result,
+        ]
     });
     table(first.into_iter().chain(rows))
 }
 
 fn mounting(design: &Design) -> String {
     let relief = design.relief();
-    let depth = relief.depth.map_or("no depth can be given, as the slot guides no wave".to_owned(), |depth| format!("at least {} deep", Length(depth)));
-    let mut rows = vec![("Relief in the carrier", format!("{:.3} by {:.3}, {depth}", Length(relief.length), Length(relief.width)))];
+    let depth = relief.depth.map_or(
+        "no depth can be given, as the slot guides no wave".to_owned(),
+        |depth| format!("at least {} deep", Length(depth)),
+    );
+    let mut rows = vec![(
+        "Relief in the carrier",
+        format!(
+            "{:.3} by {:.3}, {depth}",
+            Length(relief.length),
+            Length(relief.width)
+        ),
+    )];
     if let Some(outline) = design.layout().outline() {
-        let [width, height] = [outline.max.x, outline.max.y].map(|half| crate::layout::from_grid(2 * half));
+        let [width, height] =
+            [outline.max.x, outline.max.y].map(|half| crate::layout::from_grid(2 * half));
         rows.push(("Board", format!("{width} by {height}")));
     }
-    rows.extend(design.panel().map(|panel| ("Boards on the blank", format!("{} by {}", panel.columns, panel.rows))));
+    rows.extend(design.panel().map(|panel| {
+        (
+            "Boards on the blank",
+            format!("{} by {}", panel.columns, panel.rows),
+        )
+    }));
     labelled(rows)
 }

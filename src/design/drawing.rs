@@ -34,7 +34,10 @@ impl Drawing {
             Ok(dimensions) => (drawn(dimensions)?, None),
             // The mask that the rules forbid shows where and by how much.
             Err(error) if error.kind() == ErrorKind::Unmet && spec.floor.binds() => {
-                let free = Spec { floor: Floor::default(), ..spec.clone() };
+                let free = Spec {
+                    floor: Floor::default(),
+                    ..spec.clone()
+                };
                 match dimension(&free, progress).and_then(drawn) {
                     Ok(found) if !found.0.violations.is_empty() => (found, Some(error)),
                     _ => return Err(error),
@@ -42,7 +45,8 @@ impl Drawing {
             }
             Err(error) => return Err(error),
         };
-        let stops = |it: &Violation| spec.process.enforced || !matches!(it.rule, Broken::Process(_));
+        let stops =
+            |it: &Violation| spec.process.enforced || !matches!(it.rule, Broken::Process(_));
         if found.0.violations.iter().any(stops) {
             return Err(found.0.refusal(advice));
         }
@@ -50,18 +54,36 @@ impl Drawing {
     }
 
     fn new(spec: &Spec, dimensions: &Dimensions) -> Result<Self> {
-        let (mut spec, geometry) = (spec.clone(), dimensions.geometry.snapped(spec.process.grid()));
+        let (mut spec, geometry) = (
+            spec.clone(),
+            dimensions.geometry.snapped(spec.process.grid()),
+        );
         check_drawable(&geometry)?;
         if spec.layout.keepout.is_none() {
-            spec.layout.keepout = Some(relief::margin(&spec, &geometry, dimensions.paper.synthesis.slot_permittivity));
+            spec.layout.keepout = Some(relief::margin(
+                &spec,
+                &geometry,
+                dimensions.paper.synthesis.slot_permittivity,
+            ));
         }
         spec.layout = LayoutOptions::resolved(&geometry, &spec)?;
         spec.lead = extra_feed_length(&geometry, &spec)?;
         let layout = Layout::draw(&geometry, &spec)?;
         let mask = Mask::new(&layout, &spec)?;
-        let panel = spec.output.blank.map(|blank| Panel::new(&mask, blank, &spec)).transpose()?;
+        let panel = spec
+            .output
+            .blank
+            .map(|blank| Panel::new(&mask, blank, &spec))
+            .transpose()?;
         let violations = rules::check(&mask.artwork(&spec), &spec.process);
-        Ok(Self { spec, geometry, layout, mask, panel, violations })
+        Ok(Self {
+            spec,
+            geometry,
+            layout,
+            mask,
+            panel,
+            violations,
+        })
     }
 
     /// The broken rules, for KLayout's marker browser.
@@ -71,13 +93,27 @@ impl Drawing {
 
     pub fn warnings(&self) -> impl Iterator<Item = String> {
         let told = self.violations.iter().take(MOST_TOLD);
-        told.map(|it| format!("the mask is forced past a process rule: {}", it.diagnostic().message()))
+        told.map(|it| {
+            format!(
+                "the mask is forced past a process rule: {}",
+                it.diagnostic().message()
+            )
+        })
     }
 
     /// The refusal for the broken rules. `advice` says what would keep them.
     fn refusal(&self, advice: Option<Error>) -> Error {
-        let mut problems: Vec<_> = self.violations.iter().take(MOST_TOLD).map(Violation::diagnostic).collect();
-        if self.violations.iter().all(|it| matches!(it.rule, Broken::Process(_))) {
+        let mut problems: Vec<_> = self
+            .violations
+            .iter()
+            .take(MOST_TOLD)
+            .map(Violation::diagnostic)
+            .collect();
+        if self
+            .violations
+            .iter()
+            .all(|it| matches!(it.rule, Broken::Process(_)))
+        {
             problems[0].add_help("`deronde build --force` writes the mask all the same");
         }
         problems.extend(advice.into_iter().flat_map(|it| it.diagnostics));

@@ -10,8 +10,8 @@ use std::sync::OnceLock;
 
 use self::drawing::Drawing;
 pub use self::performance::Losses;
-pub(crate) use self::relief::Relief;
 use self::performance::{Performance, range_around, survey};
+pub(crate) use self::relief::Relief;
 use crate::dimension::Dimensions;
 use crate::error::{Error, Result};
 use crate::geometry::Geometry;
@@ -19,8 +19,8 @@ use crate::layout::{Layout, check_drawable};
 use crate::limits::Limit;
 use crate::mask::{Mask, Panel};
 use crate::network::SMatrix;
-use crate::rules::{self, Measured, Violation};
 use crate::progress::Progress;
+use crate::rules::{self, Measured, Violation};
 use crate::simulation::Simulation;
 use crate::spec::{Model, Spec};
 use crate::synthesis::Synthesis;
@@ -58,7 +58,8 @@ pub struct Design {
 
 impl Design {
     pub(crate) fn new(spec: &Spec, progress: Progress<'_>) -> Result<Self> {
-        let design = Drawing::find(spec, progress).and_then(|(drawing, dimensions)| Self::analyse(drawing, &dimensions, progress));
+        let design = Drawing::find(spec, progress)
+            .and_then(|(drawing, dimensions)| Self::analyse(drawing, &dimensions, progress));
         design.map_err(|error| spec.locate(error))
     }
 
@@ -152,7 +153,9 @@ impl Design {
     }
 
     pub(crate) fn relief(&self) -> Relief {
-        *self.relief.get_or_init(|| Relief::new(self.spec(), self.geometry(), self.layout()))
+        *self
+            .relief
+            .get_or_init(|| Relief::new(self.spec(), self.geometry(), self.layout()))
     }
 
     /// The least depth of the relief that a metal carrier needs under the keep-out.

@@ -22,8 +22,18 @@ pub(crate) struct Relief {
 
 impl Relief {
     pub(super) fn new(spec: &Spec, geometry: &Geometry, layout: &Layout) -> Self {
-        let corner = Bounds::around(layout.polygons(Layer::KeepOut).flat_map(Polygon::points).copied()).max;
-        Self { length: 2.0 * from_grid(corner.x).0, width: 2.0 * from_grid(corner.y).0, depth: depth(spec, geometry) }
+        let corner = Bounds::around(
+            layout
+                .polygons(Layer::KeepOut)
+                .flat_map(Polygon::points)
+                .copied(),
+        )
+        .max;
+        Self {
+            length: 2.0 * from_grid(corner.x).0,
+            width: 2.0 * from_grid(corner.y).0,
+            depth: depth(spec, geometry),
+        }
     }
 }
 
@@ -53,16 +63,34 @@ pub(super) fn margin(spec: &Spec, geometry: &Geometry, slot_permittivity: f64) -
 /// `None` where the slot guides no wave.
 fn depth(spec: &Spec, geometry: &Geometry) -> Option<f64> {
     // Where the strip does not cover it, the slot's field reaches furthest.
-    let (slot, frequency) = (Widths::slotline(geometry.slot_width), lowest_frequency(spec));
+    let (slot, frequency) = (
+        Widths::slotline(geometry.slot_width),
+        lowest_frequency(spec),
+    );
     let open = CrossSection::new(spec.stack).odd(slot, frequency).ok()?;
     let margin = |depth: f64| {
-        let disturbance = CrossSection::new(spec.stack).over_floor(depth).odd(slot, frequency).map_or(1.0, |mode| {
-            (mode.impedance / open.impedance - 1.0).abs().max((mode.permittivity / open.permittivity - 1.0).abs())
-        });
+        let disturbance = CrossSection::new(spec.stack)
+            .over_floor(depth)
+            .odd(slot, frequency)
+            .map_or(1.0, |mode| {
+                (mode.impedance / open.impedance - 1.0)
+                    .abs()
+                    .max((mode.permittivity / open.permittivity - 1.0).abs())
+            });
         Ok((DISTURBANCE / disturbance.max(1e-12)).ln())
     };
     let guess = decay_length(spec, open.permittivity);
     let (near, far) = (guess, 2.5 * guess);
-    let depth = roots::between(margin, (near, margin(near).ok()?), (far, margin(far).ok()?), 0.02 * guess).ok()?;
-    Some(rounded_up(depth.clamp(0.5 * guess, 5.0 * guess).max(geometry.disk_diameter / 2.0)))
+    let depth = roots::between(
+        margin,
+        (near, margin(near).ok()?),
+        (far, margin(far).ok()?),
+        0.02 * guess,
+    )
+    .ok()?;
+    Some(rounded_up(
+        depth
+            .clamp(0.5 * guess, 5.0 * guess)
+            .max(geometry.disk_diameter / 2.0),
+    ))
 }

@@ -56,7 +56,9 @@ pub(super) fn judge(design: &Design, at_limits: &[(Dimension, bool)]) -> Result<
     let cause = cause_of_mismatch(design, at_limits);
     match (check_limits(design, &cause), &spec.locked_mask) {
         // A lock file must give its mask, whatever a later solver thinks of it.
-        (Err(missed), Some(_)) => warnings.extend(missed.diagnostics.iter().map(|it| it.message().to_owned())),
+        (Err(missed), Some(_)) => {
+            warnings.extend(missed.diagnostics.iter().map(|it| it.message().to_owned()))
+        }
         (checked, _) => checked?,
     }
     if let Some(expected) = &spec.locked_mask

@@ -36,14 +36,19 @@ pub(crate) struct Dimensions {
 pub(crate) fn dimension(spec: &Spec, progress: Progress<'_>) -> Result<Dimensions> {
     let found = off_grid(spec, progress)?;
     let snapped = found.geometry.snapped(spec.process.grid());
-    if spec.pinned.slot_width.is_some() || (snapped.slot_width / found.geometry.slot_width - 1.0).abs() < NEGLIGIBLE_ROUNDING {
+    if spec.pinned.slot_width.is_some()
+        || (snapped.slot_width / found.geometry.slot_width - 1.0).abs() < NEGLIGIBLE_ROUNDING
+    {
         return Ok(found);
     }
     // The grid is coarse beside the slot, so the larger dimensions make up for its rounding.
     let mut rounded = spec.clone();
     rounded.pinned.slot_width = Some(snapped.slot_width);
     Ok(match off_grid(&rounded, progress) {
-        Ok(again) => Dimensions { paper: found.paper, ..again },
+        Ok(again) => Dimensions {
+            paper: found.paper,
+            ..again
+        },
         Err(_) => found,
     })
 }

@@ -23,7 +23,11 @@ pub(crate) fn file(mask: &Mask, panel: Option<&Panel>, spec: &Spec) -> Result<Ve
     drawing.header.version = AcadVersion::R12;
     drawing.header.handles_enabled = false;
     for (layer, id) in options.layers() {
-        drawing.add_layer(tables::Layer { name: id.name.clone(), color: Color::from_index(style(layer).dxf_color), ..tables::Layer::default() });
+        drawing.add_layer(tables::Layer {
+            name: id.name.clone(),
+            color: Color::from_index(style(layer).dxf_color),
+            ..tables::Layer::default()
+        });
     }
     let top = panel.map_or(mask, |panel| &panel.surround);
     // R12 has no header variable for the unit.
@@ -32,18 +36,37 @@ pub(crate) fn file(mask: &Mask, panel: Option<&Panel>, spec: &Spec) -> Result<Ve
     all.extend(text(&unit, options));
     if let Some(panel) = panel {
         let entities = entities(&mut drawing, mask, options);
-        drawing.add_block(Block { name: BOARD.to_owned(), layer: "0".to_owned(), entities, ..Block::default() });
-        let insert = |at| Insert { name: BOARD.to_owned(), location: location(at, options), ..Insert::default() };
-        all.extend(panel.places().map(|at| Entity::new(EntityType::Insert(insert(at)))));
+        drawing.add_block(Block {
+            name: BOARD.to_owned(),
+            layer: "0".to_owned(),
+            entities,
+            ..Block::default()
+        });
+        let insert = |at| Insert {
+            name: BOARD.to_owned(),
+            location: location(at, options),
+            ..Insert::default()
+        };
+        all.extend(
+            panel
+                .places()
+                .map(|at| Entity::new(EntityType::Insert(insert(at)))),
+        );
     }
     for entity in all {
         drawing.add_entity(entity);
     }
     let Bounds { min, max } = top.extent();
-    frame(&mut drawing, location(Point::new(min.x, unit.at.y), options), location(max, options));
+    frame(
+        &mut drawing,
+        location(Point::new(min.x, unit.at.y), options),
+        location(max, options),
+    );
 
     let mut bytes = Vec::new();
-    drawing.save(&mut bytes).map_err(|cause| encoding_failed("DXF", cause))?;
+    drawing
+        .save(&mut bytes)
+        .map_err(|cause| encoding_failed("DXF", cause))?;
     Ok(corrected(&String::from_utf8_lossy(&bytes)).into_bytes())
 }
 
@@ -70,7 +93,11 @@ fn entities(drawing: &mut Drawing, mask: &Mask, options: &OutputOptions) -> Vec<
             entities.push(on_layer(&id.name, EntityType::Polyline(polyline)));
         }
     }
-    entities.extend(mask.labels().iter().filter_map(|label| text(label, options)));
+    entities.extend(
+        mask.labels()
+            .iter()
+            .filter_map(|label| text(label, options)),
+    );
     entities
 }
 
@@ -81,7 +108,10 @@ fn text(label: &Label, options: &OutputOptions) -> Option<Entity> {
         text_height: f64::from(label.height) / options.dxf_unit.nanometers(),
         ..Text::default()
     };
-    Some(on_layer(&options.layer(label.layer)?.name, EntityType::Text(text)))
+    Some(on_layer(
+        &options.layer(label.layer)?.name,
+        EntityType::Text(text),
+    ))
 }
 
 /// Sets the extents, and the view in which CAD programs open the file.

@@ -1,8 +1,8 @@
 //! GDSII, with a user unit of 1 um on a 1 nm grid.
 
 use gds21::{
-    GdsArrayRef, GdsBoundary, GdsDateTime, GdsElement, GdsLibrary, GdsPoint, GdsPresentation, GdsStrans,
-    GdsStruct, GdsTextElem, GdsUnits,
+    GdsArrayRef, GdsBoundary, GdsDateTime, GdsElement, GdsLibrary, GdsPoint, GdsPresentation,
+    GdsStrans, GdsStruct, GdsTextElem, GdsUnits,
 };
 
 use super::encoding_failed;
@@ -28,8 +28,13 @@ const BOTTOM_LEFT: GdsPresentation = GdsPresentation(0, 0b1000);
 pub(crate) fn file(mask: &Mask, panel: Option<&Panel>, spec: &Spec) -> Result<Vec<u8>> {
     let mut cells = vec![cell(mask, &spec.output, cell_name(&spec.name))];
     if let Some(panel) = panel {
-        let mut top = cell(&panel.surround, &spec.output, cell_name(&format!("{}_panel", spec.name)));
-        let corners = [(0, 0), (panel.columns, 0), (0, panel.rows)].map(|(column, row)| panel.place(column, row));
+        let mut top = cell(
+            &panel.surround,
+            &spec.output,
+            cell_name(&format!("{}_panel", spec.name)),
+        );
+        let corners = [(0, 0), (panel.columns, 0), (0, panel.rows)]
+            .map(|(column, row)| panel.place(column, row));
         top.elems.push(GdsElement::GdsArrayRef(GdsArrayRef {
             name: cells[0].name.clone(),
             xy: corners.map(|corner| GdsPoint::new(corner.x, corner.y)),
@@ -58,9 +63,17 @@ fn library(name: &str, cells: Vec<GdsStruct>) -> Result<Vec<u8>> {
 fn cell(mask: &Mask, options: &OutputOptions, name: String) -> GdsStruct {
     let mut cell = GdsStruct::new(name);
     for (layer, id) in options.layers() {
-        cell.elems.extend(mask.polygons(layer).iter().map(|polygon| boundary(id, polygon)));
+        cell.elems.extend(
+            mask.polygons(layer)
+                .iter()
+                .map(|polygon| boundary(id, polygon)),
+        );
     }
-    cell.elems.extend(mask.labels().iter().filter_map(|label| Some(text(options.layer(label.layer)?, label))));
+    cell.elems.extend(
+        mask.labels()
+            .iter()
+            .filter_map(|label| Some(text(options.layer(label.layer)?, label))),
+    );
     cell
 }
 

@@ -2,8 +2,8 @@
 
 use serde_json::{Value, json};
 
-use super::encoding_failed;
 use super::names::file_stem;
+use super::{checksum, encoding_failed};
 use crate::design::Design;
 use crate::error::Result;
 use crate::layout::{Bounds, Layer, Point, Polygon};
@@ -132,14 +132,11 @@ fn field(text: &str) -> String {
     text.chars().map(escaped).collect()
 }
 
-/// A GUID in the form of version 4, from the FNV-1a hash of the name and the pictures. Files of
+/// A GUID in the form of version 4, from the checksum of the name and the pictures. Files of
 /// two different boards then never claim to belong together.
 fn project_id(name: &str, images: &[Image]) -> String {
-    const BASIS: u128 = 0x6c62_272e_07bb_0142_62b8_2175_6295_c58d;
-    const PRIME: u128 = (1 << 88) + 0x13b;
     let pictures = images.iter().flat_map(|image| image.commands.bytes());
-    let step = |hash: u128, byte| (hash ^ u128::from(byte)).wrapping_mul(PRIME);
-    let hex = format!("{:032x}", name.bytes().chain(pictures).fold(BASIS, step));
+    let hex = checksum(&Vec::from_iter(name.bytes().chain(pictures)));
     let [a, b, c, d, e] = [0..8, 8..12, 13..16, 17..20, 20..32].map(|digits| &hex[digits]);
     format!("{a}-{b}-4{c}-8{d}-{e}")
 }

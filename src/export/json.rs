@@ -5,9 +5,9 @@ use serde_json::{Value, json};
 use crate::design::{Design, Losses};
 use crate::geometry::Geometry;
 use crate::layout::from_grid;
+use crate::network::{SMatrix, coupling_span, worst};
 use crate::process::Rule;
 use crate::rules::{Broken, Measured, Violation};
-use crate::network::{SMatrix, coupling_span, worst};
 use crate::spec::Spec;
 use crate::synthesis::Synthesis;
 use crate::units::Length;
@@ -82,7 +82,11 @@ fn process(design: &Design) -> Value {
 
 /// A rule's value: micrometres, or a count.
 pub(crate) fn quantity(rule: Rule, value: f64) -> Value {
-    if rule == Rule::MaxVertices { (value as u64).into() } else { um(Length(value)) }
+    if rule == Rule::MaxVertices {
+        (value as u64).into()
+    } else {
+        um(Length(value))
+    }
 }
 
 pub(crate) fn rule(it: &Measured) -> Value {

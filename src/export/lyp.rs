@@ -10,7 +10,13 @@ pub(crate) fn file(options: &OutputOptions) -> String {
         let source = format!("{}/{}", id.number, id.datatype);
         entry(layer, &format!("{} {source}", id.name), &source)
     });
-    let named = options.layers().map(|(layer, id)| entry(layer, &format!("{} (DXF)", id.name), &format!("'{}'", id.name)));
+    let named = options.layers().map(|(layer, id)| {
+        entry(
+            layer,
+            &format!("{} (DXF)", id.name),
+            &format!("'{}'", id.name),
+        )
+    });
     format!(
         "<?xml version=\"1.0\" encoding=\"utf-8\"?>\n<layer-properties>\n{}{}</layer-properties>\n",
         numbered.collect::<String>(),

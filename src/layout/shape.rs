@@ -76,18 +76,30 @@ impl Polygon {
 
     /// The rectangle that reaches `half_x` and `half_y` each way from `center`.
     pub(super) fn rectangle(center: Point, half_x: i32, half_y: i32) -> Self {
-        Self::between([center.x - half_x, center.x + half_x], [center.y - half_y, center.y + half_y])
+        Self::between(
+            [center.x - half_x, center.x + half_x],
+            [center.y - half_y, center.y + half_y],
+        )
     }
 
     /// The rectangle that spans these rising ranges.
     pub(crate) fn between(x: [i32; 2], y: [i32; 2]) -> Self {
         let corner = |(i, j): (usize, usize)| Point::new(x[i], y[j]);
-        Self { points: [(1, 1), (0, 1), (0, 0), (1, 0)].map(corner).to_vec() }
+        Self {
+            points: [(1, 1), (0, 1), (0, 0), (1, 0)].map(corner).to_vec(),
+        }
     }
 
     /// The image in the y axis.
     pub(crate) fn mirrored(&self) -> Self {
-        Self { points: self.points.iter().rev().map(|p| Point::new(-p.x, p.y)).collect() }
+        Self {
+            points: self
+                .points
+                .iter()
+                .rev()
+                .map(|p| Point::new(-p.x, p.y))
+                .collect(),
+        }
     }
 
     /// An outline from a file, which may be anything until the rules have checked it.
@@ -111,7 +123,10 @@ pub(crate) struct Bounds {
 impl Bounds {
     /// The rectangle that reaches `x` and `y` each way from the origin.
     pub fn centered(x: i32, y: i32) -> Self {
-        Self { min: Point::new(-x, -y), max: Point::new(x, y) }
+        Self {
+            min: Point::new(-x, -y),
+            max: Point::new(x, y),
+        }
     }
 
     /// The smallest rectangle that holds `points` and the origin.

@@ -26,11 +26,14 @@ pub(crate) struct Mask {
 
 impl Mask {
     pub fn new(layout: &Layout, spec: &Spec) -> Result<Self> {
-        let mut layers = Layer::ALL.map(|layer| layout.polygons(layer).cloned().collect::<Vec<_>>());
+        let mut layers =
+            Layer::ALL.map(|layer| layout.polygons(layer).cloned().collect::<Vec<_>>());
         let [strip, ground, ..] = &mut layers;
         bias::apply(strip, ground, layout, spec)?;
         match spec.output.ground {
-            Tone::Metal => *ground = pieces::around(ground, plane(layout, spec), Grid::of(&spec.process)),
+            Tone::Metal => {
+                *ground = pieces::around(ground, plane(layout, spec), Grid::of(&spec.process))
+            }
             Tone::Openings => ground.extend(border(frame(layout), plane(layout, spec))),
         }
         let corner = frame(layout).max;
@@ -47,10 +50,16 @@ impl Mask {
     /// The ground and the outline, as seen from the back.
     pub fn back(&self, spec: &Spec) -> Self {
         let mirrored = |layer| match layer {
-            Layer::Slot | Layer::Outline => self.polygons(layer).iter().map(Polygon::mirrored).collect(),
+            Layer::Slot | Layer::Outline => {
+                self.polygons(layer).iter().map(Polygon::mirrored).collect()
+            }
             _ => Vec::new(),
         };
-        let mut back = Self { layers: Layer::ALL.map(mirrored), labels: Vec::new(), ..*self };
+        let mut back = Self {
+            layers: Layer::ALL.map(mirrored),
+            labels: Vec::new(),
+            ..*self
+        };
         back.remark(reading("View from the back: x is mirrored", false, spec));
         back
     }
@@ -66,7 +75,12 @@ impl Mask {
     /// `text` as the next line of the notes, under all that the mask holds.
     pub fn footnote(&self, text: String) -> Label {
         let corner = self.extent().min;
-        Label { layer: Layer::Notes, text, at: Point::new(corner.x, corner.y - 2 * self.text_height), height: self.text_height }
+        Label {
+            layer: Layer::Notes,
+            text,
+            at: Point::new(corner.x, corner.y - 2 * self.text_height),
+            height: self.text_height,
+        }
     }
 
     fn remark(&mut self, text: String) {
@@ -76,7 +90,12 @@ impl Mask {
     /// The rectangle around the shapes and the labels' anchors.
     pub fn extent(&self) -> Bounds {
         let (x, y) = self.reach;
-        Bounds::around(self.labels.iter().map(|label| label.at).chain([Point::new(x, y), Point::new(-x, -y)]))
+        Bounds::around(
+            self.labels
+                .iter()
+                .map(|label| label.at)
+                .chain([Point::new(x, y), Point::new(-x, -y)]),
+        )
     }
 
     pub fn artwork(&self, spec: &Spec) -> Artwork {
@@ -101,7 +120,10 @@ fn reading(view: &str, has_strip: bool, spec: &Spec) -> String {
         Tone::Metal => format!(" {}: drawn = metal.", name(Layer::Slot)),
     };
     if spec.output.etch_bias != 0.0 {
-        text += &format!(" Includes {} of etch bias on each width of metal.", Length(spec.output.etch_bias));
+        text += &format!(
+            " Includes {} of etch bias on each width of metal.",
+            Length(spec.output.etch_bias)
+        );
     }
     text
 }
@@ -109,7 +131,13 @@ fn reading(view: &str, has_strip: bool, spec: &Spec) -> String {
 /// A board's outline. For a cell, a rectangle that holds the keep-out, and passes the disks by as much as the feeds do.
 pub(crate) fn frame(layout: &Layout) -> Bounds {
     layout.outline().unwrap_or_else(|| {
-        let slot = Bounds::around(layout.polygons(Layer::Slot).flat_map(Polygon::points).copied()).max;
+        let slot = Bounds::around(
+            layout
+                .polygons(Layer::Slot)
+                .flat_map(Polygon::points)
+                .copied(),
+        )
+        .max;
         let (all, port) = (layout.bounds().max, layout.ports()[1].center);
         Bounds::centered(all.x.max(slot.x + (port.y - slot.y)), all.y)
     })
@@ -117,16 +145,30 @@ pub(crate) fn frame(layout: &Layout) -> Bounds {
 
 /// How far the ground reaches: on a board, it keeps the process's distance from the edge.
 fn plane(layout: &Layout, spec: &Spec) -> Bounds {
-    let clearance = layout.outline().and(spec.process.value(Rule::EdgeClearance)).unwrap_or(0.0);
-    let (inset, corner) = (Grid::of(&spec.process).at_least(clearance * 1e9) as i32, frame(layout).max);
+    let clearance = layout
+        .outline()
+        .and(spec.process.value(Rule::EdgeClearance))
+        .unwrap_or(0.0);
+    let (inset, corner) = (
+        Grid::of(&spec.process).at_least(clearance * 1e9) as i32,
+        frame(layout).max,
+    );
     Bounds::centered(corner.x - inset, corner.y - inset)
 }
 
 /// What lies between two centred rectangles, as four abutting ones.
 fn border(outer: Bounds, inner: Bounds) -> impl Iterator<Item = Polygon> {
     let (Point { x: far, y: high }, Point { x, y }) = (outer.max, inner.max);
-    let sides = [([-far, far], [y, high]), ([-far, far], [-high, -y]), ([x, far], [-y, y]), ([-far, -x], [-y, y])];
-    sides.into_iter().filter(|(x, y)| x[0] < x[1] && y[0] < y[1]).map(|(x, y)| Polygon::between(x, y))
+    let sides = [
+        ([-far, far], [y, high]),
+        ([-far, far], [-high, -y]),
+        ([x, far], [-y, y]),
+        ([-far, -x], [-y, y]),
+    ];
+    sides
+        .into_iter()
+        .filter(|(x, y)| x[0] < x[1] && y[0] < y[1])
+        .map(|(x, y)| Polygon::between(x, y))
 }
 
 /// The finished ground, without etch bias, as pieces without holes.

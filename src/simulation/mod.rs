@@ -95,22 +95,24 @@ impl<'a> Simulation<'a> {
     }
 
     /// An interpolant that holds at the rising `frequencies`, and passes through `known`.
-    pub fn sweep(
-        &self,
-        frequencies: &[f64],
-        known: &[(f64, Reflections)],
-    ) -> Result<Sweep> {
+    pub fn sweep(&self, frequencies: &[f64], known: &[(f64, Reflections)]) -> Result<Sweep> {
         let lowest = self.mask.as_ref().map_or(0.0, |(_, lowest)| *lowest);
         let spec = self.spec;
-        let feed = line_model(spec.model, spec.stack, spec.frequency).even(Widths::microstrip(self.geometry.feed_width), spec.frequency)?;
+        let feed = line_model(spec.model, spec.stack, spec.frequency)
+            .even(Widths::microstrip(self.geometry.feed_width), spec.frequency)?;
         let delay = 2.0 * spec.lead * feed.permittivity.sqrt() / C0;
-        let mut known: Vec<_> = known.iter().map(|&(f, at_ports)| (f, delayed(at_ports, f, -delay))).collect();
+        let mut known: Vec<_> = known
+            .iter()
+            .map(|&(f, at_ports)| (f, delayed(at_ports, f, -delay)))
+            .collect();
         if frequencies[0] < lowest {
             // At DC the strip joins all four feeds.
             known.push((0.0, [1.0, -1.0, -1.0, -1.0].map(Into::into)));
         }
         let solvable: Vec<f64> = frequencies.iter().map(|f| f.max(lowest)).collect();
-        let interpolant = solver::sweep(&solvable, known, |f| Ok(delayed(self.reflections(f)?, f, -delay)))?;
+        let interpolant = solver::sweep(&solvable, known, |f| {
+            Ok(delayed(self.reflections(f)?, f, -delay))
+        })?;
         Ok(Sweep { interpolant, delay })
     }
 }

@@ -107,7 +107,11 @@ impl Floor {
     /// The least finished widths that keep the rules both as drawn and as etched, on the grid.
     fn of(process: &Process, etch_bias: f64) -> Self {
         let step = 2.0 * process.grid();
-        let least = |rule, more: f64| process.value(rule).map_or(0.0, |limit| ((limit + more.max(0.0)) / step - 1e-6).ceil().max(0.0) * step);
+        let least = |rule, more: f64| {
+            process.value(rule).map_or(0.0, |limit| {
+                ((limit + more.max(0.0)) / step - 1e-6).ceil().max(0.0) * step
+            })
+        };
         Self {
             width: least(Rule::MinWidth, -etch_bias),
             gap: least(Rule::MinGap, etch_bias),

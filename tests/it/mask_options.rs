@@ -34,7 +34,7 @@ fn package(changes: &[(&str, &str)]) -> Package {
 /// The polygons of a GDS file by layer, without their closing points.
 fn layers(package: &Package, file: &str) -> Option<BTreeMap<i16, Vec<Ring>>> {
     let (_, bytes) = package.files().find(|(name, _)| *name == file)?;
-    let library = GdsLibrary::from_bytes(bytes.to_vec()).unwrap();
+    let library = GdsLibrary::from_bytes(bytes).unwrap();
     assert_eq!(library.structs.len(), 1);
     let mut layers = BTreeMap::<_, Vec<Ring>>::new();
     for element in &library.structs[0].elems {

@@ -155,11 +155,9 @@ fn heading(canvas: &mut Canvas, design: &Design, side: Side) {
 
 /// Draws the legend's rows from `top` down, and returns the place of the last.
 fn legend(canvas: &mut Canvas, design: &Design, side: Side, top: f64) -> f64 {
-    let entry = |layer: Layer, meaning: &str| {
-        match design.spec().output.layer(layer) {
-            Some(id) => format!("{} {}/{}: {meaning}", id.name, id.number, id.datatype),
-            None => meaning.to_owned(),
-        }
+    let entry = |layer: Layer, meaning: &str| match design.spec().output.layer(layer) {
+        Some(id) => format!("{} {}/{}: {meaning}", id.name, id.number, id.datatype),
+        None => meaning.to_owned(),
     };
     let layout = design.layout();
     let size = |layer| {
@@ -169,7 +167,17 @@ fn legend(canvas: &mut Canvas, design: &Design, side: Side, top: f64) -> f64 {
     };
     let mut entries = vec![
         (Layer::Strip, entry(Layer::Strip, "top metal")),
-        (Layer::Slot, entry(Layer::Slot, if design.spec().output.ground == crate::spec::Tone::Metal { "all but these openings" } else { "opening in ground" })),
+        (
+            Layer::Slot,
+            entry(
+                Layer::Slot,
+                if design.spec().output.ground == crate::spec::Tone::Metal {
+                    "all but these openings"
+                } else {
+                    "opening in ground"
+                },
+            ),
+        ),
         (
             Layer::KeepOut,
             format!("Keep-out: {}", size(Layer::KeepOut)),

@@ -113,7 +113,9 @@ impl OutputOptions {
 
     /// The layers that are written.
     pub fn layers(&self) -> impl Iterator<Item = (Layer, &LayerId)> {
-        Layer::ALL.into_iter().filter_map(|layer| Some((layer, self.layer(layer)?)))
+        Layer::ALL
+            .into_iter()
+            .filter_map(|layer| Some((layer, self.layer(layer)?)))
     }
 }
 
@@ -139,7 +141,11 @@ fn blank(keys: &mut Checked<'_>) -> Option<Blank> {
     if !sides.iter().any(|key| keys.mentions(key)) {
         for key in ["output.street", "output.blank_margin"] {
             if keys.gives(key) {
-                keys.refuse(key, format!("{key} has no effect without a blank"), "add blank_width and blank_height, or remove it");
+                keys.refuse(
+                    key,
+                    format!("{key} has no effect without a blank"),
+                    "add blank_width and blank_height, or remove it",
+                );
             }
         }
         return None;
@@ -147,7 +153,11 @@ fn blank(keys: &mut Checked<'_>) -> Option<Blank> {
     sides.into_iter().for_each(|key| keys.require(key, ""));
     if keys.choice("layout.form") == Some("cell") {
         let help = "add form = \"board\" to [layout]";
-        keys.refuse(sides[0], "only a board can be stepped across a blank: a cell has no edge to saw along", help);
+        keys.refuse(
+            sides[0],
+            "only a board can be stepped across a blank: a cell has no edge to saw along",
+            help,
+        );
     }
     Some(Blank {
         width: keys.number(sides[0])?,
@@ -179,12 +189,23 @@ fn layers(keys: &mut Checked<'_>, ground: Tone) -> [Option<LayerId>; 6] {
         }
         id
     });
-    let named: Vec<_> = LAYERS.iter().zip(&layers).filter_map(|((key, _), id)| Some((*key, id.as_ref()?))).collect();
+    let named: Vec<_> = LAYERS
+        .iter()
+        .zip(&layers)
+        .filter_map(|((key, _), id)| Some((*key, id.as_ref()?)))
+        .collect();
     for (count, (key, id)) in named.iter().enumerate() {
-        let clashes = |other: &LayerId| other.name == id.name || (other.number, other.datatype) == (id.number, id.datatype);
+        let clashes = |other: &LayerId| {
+            other.name == id.name || (other.number, other.datatype) == (id.number, id.datatype)
+        };
         if let Some((other, _)) = named[..count].iter().find(|(_, other)| clashes(other)) {
-            let message = format!("{other} and {key} share a number or a name, so their shapes would merge");
-            keys.refuse(if keys.gives(key) { key } else { other }, message, "give each layer its own number and name");
+            let message =
+                format!("{other} and {key} share a number or a name, so their shapes would merge");
+            keys.refuse(
+                if keys.gives(key) { key } else { other },
+                message,
+                "give each layer its own number and name",
+            );
         }
     }
     layers
@@ -193,12 +214,17 @@ fn layers(keys: &mut Checked<'_>, ground: Tone) -> [Option<LayerId>; 6] {
 /// `id`, with the name, the number or both that `text` gives.
 fn layer_id(text: &str, mut id: LayerId) -> Option<LayerId> {
     let text = text.split('/').map(str::trim).collect::<Vec<_>>().join("/");
-    let (names, numbers): (Vec<&str>, Vec<&str>) = text.split_whitespace().partition(|word| word.starts_with(char::is_alphabetic));
+    let (names, numbers): (Vec<&str>, Vec<&str>) = text
+        .split_whitespace()
+        .partition(|word| word.starts_with(char::is_alphabetic));
     if names.len() > 1 || numbers.len() > 1 {
         return None;
     }
     if let Some(name) = names.first() {
-        let is_legal = name.len() <= 31 && name.chars().all(|c| c.is_ascii_alphanumeric() || "_-".contains(c));
+        let is_legal = name.len() <= 31
+            && name
+                .chars()
+                .all(|c| c.is_ascii_alphanumeric() || "_-".contains(c));
         id.name = is_legal.then(|| name.to_ascii_uppercase())?;
     }
     if let Some(number) = numbers.first() {
@@ -218,7 +244,9 @@ pub(in crate::spec) fn entries(options: &OutputOptions) -> Entries {
         ("output.dxf_unit", options.dxf_unit.name().into()),
     ];
     for ((key, _), id) in LAYERS.iter().zip(&options.layers) {
-        let text = id.as_ref().map_or("none".to_owned(), |id| format!("{} {}/{}", id.name, id.number, id.datatype));
+        let text = id.as_ref().map_or("none".to_owned(), |id| {
+            format!("{} {}/{}", id.name, id.number, id.datatype)
+        });
         entries.push((key, text.into()));
     }
     if let Some(blank) = options.blank {
