@@ -77,7 +77,7 @@ impl Check {
             spec.output.dxf_unit.nanometers(),
         )?;
         let names = library.select(self.cell.as_deref())?;
-        let found = Findings::new(&library, &names, &spec)?;
+        let found = Findings::new(&library, &names, &spec, self.is_back(&spec))?;
         if let Some(path) = &self.output {
             let cells: Vec<_> = found
                 .cells
@@ -93,6 +93,12 @@ impl Check {
             || found.text(&library, &spec),
         )?;
         found.verdict(&library)
+    }
+
+    /// Whether the mask is named as `build` names the file that holds the ground alone.
+    fn is_back(&self, spec: &Spec) -> bool {
+        let stem = self.mask.file_stem().unwrap_or_default();
+        spec.output.mirror_back && stem.to_string_lossy().ends_with(".back")
     }
 
     fn protect_inputs(&self) -> Result<()> {
@@ -125,11 +131,14 @@ fn warnings(library: &Library, spec: &Spec, found: &Findings) -> Vec<String> {
 }
 
 impl Findings {
-    fn new(library: &Library, names: &[String], spec: &Spec) -> Result<Self> {
+    fn new(library: &Library, names: &[String], spec: &Spec, is_back: bool) -> Result<Self> {
         let (mut all, mut kept) = (Self::default(), 0);
         for name in names {
             let artwork = library.flatten(name, spec.output.ground == Tone::Metal)?;
             let (mut violations, rules) = rules::check_and_measure(&artwork, &spec.process);
+            violations.retain(|it| {
+                !(is_back && (it.rule, it.layer) == (Broken::EmptyLayer, Layer::Strip))
+            });
             violations.truncate(MOST_KEPT.saturating_sub(kept));
             kept += violations.len();
             all.cells.push((name.trim_end().to_owned(), violations));

@@ -124,10 +124,12 @@ impl Edge {
         self.side(other.from) == self.side(other.to)
     }
 
-    /// Whether the directions differ by more than a right angle.
+    /// Whether the directions differ by more than a right angle, and by more than rounding can add to one.
     pub fn opposes(self, other: Self) -> bool {
         let (a, b) = (step(self.from, self.to), step(other.from, other.to));
-        a.0 * b.0 + a.1 * b.1 < 0
+        let (along, across) = (a.0 * b.0 + a.1 * b.1, a.0 * b.1 - a.1 * b.0);
+        // The tangent of 0.1 degree is 1/573.
+        573 * along < -across.abs()
     }
 
     /// Whether the two have a point in common, given that their bounds do.

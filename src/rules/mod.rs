@@ -1,7 +1,7 @@
 //! Checks of a mask's polygons against the rules of a process.
 //!
 //! Widths and gaps are Euclidean distances between edges of the merged layer that face each other
-//! at less than a right angle, as in KLayout's `width` and `space`.
+//! at less than 89.9 degrees, as in KLayout's `width` and `space`.
 
 mod distance;
 mod edge;

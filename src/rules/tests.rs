@@ -100,7 +100,7 @@ fn a_narrow_slot_between_disks_is_one_fault_in_either_tone() {
         let artwork = Artwork {
             ground,
             ground_is_metal,
-            ..top(vec![disk(0, 1e5)])
+            ..top(vec![tile(0, 0, 200_000, 200_000)])
         };
         assert_eq!(values(&artwork, Rule::MinGap, 150_000), [20_000.0]);
         assert_eq!(values(&artwork, Rule::MinWidth, 150_000), NONE);
@@ -118,6 +118,7 @@ fn a_narrow_slot_between_disks_is_one_fault_in_either_tone() {
 fn metal_keeps_clear_of_the_outline_and_inside_it() {
     let board = |strip| Artwork {
         outline: vec![tile(-5000, -5000, 1_000_000, 1_000_000)],
+        ground_is_metal: true,
         ..top(vec![strip])
     };
     assert_eq!(

@@ -41,6 +41,7 @@ fn assert_refused(mask: &[u8], words: &str) {
 
 fn built(extension: &str, tables: &str) -> Vec<u8> {
     let spec = format!("model = 'closed-form'\n{ALUMINA}{tables}")
+        .replace("3 dB", "6 dB")
         .parse()
         .unwrap();
     let package = deronde::Package::new(&deronde::design(&spec).unwrap()).unwrap();

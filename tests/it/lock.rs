@@ -8,7 +8,7 @@ use crate::common::designed;
 fn file(package: &Package, ending: &str) -> Vec<u8> {
     package
         .files()
-        .find(|(name, _)| name.split_once('.').unwrap().1 == ending)
+        .find(|(name, _)| name.ends_with(&format!(".{ending}")))
         .unwrap()
         .1
         .to_vec()
@@ -87,7 +87,7 @@ fn an_edited_lock_file_is_told_of_and_a_newer_one_refused() {
             .unwrap();
     let lock = String::from_utf8(file(&package, "lock.toml")).unwrap();
     assert!(
-        rebuilt(&lock.replace("\"4000 um\"", "\"4100 um\""))
+        rebuilt(&lock.replace("\"4000 um\"", "\"3900 um\""))
             .1
             .iter()
             .any(|it| it.contains("mask_sha256"))

@@ -14,7 +14,8 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 BINARY = os.environ.get("DERONDE", ROOT / "target/debug/deronde")
-EXAMPLES = sorted((ROOT / "examples").glob("*.toml"))
+# Bare cells. Boards are read in test_mask_options.py and test_gerber.py.
+EXAMPLES = [ROOT / f"examples/{it}.toml" for it in ("alumina_3db", "gaas_3db", "laminate_6db")]
 VARIANTS = [(spec, kind) for spec in EXAMPLES for kind in ("slot", "capacitor", "none")]
 
 
@@ -36,6 +37,7 @@ def run_build(text, folder, stem="coupler", **environment):
     spec = folder / f"{stem}.toml"
     spec.write_text(text, encoding="utf-8")
     command = [BINARY, "build", spec, "-o", folder / "out", "--model", "closed-form", "--json"]
+    command += ["--force"]  # The closed forms ask for narrower slots than the examples allow.
     run = subprocess.run(command, capture_output=True, env=os.environ | environment, check=False)
     assert run.returncode == 0, run.stderr.decode()
     return Output(folder / "out", json.loads(run.stdout))

@@ -7,7 +7,7 @@ import klayout.db as db
 import klayout.lay as lay
 import pytest
 
-LAYERS = {"STRIP": 1, "SLOT": 2, "PORTS": 10, "NOTES": 11}
+LAYERS = {"STRIP": 1, "SLOT": 2, "PORTS": 10, "NOTES": 11, "KEEPOUT": 21}
 FAR = 10**9
 
 
@@ -80,9 +80,11 @@ def test_disks_are_within_the_stated_chord_error(output, gds):
     center = output.nm("slot_length") / 2 + math.sqrt(radius**2 - half_slot**2)
     chords = [edge for edge in region(gds, 2, 0).edges().each() if edge.x1 * edge.x2 > 0]
     assert len(chords) > 8
+    rules = output.report["process"]["rules"]
+    grid = next((1000 * it["limit"] for it in rules if it["rule"] == "grid"), 1)
     for edge in chords:
         for x, y in [(edge.x1, edge.y1), ((edge.x1 + edge.x2) / 2, (edge.y1 + edge.y2) / 2)]:
-            assert abs(math.hypot(abs(x) - center, y) - radius) <= 8e-5 * radius + 2
+            assert abs(math.hypot(abs(x) - center, y) - radius) <= 8e-5 * radius + 2 * grid
 
 
 def test_no_disk_lies_under_the_top_metal(output, gds):

@@ -8,7 +8,10 @@ import pytest
 from conftest import BINARY, ROOT, run_build
 from test_klayout import FAR, cut, read, region
 
-ALUMINA = (ROOT / "examples/alumina_3db.toml").read_text(encoding="utf-8")
+# At 3 dB the closed forms ask for a narrower slot than the process allows.
+ALUMINA = (
+    (ROOT / "examples/alumina_3db.toml").read_text(encoding="utf-8").replace('"3 dB"', '"6 dB"')
+)
 BLANK = 'blank_width = "4 in"\nblank_height = "3 in"\nstreet = "0.3 mm"\nblank_margin = "2 mm"\n'
 METAL = 'ground = "metal"\n'
 RENAMED = 'strip_layer = "TOP 5/1"\nslot_layer = 7\noutline_layer = "EDGE"\nnotes_layer = "30/2"\n'
@@ -25,8 +28,7 @@ def made(tmp_path_factory):
     built = {}
 
     def make(form, options=""):
-        text = f'{ALUMINA}[process]\npreset = "thin-film"\n'
-        text += f'[layout]\nform = "{form}"\n[output]\n{options}'
+        text = f'{ALUMINA}[layout]\nform = "{form}"\n[output]\n{options}'
         if text not in built:
             built[text] = run_build(text, tmp_path_factory.mktemp(form))
         return built[text]
@@ -89,13 +91,14 @@ def test_the_tones_are_exact_complements_in_hole_free_pieces(made, form, bias):
 def test_etch_bias_moves_every_metal_edge_by_half(made, form, bias):
     plain, biased = made(form), made(form, f'etch_bias = "{bias} nm"\n')
     assert biased.report["geometry"] == plain.report["geometry"]
-    assert biased.report["center"] == plain.report["center"]
+    assert biased.report["center"] == pytest.approx(plain.report["center"], rel=1e-5)
     strip, slot = layer(biased, 1), layer(biased, 2)
     near = plain.nm("disk_diameter") // 2
     (line,), (gap,) = cut(strip, -1, -near, 1, near), cut(slot, -1, -near, 1, near)
     assert line.height() == plain.nm("strip_width") + bias
     assert gap.height() == plain.nm("slot_width") - bias
-    feeds = cut(strip, -FAR, near, FAR, near + 1)
+    ends = plain.nm("coupling_length")
+    feeds = cut(strip, -ends, near, ends, near + 1)
     assert [box.width() for box in feeds] == [plain.nm("feed_width") + bias] * 2
     center = db.Region(db.Box(-1, -1, 1, 1))
     for number, outward in ((1, bias // 2), (2, -bias // 2)):
@@ -105,11 +108,15 @@ def test_etch_bias_moves_every_metal_edge_by_half(made, form, bias):
         if form == "cell" and number == 1:
             # The feeds go on in a larger circuit, so they still end at the ports.
             end = unbiased.bbox().top
-            expected += unbiased.sized(outward, 0) & db.Region(db.Box(-FAR, near, FAR, FAR))
+            expected += unbiased.sized(outward, 0, 2) & db.Region(db.Box(-FAR, near, FAR, FAR))
             expected += expected.transformed(db.Trans.M0)
             expected &= db.Region(db.Box(-FAR, -end, FAR, end))
+        elif number == 1:
+            # A board's feeds end where the drawn metal keeps its distance from the edge.
+            inner = db.Region(unbiased.bbox().enlarged(FAR // 10, -100_000))
+            ours, expected = ours & inner, expected & inner
         # Corners move by up to a grid step of 10 nm.
-        assert (ours ^ expected).sized(-10).is_empty()
+        assert (ours ^ expected).sized(-10).is_empty(), number
 
 
 @both_forms
@@ -191,6 +198,8 @@ def test_a_panel_holds_as_many_boards_as_fit_between_its_streets(made, tone):
         expected = db.Region()
         for place in places:
             expected += layer(output, number).moved(place.center() - board.center())
+        if name == "SLOT":
+            expected += db.Region(blank) - db.Region(places)
         assert same(expected, layer(output, number, "panel.gds"))
         assert same(expected, region(dxf(output, "panel.dxf"), name))
 

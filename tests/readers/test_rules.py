@@ -10,6 +10,7 @@ import klayout.db as db
 import klayout.rdb as rdb
 import pytest
 from conftest import BINARY
+from test_klayout import read
 
 SPEC = """
 coupler = { frequency = "6 GHz", coupling = "3 dB" }
@@ -56,7 +57,9 @@ def breaks(strip, ground, tone, rule, limit):
     across_strip = rule == "min_width"
     across_ground = across_strip == (tone == "metal")
     return any(
-        not (region.width_check if across else region.space_check)(limit).is_empty()
+        not (region.width_check if across else region.space_check)(
+            limit, ignore_angle=89.9
+        ).is_empty()
         for region, across in ((strip, across_strip), (ground, across_ground))
     )
 
@@ -142,7 +145,11 @@ def test_random_edits(coupler, tmp_path, form):
             counts = rng.randint(1, 3), rng.randint(1, 2)
             top = next(it for it in layout.top_cells() if not it.name.startswith("EDIT"))
             top.insert(db.CellInstArray(cell.cell_index(), place, *steps, *counts))
-        report = assert_agree(save(layout, tmp_path, form), *regions(layout), slack=3)
+        path = save(layout, tmp_path, form)
+        if form != "hatch":
+            # These files hold a ring with a cut line, which a turn can round into a sliver.
+            layout = read(str(save(layout, tmp_path, "gds")))
+        report = assert_agree(path, *regions(layout), slack=3)
         verdicts.append(report["passed"])
     assert 5 < sum(verdicts) < len(verdicts) - 5
 
@@ -158,14 +165,18 @@ def test_paths_and_database_units(tmp_path, dbu, ends, bend):
     assert_agree(save(layout, tmp_path, "gds"), *regions(layout), slack=2)
 
 
-def test_pcells_and_several_top_cells(tmp_path):
-    import klayout.lib  # noqa: F401
+class Dot(db.PCellDeclarationHelper):
+    def produce_impl(self):
+        dot = db.Polygon.ellipse(db.Box(200_000, 200_000), 64)
+        self.cell.shapes(self.layout.layer(1, 0)).insert(dot)
 
+
+def test_pcells_and_several_top_cells(tmp_path):
+    library = db.Library()
+    library.layout().register_pcell("DOT", Dot())
+    library.register("dots")
     layout, top, (strip, ground) = blank()
-    circle = {"layer": db.LayerInfo(1, 0), "actual_radius": 100.0, "npoints": 64}
-    top.insert(
-        db.CellInstArray(layout.create_cell("CIRCLE", "Basic", circle).cell_index(), db.Trans())
-    )
+    top.insert(db.CellInstArray(layout.create_cell("DOT", "dots", {}).cell_index(), db.Trans()))
     other = layout.create_cell("A<&>")
     other.shapes(strip).insert(db.DBox(0, 0, 10, 100))
     other.shapes(ground).insert(db.DBox(0, 0, 100, 100))

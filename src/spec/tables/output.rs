@@ -16,7 +16,7 @@ const SPACE: Kind = Kind::Quantity(Range::new(&LENGTH, 0.0, 0.1, "0 to 100 mm"))
 pub(in crate::spec) static KEYS: &[Key] = &[
     key("output.ground", Kind::Choice(&["openings", "metal"]), "what the ground's layer draws").or("openings")
         .mistaken(&["tone", "polarity"]),
-    key("output.etch_bias", Kind::Quantity(Range::new(&ROUGHNESS, -5e-4, 5e-4, "-500 to 500 um")),
+    key("output.etch_bias", Kind::Quantity(Range::new(&ROUGHNESS, -5e-4, 5e-4, "-500 um to 500 um")),
         "how much wider than finished all metal is drawn").or("0").mistaken(&["bias", "etch"]),
     key("output.mirror_back", Kind::Flag, "whether the ground is also written as seen from the back").or("false")
         .mistaken(&["mirror", "mirrored"]),
