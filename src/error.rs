@@ -133,6 +133,12 @@ impl Error {
         Self::new(ErrorKind::Io, vec![Diagnostic::new(message, help)])
     }
 
+    /// A failure to start another program.
+    pub(crate) fn not_started(program: &Path, cause: &std::io::Error, help: &str) -> Self {
+        let message = format!("cannot run {}: {cause}", program.display());
+        Self::new(ErrorKind::Io, vec![Diagnostic::new(message, help)])
+    }
+
     /// Names the spec key at fault, as `table.key`, where none is named yet.
     pub(crate) fn about(mut self, key: &'static str) -> Self {
         for diagnostic in &mut self.diagnostics {

@@ -107,6 +107,29 @@ impl Geometry {
         self.coupling_length / 2.0 + self.reference_offset
     }
 
+    /// The span in x of the right-hand capacitor: as wide as its mark on the mask, but on the slot.
+    pub(crate) fn capacitor_span(&self) -> [f64; 2] {
+        let neck = self.slot_length().0 / 2.0;
+        let width = self.feed_width.min(neck) / 2.0;
+        let end = ((self.coupling_length + width) / 2.0).min(neck);
+        [end - width, end]
+    }
+
+    /// The dimensions once the top metal is `top` narrower, and the ground's openings `ground` wider.
+    pub(crate) fn etched(&self, top: f64, ground: f64) -> Self {
+        let mut etched = Self {
+            strip_width: self.strip_width - top,
+            feed_width: self.feed_width - top,
+            reference_offset: self.reference_offset - top / 2.0,
+            slot_width: self.slot_width + ground,
+            disk_diameter: self.disk_diameter + ground,
+            ..*self
+        };
+        // The disks' centres stay where they are.
+        etched.compensation_length -= etched.disk_center() - self.disk_center();
+        etched
+    }
+
     /// x of the right-hand disk's centre. The disk must be wider than the slot.
     pub(crate) fn disk_center(&self) -> f64 {
         let half_chord = (self.disk_diameter.powi(2) - self.slot_width.powi(2)).sqrt() / 2.0;
@@ -165,3 +188,14 @@ pub(crate) struct NamedLength {
     pub symbol: &'static str,
     pub length: Length,
 }
+
+crate::stored::stored!(Geometry {
+    strip_width,
+    slot_width,
+    feed_width,
+    coupling_length,
+    compensation_length,
+    disk_diameter,
+    reference_offset,
+    capacitance
+});

@@ -18,12 +18,14 @@
 //! # Ok::<(), deronde::Error>(())
 //! ```
 
+mod cache;
 mod cli;
 mod constants;
 mod design;
 mod dimension;
 mod error;
 mod export;
+mod files;
 mod geometry;
 mod import;
 mod layout;
@@ -43,10 +45,13 @@ mod simulation;
 mod solver;
 mod spec;
 mod stack;
+mod stored;
+mod study;
 mod synthesis;
 #[cfg(test)]
 mod testing;
 mod text;
+mod tolerance;
 mod units;
 
 pub use cli::run_command_line;

@@ -49,15 +49,19 @@ impl SMatrix {
     /// brought back, so the matrix is always passive.
     pub(crate) fn from_reflections(frequency: f64, reflections: Reflections) -> Self {
         let reflections = reflections.map(|r| r / r.norm_sqr().max(1.0).sqrt());
-        let entry = |port: usize| -> Complex64 {
-            (0..4)
-                .map(|class| reflections[class] * sign(class, port) / 4.0)
-                .sum()
-        };
-        Self {
-            frequency,
-            entries: std::array::from_fn(|to| std::array::from_fn(|from| entry(to ^ from))),
-        }
+        // The transform is its own inverse, but for a factor.
+        Self::from_column(frequency, reflections_of(reflections).map(|sum| sum / 4.0))
+    }
+
+    /// The doubly symmetric matrix whose waves are `column` when port 1 is driven.
+    pub(crate) fn from_column(frequency: f64, column: [Complex64; 4]) -> Self {
+        let entries = std::array::from_fn(|to| std::array::from_fn(|from| column[to ^ from]));
+        Self { frequency, entries }
+    }
+
+    /// The waves when port 1 is driven.
+    pub(crate) fn column(&self) -> [Complex64; 4] {
+        self.entries.map(|row| row[0])
     }
 
     /// The frequency.
@@ -171,3 +175,5 @@ pub(crate) fn renormalized(matrix: MatRef<'_, Complex64>, steps: &[Complex64]) -
     let passed = |port: usize| (1.0 - steps[port] * steps[port]).sqrt();
     Mat::from_fn(size, size, |i, j| ratio[(i, j)] * passed(j) / passed(i))
 }
+
+crate::stored::stored!(SMatrix { frequency, entries });

@@ -1,13 +1,15 @@
 //! All the files of one design.
 
-mod staging;
-
 use std::path::{Path, PathBuf};
 
-pub(crate) use self::staging::write_file;
 use crate::design::Design;
 use crate::error::Result;
 use crate::export::{dxf, fab, gds, gerber, lock, lyp, names, report, svg, touchstone};
+use crate::files::Staging;
+use crate::text;
+
+/// In bytes. No report comes near it.
+const LARGEST_REPORT: usize = 10_000_000;
 
 /// The files of a design, in memory. The same design gives the same bytes.
 #[derive(Clone, Debug)]
@@ -22,6 +24,36 @@ impl Package {
     /// # Errors
     /// If the model has no answer at a frequency of the spec's sweep.
     pub fn new(design: &Design) -> Result<Self> {
+        Self::with_report(design, |notes| report::file(design, notes, &[]))
+    }
+
+    /// The package with `study` in its report, beside the design's other studies in `folder`.
+    pub(crate) fn with_study(
+        design: &Design,
+        study: &report::Section,
+        folder: &Path,
+    ) -> Result<Self> {
+        let path = folder.join(format!("{}.html", names::file_stem(design.spec().name())));
+        let earlier = path
+            .is_file()
+            .then(|| text::read(&path, LARGEST_REPORT).ok())
+            .flatten()
+            .map(|it| it.text);
+        Self::with_report(design, |notes| {
+            report::with_study(design, notes, study, &earlier.unwrap_or_default())
+        })
+    }
+
+    /// Adds the file that is called after the spec, with this ending.
+    pub(crate) fn add(&mut self, ending: &str, text: String) {
+        self.files
+            .push((format!("{}.{ending}", self.stem), text.into_bytes()));
+    }
+
+    fn with_report(
+        design: &Design,
+        report: impl FnOnce(&fab::Notes) -> Result<String>,
+    ) -> Result<Self> {
         let (spec, mask) = (design.spec(), design.mask());
         let stem = names::file_stem(spec.name());
         let named = |ending: &str, bytes: Vec<u8>| (format!("{stem}.{ending}"), bytes);
@@ -59,7 +91,7 @@ impl Package {
                 touchstone::file(design).map_err(|error| spec.locate(error))?,
             ),
             ("svg", svg::file(design)),
-            ("html", report::file(design, &notes, &[])?),
+            ("html", report(&notes)?),
             ("fab.txt", notes.text()),
             ("json", design.to_json()),
             ("lyp", lyp::file(&spec.output)),
@@ -107,7 +139,7 @@ impl Package {
     /// # Errors
     /// If a file cannot be written. Earlier output is then as it was.
     pub fn write_to(&self, folder: impl AsRef<Path>) -> Result<Vec<PathBuf>> {
-        let mut staging = staging::Staging::new(folder.as_ref())?;
+        let mut staging = Staging::new(folder.as_ref())?;
         for (name, bytes) in self.files() {
             staging.add(name, bytes)?;
         }

@@ -186,3 +186,8 @@ pub(crate) fn choose<'a, T>(
         format!("the nearest is \"{near}\"; write one of {}", all.join(", ")),
     ))
 }
+
+/// `bytes` as hexadecimal digits.
+pub(crate) fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}

@@ -3,9 +3,10 @@
 use std::str::FromStr;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Parser, Subcommand};
+use clap::{Args, Parser, Subcommand};
 
-use super::{check, coupler, section, starter};
+use super::{check, coupler, section, starter, tolerance, verify};
+use crate::cache::Cache;
 use crate::error::Error;
 use crate::spec::Model;
 
@@ -22,13 +23,19 @@ Examples:
 
 Exit status:
   0  done
-  1  the spec cannot be met, or a rule is broken
+  1  the spec cannot be met, a rule is broken, or a comparison fails
   2  bad input or usage, or a file cannot be read or written"
 )]
 pub(super) struct Arguments {
     #[command(subcommand)]
     pub command: Command,
 
+    #[command(flatten)]
+    pub general: General,
+}
+
+#[derive(Args)]
+pub(super) struct General {
     /// The model to use, in place of the spec's [default: the most accurate]
     #[arg(long, global = true, ignore_case = true, help_heading = "General options",
           value_parser = PossibleValuesParser::new(Model::ALL.iter().map(|model| model.name())).try_map(|name| parse::<Model>(&name)))]
@@ -37,6 +44,20 @@ pub(super) struct Arguments {
     /// Print one JSON document in place of text
     #[arg(long, global = true, help_heading = "General options")]
     pub json: bool,
+
+    /// Neither read nor write the cache of solved designs
+    #[arg(long, global = true, help_heading = "General options")]
+    no_cache: bool,
+}
+
+impl General {
+    pub fn cache(&self) -> Cache {
+        if self.no_cache {
+            Cache::NONE
+        } else {
+            Cache::of_user()
+        }
+    }
 }
 
 #[derive(Subcommand)]
@@ -45,6 +66,8 @@ pub(super) enum Command {
     Design(coupler::Design),
     Build(coupler::Build),
     Check(check::Check),
+    Verify(verify::Verify),
+    Yield(tolerance::Yield),
     Section(section::Section),
     /// List the named substrates, metals and process presets, with their sources
     #[command(after_help = "Examples:\n  deronde materials\n  deronde materials --json")]

@@ -12,9 +12,9 @@ use crate::export::{
     json::{self, number},
     lyrdb,
 };
+use crate::files::write_file;
 use crate::import::{self, Library, Wanted};
 use crate::layout::Layer;
-use crate::package::write_file;
 use crate::process::Rule;
 use crate::rules::{self, Broken, Measured, Violation};
 use crate::spec::{Spec, Tone};

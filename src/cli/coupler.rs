@@ -1,16 +1,18 @@
 //! `deronde design` and `deronde build`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 
+use super::arguments::General;
+use super::input::{Input, designed, shown};
 use super::output::Output;
-use super::progress::with_bar;
 use super::summary::summary;
 use crate::error::{Error, Result};
 use crate::export::{json, names};
-use crate::package::{Package, write_file};
-use crate::spec::{Model, Spec};
+use crate::files::write_file;
+use crate::package::Package;
+use crate::spec::Spec;
 
 /// Print a coupler's impedances, dimensions and performance; write nothing
 #[derive(Args)]
@@ -19,8 +21,8 @@ Examples:
   deronde design hybrid.toml
   deronde design hybrid.toml --model closed-form --json")]
 pub(super) struct Design {
-    /// The spec, a TOML file. `deronde new` prints one
-    spec: PathBuf,
+    #[command(flatten)]
+    input: Input,
 }
 
 /// Design a coupler and write its masks, S-parameters and pictures
@@ -30,8 +32,8 @@ Examples:
   deronde build hybrid.toml -o out
   klayout out/hybrid.gds -l out/hybrid.lyp")]
 pub(super) struct Build {
-    /// The spec, a TOML file. `deronde new` prints one
-    spec: PathBuf,
+    #[command(flatten)]
+    input: Input,
 
     /// The folder to write to. It is made if it is missing
     #[arg(short, long, value_name = "DIR", default_value = "out")]
@@ -42,23 +44,9 @@ pub(super) struct Build {
     force: bool,
 }
 
-/// The spec at `path`, with the model of the command line.
-pub(super) fn read_spec(path: &Path, model: Option<Model>) -> Result<Spec> {
-    let spec = Spec::from_file(path)?;
-    let model = model.unwrap_or(spec.model());
-    Ok(spec.with_model(model))
-}
-
-/// Designs with a progress bar, and tells the warnings.
-pub(super) fn designed(spec: &Spec, output: &Output) -> Result<crate::Design> {
-    let design = with_bar(|progress| crate::Design::new(spec, progress))?;
-    output.warnings(design.warnings());
-    Ok(design)
-}
-
 impl Design {
-    pub fn run(self, model: Option<Model>, output: &Output) -> Result<()> {
-        let design = designed(&read_spec(&self.spec, model)?, output)?;
+    pub fn run(self, general: &General, output: &Output) -> Result<()> {
+        let design = designed(&self.input.read(general)?, general, output)?;
         output.result(|| json::design(&design), || summary(&design))
     }
 }
@@ -81,10 +69,11 @@ impl Build {
         error
     }
 
-    pub fn run(self, model: Option<Model>, output: &Output) -> Result<()> {
-        let spec = read_spec(&self.spec, model)?;
+    pub fn run(self, general: &General, output: &Output) -> Result<()> {
+        let spec = self.input.read(general)?;
         let spec = if self.force { spec.forced() } else { spec };
-        let design = designed(&spec, output).map_err(|error| self.with_markers(&spec, error))?;
+        let design =
+            designed(&spec, general, output).map_err(|error| self.with_markers(&spec, error))?;
         let package = Package::new(&design)?;
         let written = package.write_to(&self.output)?;
         for path in package.leftovers(&self.output) {
@@ -93,10 +82,7 @@ impl Build {
                 path.display()
             )]);
         }
-        let files: Vec<String> = written
-            .iter()
-            .map(|path| path.display().to_string())
-            .collect();
+        let files = shown(&written);
         let document = || {
             let mut document = json::design(&design);
             document["files"] = files.as_slice().into();

@@ -3,12 +3,15 @@
 mod arguments;
 mod check;
 mod coupler;
+mod input;
 mod materials;
 mod output;
 mod progress;
 mod section;
 mod starter;
 mod summary;
+mod tolerance;
+mod verify;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -29,7 +32,7 @@ pub fn run_command_line(arguments: impl IntoIterator<Item = OsString>) -> ExitCo
             return ExitCode::from(if usage.use_stderr() { 2 } else { 0 });
         }
     };
-    let output = Output::new(arguments.json);
+    let output = Output::new(arguments.general.json);
     match run(arguments, &output) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
@@ -44,13 +47,15 @@ pub fn run_command_line(arguments: impl IntoIterator<Item = OsString>) -> ExitCo
 }
 
 fn run(arguments: Arguments, output: &Output) -> Result<()> {
-    let model = arguments.model;
+    let general = &arguments.general;
     match arguments.command {
         Command::New(command) => command.run(output),
-        Command::Design(command) => command.run(model, output),
-        Command::Build(command) => command.run(model, output),
+        Command::Design(command) => command.run(general, output),
+        Command::Build(command) => command.run(general, output),
+        Command::Verify(command) => command.run(general, output),
+        Command::Yield(command) => command.run(general, output),
         Command::Check(command) => command.run(output),
-        Command::Section(command) => command.run(model, output),
+        Command::Section(command) => command.run(general.model, output),
         Command::Materials => materials::run(output),
         Command::Completions { shell } => {
             let mut script = Vec::new();

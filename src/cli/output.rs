@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::export::json::{FORMAT, text};
+use crate::export::study::Table;
 
 pub(super) struct Output {
     json: bool,
@@ -87,29 +88,38 @@ fn versioned(mut document: Value) -> String {
     text(&document)
 }
 
-fn aside(line: &str) {
+pub(super) fn aside(line: &str) {
     // There is nowhere left to report a failure to print.
     let _ = writeln!(io::stderr(), "{line}");
 }
 
 /// Rows as indented, left-aligned columns.
-pub(super) fn table<const N: usize>(rows: impl IntoIterator<Item = [String; N]>) -> String {
-    let rows: Vec<[String; N]> = rows.into_iter().collect();
-    let widths: [usize; N] = std::array::from_fn(|i| {
+pub(super) fn table(rows: impl IntoIterator<Item = impl Into<Vec<String>>>) -> String {
+    let rows: Vec<Vec<String>> = rows.into_iter().map(Into::into).collect();
+    let width = |i: usize| {
         rows.iter()
             .map(|row| row[i].chars().count())
             .max()
             .unwrap_or(0)
-    });
-    let line = |row: &[String; N]| {
+    };
+    let widths: Vec<usize> = (0..rows.first().map_or(0, Vec::len)).map(width).collect();
+    let line = |row: &Vec<String>| {
         let cells: String = row
             .iter()
-            .zip(widths)
+            .zip(&widths)
             .map(|(cell, width)| format!("  {cell:width$}"))
             .collect();
         format!("{}\n", cells.trim_end())
     };
     rows.iter().map(line).collect()
+}
+
+/// Each table under its title, with a blank line after it.
+pub(super) fn titled(tables: impl IntoIterator<Item = Table>) -> String {
+    tables
+        .into_iter()
+        .map(|it| format!("{}\n{}\n", it.title, table(it.rows)))
+        .collect()
 }
 
 /// Sentences as a list, folded for a terminal.

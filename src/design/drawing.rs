@@ -1,6 +1,7 @@
 //! From dimensions to the final polygons, and the process rules on those.
 
 use super::relief;
+use crate::cache::Cache;
 use crate::dimension::{Dimensions, dimension};
 use crate::error::{Error, ErrorKind, Result};
 use crate::export::{lyrdb, names};
@@ -28,9 +29,16 @@ pub(super) struct Drawing {
 
 impl Drawing {
     /// A drawing that meets `spec` and keeps its rules or, if they are not enforced, one that breaks them.
-    pub fn find(spec: &Spec, progress: Progress<'_>) -> Result<(Self, Dimensions)> {
+    pub fn find(spec: &Spec, cache: &Cache, progress: Progress<'_>) -> Result<(Self, Dimensions)> {
+        let solved = |spec: &Spec| {
+            cache.remember(
+                || "dimensions".to_owned(),
+                spec,
+                || dimension(spec, progress),
+            )
+        };
         let drawn = |dimensions: Dimensions| Ok((Self::new(spec, &dimensions)?, dimensions));
-        let (found, advice) = match dimension(spec, progress) {
+        let (found, advice) = match solved(spec) {
             Ok(dimensions) => (drawn(dimensions)?, None),
             // The mask that the rules forbid shows where and by how much.
             Err(error) if error.kind() == ErrorKind::Unmet && spec.floor.binds() => {
@@ -38,7 +46,7 @@ impl Drawing {
                     floor: Floor::default(),
                     ..spec.clone()
                 };
-                match dimension(&free, progress).and_then(drawn) {
+                match solved(&free).and_then(drawn) {
                     Ok(found) if !found.0.violations.is_empty() => (found, Some(error)),
                     _ => return Err(error),
                 }
@@ -63,7 +71,7 @@ impl Drawing {
             spec.layout.keepout = Some(relief::margin(
                 &spec,
                 &geometry,
-                dimensions.paper.synthesis.slot_permittivity,
+                dimensions.synthesis.slot_permittivity,
             ));
         }
         spec.layout = LayoutOptions::resolved(&geometry, &spec)?;

@@ -10,8 +10,9 @@ use std::sync::OnceLock;
 
 use self::drawing::Drawing;
 pub use self::performance::Losses;
-use self::performance::{Performance, range_around, survey};
+use self::performance::{Performance, range_around};
 pub(crate) use self::relief::Relief;
+use crate::cache::Cache;
 use crate::dimension::Dimensions;
 use crate::error::{Error, Result};
 use crate::geometry::Geometry;
@@ -31,7 +32,7 @@ use crate::units::{Frequency, Length};
 /// # Errors
 /// [`ErrorKind::Unmet`](crate::ErrorKind::Unmet) if no coupler that can be drawn meets the spec.
 pub fn design(spec: &Spec) -> Result<Design> {
-    Design::new(spec, Progress::SILENT)
+    Design::new(spec, &Cache::NONE, Progress::SILENT)
 }
 
 /// The paper's design, before the full-wave model corrected it.
@@ -40,6 +41,21 @@ pub(crate) struct Baseline {
     pub geometry: Geometry,
     /// Its full-wave response at the centre, if it can be drawn.
     pub center: Option<SMatrix>,
+}
+
+impl Baseline {
+    /// `None` where nothing was corrected.
+    fn new(spec: &Spec, paper: &Geometry) -> Option<Self> {
+        (spec.model == Model::FullWave && !spec.is_analysis()).then(|| {
+            let geometry = paper.snapped(spec.process.grid());
+            let simulation = check_drawable(&geometry)
+                .and_then(|()| Simulation::new(spec, geometry, spec.frequency));
+            Self {
+                geometry,
+                center: simulation.and_then(|it| it.s_matrix(spec.frequency)).ok(),
+            }
+        })
+    }
 }
 
 /// A coupler with all its dimensions. Its performance is that of the mask as drawn on the grid.
@@ -52,59 +68,55 @@ pub struct Design {
     baseline: Option<Baseline>,
     performance: Performance,
     band: Vec<SMatrix>,
-    usable_band: Option<(f64, f64)>,
+    usable_band: OnceLock<Option<(f64, f64)>>,
     warnings: Vec<String>,
 }
 
 impl Design {
-    pub(crate) fn new(spec: &Spec, progress: Progress<'_>) -> Result<Self> {
-        let design = Drawing::find(spec, progress)
-            .and_then(|(drawing, dimensions)| Self::analyse(drawing, &dimensions, progress));
+    pub(crate) fn new(spec: &Spec, cache: &Cache, progress: Progress<'_>) -> Result<Self> {
+        let design = Drawing::find(spec, cache, progress)
+            .and_then(|(drawing, dimensions)| Self::analyse(drawing, &dimensions, cache, progress));
         design.map_err(|error| spec.locate(error))
     }
 
-    fn analyse(drawing: Drawing, dimensions: &Dimensions, progress: Progress<'_>) -> Result<Self> {
-        let (spec, geometry) = (&drawing.spec.clone(), drawing.geometry);
-        let mut warnings = spec.warnings.clone();
-        warnings.extend(drawing.warnings());
-        warnings.extend(verdict::line_doubts(spec, &geometry)?);
+    fn analyse(
+        drawing: Drawing,
+        dimensions: &Dimensions,
+        cache: &Cache,
+        progress: Progress<'_>,
+    ) -> Result<Self> {
+        let (spec, geometry) = (&drawing.spec, drawing.geometry);
         progress.report("sweeping the finished mask", 0.7);
-        let baseline = (spec.model == Model::FullWave && !spec.is_analysis()).then(|| {
-            let geometry = dimensions.paper.geometry.snapped(spec.process.grid());
-            let simulation = check_drawable(&geometry)
-                .and_then(|()| Simulation::new(spec, geometry, spec.frequency));
-            Baseline {
-                geometry,
-                center: simulation.and_then(|it| it.s_matrix(spec.frequency)).ok(),
-            }
-        });
+        let topic = || format!("performance of {geometry:?} from {:?}", dimensions.paper);
+        let ((performance, baseline), doubts) = cache.remember(topic, spec, || {
+            let doubts = verdict::line_doubts(spec, &geometry)?;
+            Ok((
+                (
+                    Performance::new(spec, geometry)?,
+                    Baseline::new(spec, &dimensions.paper),
+                ),
+                doubts,
+            ))
+        })?;
+        let warnings = spec
+            .warnings
+            .iter()
+            .cloned()
+            .chain(drawing.warnings())
+            .chain(doubts)
+            .collect();
         let mut design = Self {
             drawing,
-            synthesis: dimensions.paper.synthesis,
+            synthesis: dimensions.synthesis,
             relief: OnceLock::new(),
             baseline,
-            performance: Performance::new(spec, geometry)?,
+            performance,
             band: Vec::new(),
-            usable_band: None,
+            usable_band: OnceLock::new(),
             warnings,
         };
-        design.band = design.response(&spec.band_frequencies())?;
-        let (limits, coupling) = (
-            Limit::with_defaults(&spec.limits),
-            design.nominal_coupling(),
-        );
-        let margin = |s: &SMatrix| {
-            limits
-                .iter()
-                .map(|limit| limit.margin(s, coupling))
-                .fold(f64::INFINITY, f64::min)
-        };
-        design.usable_band = range_around(
-            spec.frequency,
-            &design.response(&survey(spec).frequencies())?,
-            margin,
-        );
-        let verdict = verdict::judge(&design, &dimensions.at_limits)?;
+        design.band = design.response(&design.spec().band_frequencies())?;
+        let verdict = verdict::judge(&design, dimensions.narrowest)?;
         design.warnings.extend(verdict);
         Ok(design)
     }
@@ -201,8 +213,22 @@ impl Design {
     /// they are 0.5 dB of coupling error, and 20 dB of return loss and of isolation.
     /// The search ends at 0.5 and 1.5 times the centre, or at the edges of a wider band.
     pub fn usable_band(&self) -> Option<(Frequency, Frequency)> {
-        self.usable_band
-            .map(|(low, high)| (Frequency(low), Frequency(high)))
+        let range = self.usable_band.get_or_init(|| {
+            let (spec, coupling) = (self.spec(), self.nominal_coupling());
+            let limits = Limit::with_defaults(&spec.limits);
+            let margin = |s: &SMatrix| {
+                limits
+                    .iter()
+                    .map(|limit| limit.margin(s, coupling))
+                    .fold(f64::INFINITY, f64::min)
+            };
+            range_around(
+                spec.frequency,
+                &self.response(&spec.survey().frequencies()).ok()?,
+                margin,
+            )
+        });
+        range.map(|(low, high)| (Frequency(low), Frequency(high)))
     }
 
     /// The response at any frequency, at the layout's ports and referred to the spec's impedance.
@@ -241,7 +267,7 @@ impl Design {
                 .map(|f| simulation.s_matrix(*f))
                 .collect();
         };
-        let range = survey(self.spec());
+        let range = self.spec().survey();
         let fresh;
         let interpolant =
             if first >= range.start * (1.0 - 1e-9) && last <= range.stop * (1.0 + 1e-9) {
@@ -271,3 +297,5 @@ impl Design {
         crate::export::json::text(&crate::export::json::design(self))
     }
 }
+
+crate::stored::stored!(Baseline { geometry, center });

@@ -4,7 +4,7 @@ use crate::error::Result;
 use crate::geometry::Geometry;
 use crate::network::{Reflections, SMatrix};
 use crate::simulation::{Simulation, Sweep};
-use crate::spec::{Model, Spec, SweepRange};
+use crate::spec::{Model, Spec};
 use crate::stack::Stack;
 
 /// The insertion loss at the centre frequency, by cause. The parts, in decibels, add up to the whole.
@@ -27,32 +27,14 @@ pub struct Losses {
 pub(super) struct Performance {
     pub center: SMatrix,
     pub losses: Losses,
-    /// The response across [`survey`]. `None` where the model is quicker than an interpolant.
+    /// The response across [`Spec::survey`]. `None` where the model is quicker than an interpolant.
     pub interpolant: Option<Sweep>,
     pub unknowns: Option<usize>,
 }
 
-/// The frequencies across which every design is analysed.
-pub(super) fn survey(spec: &Spec) -> SweepRange {
-    let named = spec
-        .band
-        .into_iter()
-        .flat_map(|(low, high)| [low, high])
-        .chain(spec.compensation_frequency);
-    let (start, stop) = named.fold(
-        (0.5 * spec.frequency, 1.5 * spec.frequency),
-        |(low, high), f| (low.min(f), high.max(f)),
-    );
-    SweepRange {
-        start,
-        stop,
-        points: 201,
-    }
-}
-
 impl Performance {
     pub fn new(spec: &Spec, geometry: Geometry) -> Result<Self> {
-        let range = survey(spec);
+        let range = spec.survey();
         let simulation = Simulation::new(spec, geometry, range.stop)?;
         let reflections = simulation.reflections(spec.frequency)?;
         let interpolant = (spec.model != Model::ClosedForm)
@@ -127,3 +109,17 @@ pub(super) fn range_around(
         end(&mut response[middle..].iter())?,
     ))
 }
+
+crate::stored::stored!(Losses {
+    mismatch_db,
+    radiation_db,
+    dielectric_db,
+    conductor_db,
+    radiated_share
+});
+crate::stored::stored!(Performance {
+    center,
+    losses,
+    interpolant,
+    unknowns
+});

@@ -2,7 +2,7 @@
 
 use super::Design;
 use crate::constants::C0;
-use crate::dimension::{COUPLING_TOLERANCE_DB, Dimension, Goal};
+use crate::dimension::{COUPLING_TOLERANCE_DB, Goal};
 use crate::error::{Error, ErrorKind, Result};
 use crate::export::{checksum, gds};
 use crate::geometry::Geometry;
@@ -50,10 +50,10 @@ pub(super) fn line_doubts(spec: &Spec, geometry: &Geometry) -> Result<Vec<String
 }
 
 /// Warnings about the design, or an error if it misses its coupling or a stated limit.
-pub(super) fn judge(design: &Design, at_limits: &[(Dimension, bool)]) -> Result<Vec<String>> {
+pub(super) fn judge(design: &Design, narrowest: [bool; 2]) -> Result<Vec<String>> {
     let spec = design.spec();
     let mut warnings = Vec::from_iter(coupling_miss(design)?);
-    let cause = cause_of_mismatch(design, at_limits);
+    let cause = cause_of_mismatch(design, narrowest);
     match (check_limits(design, &cause), &spec.locked_mask) {
         // A lock file must give its mask, whatever a later solver thinks of it.
         (Err(missed), Some(_)) => {
@@ -152,14 +152,13 @@ fn check_limits(design: &Design, cause: &str) -> Result<()> {
     }
 }
 
-fn cause_of_mismatch(design: &Design, at_limits: &[(Dimension, bool)]) -> String {
+fn cause_of_mismatch(design: &Design, narrowest: [bool; 2]) -> String {
     let (spec, radiated) = (design.spec(), design.losses().radiated_share);
     // Power that one symmetry class loses cannot be cancelled at ports 1 and 4 together.
     let from_radiation = (1.0 - (1.0 - 4.0 * radiated).max(0.0).sqrt()) / 4.0;
     let leak = design.center().entries[0][0]
         .norm()
         .max(design.center().entries[3][0].norm());
-    let at_least = |dimension| at_limits.contains(&(dimension, true));
     let cause = if spec.compensation == Compensation::None {
         "without compensation the two modes travel at different speeds"
     } else if from_radiation > 0.6 * leak && design.band.is_empty() {
@@ -175,9 +174,9 @@ fn cause_of_mismatch(design: &Design, at_limits: &[(Dimension, bool)]) -> String
             .is_some()
     {
         "the pinned dimensions leave too little freedom"
-    } else if at_least(Dimension::Slot) || at_least(Dimension::Strip) {
+    } else if narrowest[0] {
         "the slot or the strip is as narrow as it may be"
-    } else if at_least(Dimension::Extension) || at_least(Dimension::Length) {
+    } else if narrowest[1] {
         "the feeds are so wide a part of a wavelength that the slot cannot be tuned; a thinner substrate has narrower feeds"
     } else if !design.band.is_empty() {
         "the compensation is exact at one frequency only"

@@ -5,16 +5,15 @@ mod goal;
 mod paper;
 mod reach;
 
-use correction::Correction;
-pub(crate) use correction::Dimension;
+use correction::{Correction, Dimension};
 pub(crate) use goal::{COUPLING_TOLERANCE_DB, Goal};
-pub(crate) use paper::Sized;
 
 use crate::error::Result;
 use crate::geometry::Geometry;
 use crate::progress::Progress;
 use crate::simulation::line_model;
 use crate::spec::{Model, Spec};
+use crate::synthesis::Synthesis;
 
 /// With less return loss or isolation than this, a mask is no coupler, whatever its coupling.
 const WORKING_LEAK_DB: f64 = 10.0;
@@ -27,9 +26,10 @@ const NEGLIGIBLE_ROUNDING: f64 = 0.002;
 pub(crate) struct Dimensions {
     pub geometry: Geometry,
     /// The paper's design, from which the full-wave model starts.
-    pub paper: Sized,
-    /// The dimensions that the correction left at a limit, each with whether that is its lower one.
-    pub at_limits: Vec<(Dimension, bool)>,
+    pub paper: Geometry,
+    pub synthesis: Synthesis,
+    /// Whether the correction left a width at its least, and whether a length.
+    pub narrowest: [bool; 2],
 }
 
 /// Finds every dimension that `spec` leaves open, or says why none meet it and what would.
@@ -47,6 +47,7 @@ pub(crate) fn dimension(spec: &Spec, progress: Progress<'_>) -> Result<Dimension
     Ok(match off_grid(&rounded, progress) {
         Ok(again) => Dimensions {
             paper: found.paper,
+            synthesis: found.synthesis,
             ..again
         },
         Err(_) => found,
@@ -56,20 +57,21 @@ pub(crate) fn dimension(spec: &Spec, progress: Progress<'_>) -> Result<Dimension
 fn off_grid(spec: &Spec, progress: Progress<'_>) -> Result<Dimensions> {
     progress.report("finding the paper's design", 0.0);
     let lines = line_model(spec.model, spec.stack, spec.frequency);
-    let paper = paper::size(spec, &*lines)?;
-    let mut dimensions = Dimensions {
+    let mut paper = paper::size(spec, &*lines)?;
+    let dimensions = Dimensions {
         geometry: paper.geometry,
-        paper,
-        at_limits: Vec::new(),
+        paper: paper.geometry,
+        synthesis: paper.synthesis,
+        narrowest: [false; 2],
     };
     let Some(coupling) = spec.coupling.filter(|_| !spec.is_analysis()) else {
         return Ok(dimensions);
     };
-    if let Some(error) = dimensions.paper.feed_shortfall.take() {
+    if let Some(error) = paper.feed_shortfall.take() {
         return Err(error);
     }
     if spec.model != Model::FullWave {
-        return match dimensions.paper.shortfall.take() {
+        return match paper.shortfall.take() {
             None => Ok(dimensions),
             Some(error) => Err(reach::explain_paper(
                 spec,
@@ -80,16 +82,31 @@ fn off_grid(spec: &Spec, progress: Progress<'_>) -> Result<Dimensions> {
             )),
         };
     }
-    let corrected = Correction::new(spec, coupling, &dimensions.paper, progress).run(true)?;
+    let corrected = Correction::new(spec, coupling, &paper, progress).run(true)?;
     let works = corrected.leak_db >= WORKING_LEAK_DB
         || spec.pinned.shapes_coupling()
         || spec.compensation_frequency.is_some();
     if corrected.offset.abs() > COUPLING_TOLERANCE_DB || !works {
         return Err(reach::explain(spec, coupling, &corrected, progress));
     }
+    let at_least = |pair: [Dimension; 2]| {
+        pair.iter()
+            .any(|it| corrected.at_limits.contains(&(*it, true)))
+    };
     Ok(Dimensions {
         geometry: corrected.geometry,
-        at_limits: corrected.at_limits,
+        narrowest: [
+            [Dimension::Slot, Dimension::Strip],
+            [Dimension::Extension, Dimension::Length],
+        ]
+        .map(at_least),
         ..dimensions
     })
 }
+
+crate::stored::stored!(Dimensions {
+    geometry,
+    paper,
+    synthesis,
+    narrowest
+});

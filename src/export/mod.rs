@@ -12,6 +12,7 @@ pub(crate) mod lyrdb;
 pub(crate) mod markup;
 pub(crate) mod names;
 pub(crate) mod report;
+pub(crate) mod study;
 pub(crate) mod svg;
 pub(crate) mod touchstone;
 
@@ -31,8 +32,5 @@ fn encoding_failed(format: &str, cause: impl std::fmt::Display) -> Error {
 
 /// The SHA-256 of `bytes`, as `sha256sum` prints it.
 pub(crate) fn checksum(bytes: &[u8]) -> String {
-    Sha256::digest(bytes)
-        .iter()
-        .map(|byte| format!("{byte:02x}"))
-        .collect()
+    crate::text::hex(&Sha256::digest(bytes))
 }

@@ -1,29 +1,52 @@
 //! Touchstone 1: four ports, real and imaginary parts, one matrix row a line.
 
 use super::GENERATOR;
+use super::markup::push_fixed;
 use crate::design::Design;
 use crate::error::{Error, Result};
 use crate::network::SMatrix;
 use crate::units::Impedance;
 
 pub(crate) fn file(design: &Design) -> Result<String> {
-    let mut text: String = header(design).iter().map(|line| comment(line)).collect();
+    let origin = format!(
+        "{GENERATOR} with the {} model",
+        design.spec().model().name()
+    );
+    let warnings = design
+        .warnings()
+        .iter()
+        .map(|warning| format!("Warning: {warning}"));
+    let notes = design
+        .notes()
+        .into_iter()
+        .map(|note| format!("Note: {note}"));
+    of_response(design, &origin, warnings.chain(notes), &design.sweep()?)
+}
+
+/// The file for `design`, with the `response` that `origin` found.
+pub(crate) fn of_response(
+    design: &Design,
+    origin: &str,
+    remarks: impl Iterator<Item = String>,
+    response: &[SMatrix],
+) -> Result<String> {
+    let mut text: String = header(design, origin, remarks)
+        .iter()
+        .map(|line| comment(line))
+        .collect();
     text += &format!("# GHz S RI R {}\n", design.spec().impedance);
-    for matrix in design.sweep()? {
-        text += &block(&matrix)?;
+    for matrix in response {
+        block(matrix, &mut text)?;
     }
     Ok(text)
 }
 
 /// Readers take some comments for data by their first word, so no line opens with user text.
-fn header(design: &Design) -> Vec<String> {
+fn header(design: &Design, origin: &str, remarks: impl Iterator<Item = String>) -> Vec<String> {
     let spec = design.spec();
     let mut lines = vec![
         format!("De Ronde coupler: {}", spec.name()),
-        format!(
-            "Simulated, not measured, by {GENERATOR} with the {} model.",
-            spec.model().name()
-        ),
+        format!("Simulated, not measured, by {origin}."),
         format!(
             "Reference impedance: {} at every port.",
             Impedance(spec.impedance)
@@ -34,13 +57,7 @@ fn header(design: &Design) -> Vec<String> {
         let (name, role, x, y) = (port.name(), port.role, port.x().um(), port.y().um());
         lines.push(format!("  {name} ({role}) at x = {x:.3} um, y = {y:.3} um"));
     }
-    lines.extend(
-        design
-            .warnings()
-            .iter()
-            .map(|warning| format!("Warning: {warning}")),
-    );
-    lines.extend(design.notes().iter().map(|note| format!("Note: {note}")));
+    lines.extend(remarks);
     for (index, port) in design.layout().ports().iter().enumerate() {
         lines.push(format!("Port[{}] = {}", index + 1, port.name()));
     }
@@ -59,21 +76,21 @@ fn comment(text: &str) -> String {
     format!("! {}\n", text.chars().map(ascii).collect::<String>())
 }
 
-fn block(matrix: &SMatrix) -> Result<String> {
+fn block(matrix: &SMatrix, text: &mut String) -> Result<()> {
     let rows = matrix.rows();
     if !rows.as_flattened().iter().all(|entry| entry.is_finite()) {
         let message = format!("the model has no finite response at {}", matrix.frequency());
         return Err(Error::unmet(message, "narrow the range in [sweep]").about("sweep.stop"));
     }
-    let mut text = String::new();
     let mut lead = format!("{:.12}", matrix.frequency().ghz());
     for row in rows {
-        text += &format!("{lead:<16}");
-        for entry in row {
-            text += &format!(" {:13.10} {:13.10}", entry.re, entry.im);
+        *text += &format!("{lead:<16}");
+        for part in row.into_iter().flat_map(|entry| [entry.re, entry.im]) {
+            text.push_str(if part <= -5e-11 { " " } else { "  " });
+            push_fixed(text, part, 10);
         }
         text.push('\n');
         lead.clear();
     }
-    Ok(text)
+    Ok(())
 }

@@ -1,12 +1,13 @@
-//! Reads GDS and DXF files back into polygons, for the rules to check.
+//! Reads other programs' files: GDS and DXF for the rules to check, and Touchstone to compare with.
 //!
-//! The readers are our own because they must bound their memory, survive damaged files and name
+//! The mask readers are our own because they must bound their memory, survive damaged files and name
 //! what they skip, which the crates that write these formats do not.
 
 mod cells;
 mod curves;
 mod dxf;
 mod gds;
+pub(crate) mod touchstone;
 
 use std::fs::File;
 use std::io::Read;

@@ -19,11 +19,9 @@ pub(super) fn structure(geometry: &Geometry, stack: &Stack) -> Structure {
         plane: feed_length(geometry, stack),
         upward: true,
     };
-    // A capacitor is as wide as its mark on the mask, but stays on the slot.
-    let width = (geometry.feed_width / 2.0).min(neck / 2.0);
-    let end = ((geometry.coupling_length + width) / 2.0).min(neck);
+    let [start, end] = geometry.capacitor_span();
     let capacitors = |capacitance| {
-        [[-end, width - end], [end - width, end]].map(|x| Capacitor {
+        [[-end, -start], [start, end]].map(|x| Capacitor {
             area: Rect([x, [-slot, slot]]),
             capacitance,
         })

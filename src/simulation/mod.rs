@@ -2,6 +2,7 @@
 
 mod circuit;
 mod mask;
+pub(crate) mod misaligned;
 
 use std::f64::consts::TAU;
 
@@ -136,3 +137,5 @@ fn delayed(reflections: Reflections, frequency: f64, seconds: f64) -> Reflection
     let turn = Complex64::cis(-TAU * frequency * seconds);
     reflections.map(|it| it * turn)
 }
+
+crate::stored::stored!(Sweep { interpolant, delay });

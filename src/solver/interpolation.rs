@@ -70,6 +70,18 @@ impl<const N: usize> Interpolant<N> {
     }
 }
 
+/// The weight of the value at each of `nodes` in the polynomial through them, at `x`.
+pub(crate) fn lagrange(nodes: &[f64], x: f64) -> Vec<f64> {
+    let weight = |node: &f64| {
+        nodes
+            .iter()
+            .filter(|it| *it != node)
+            .map(|it| (x - it) / (node - it))
+            .product()
+    };
+    nodes.iter().map(weight).collect()
+}
+
 fn distance<const N: usize>(a: [Complex64; N], b: [Complex64; N]) -> f64 {
     let gaps = a.iter().zip(b).map(|(a, b)| (a - b).norm());
     gaps.map(|gap| if gap.is_nan() { f64::INFINITY } else { gap })
@@ -137,6 +149,8 @@ pub(crate) fn sweep<const N: usize>(
     }
     Ok(Interpolant::fit(&samples, 1))
 }
+
+crate::stored::stored!(Interpolant<4> { support, spare, weights });
 
 #[cfg(test)]
 mod tests {

@@ -46,7 +46,7 @@ impl SpecBuilder {
         self.with(path, Raw::Text(text.to_owned()))
     }
 
-    /// Sets any key, named as `table.key`, to what would follow its `=` in a spec.
+    /// Sets any key, named as `table.key` or by itself, to what would follow its `=` in a spec.
     /// A single value needs no quotes: `set("geometry.slot_width", "50 um")`.
     pub fn set(self, key: &str, value: &str) -> Self {
         self.with(key, Raw::typed(value))

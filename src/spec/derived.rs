@@ -32,6 +32,33 @@ impl Spec {
             && (self.compensation != Compensation::Capacitor || pins.capacitance.is_some())
     }
 
+    /// The frequencies across which every design is analysed.
+    pub(crate) fn survey(&self) -> SweepRange {
+        let named = self
+            .band
+            .into_iter()
+            .flat_map(|(low, high)| [low, high])
+            .chain(self.compensation_frequency);
+        let (start, stop) = named.fold(
+            (0.5 * self.frequency, 1.5 * self.frequency),
+            |(low, high), f| (low.min(f), high.max(f)),
+        );
+        SweepRange {
+            start,
+            stop,
+            points: 201,
+        }
+    }
+
+    /// From 0.8 to 1.2 times the centre, or across the band if that is wider.
+    pub(crate) fn working_range(&self) -> (f64, f64) {
+        let (low, high) = self.band.unwrap_or((self.frequency, self.frequency));
+        (
+            low.min(0.8 * self.frequency),
+            high.max(1.2 * self.frequency),
+        )
+    }
+
     /// The frequencies at which the band is judged; none without a band.
     pub(crate) fn band_frequencies(&self) -> Vec<f64> {
         let range = |(start, stop)| SweepRange {

@@ -69,27 +69,30 @@ impl Document {
         Ok(document)
     }
 
-    /// Gives or replaces the key at `path`, which may be in any case.
-    pub fn set(&mut self, path: &str, raw: Raw) {
-        let (table, name) = keys::split(path);
-        let known = keys::find_table(table).or(table.is_empty().then_some(""));
-        match known.and_then(|table| Key::find(table, name)) {
-            Some(key) => {
-                let entry = Entry {
+    /// Gives or replaces the key that [`Key::named`] finds for `name`.
+    pub fn set(&mut self, name: &str, raw: Raw) {
+        match Key::named(name) {
+            Ok(key) => self.replace(
+                key,
+                Entry {
                     raw: Some(raw),
                     location: None,
-                };
-                self.entries.insert(key.path, entry);
-            }
-            None => {
-                let (near, _) = Key::nearest(known.unwrap_or(keys::nearest_table(table)), name);
+                },
+            ),
+            Err((near, problem)) => {
                 self.meant.push(near.path);
-                self.problems.push(Diagnostic::new(
-                    format!("unknown key {}", quoted(path)),
-                    format!("the nearest is \"{}\" ({})", near.path, near.doc),
-                ));
+                self.problems.push(problem);
             }
         }
+    }
+
+    /// A frequency takes the place of a band, and a band that of a frequency.
+    pub(super) fn replace(&mut self, key: &Key, entry: Entry) {
+        let rivals = ["coupler.frequency", "coupler.band"];
+        if rivals.contains(&key.path) {
+            self.entries.retain(|path, _| !rivals.contains(path));
+        }
+        self.entries.insert(key.path, entry);
     }
 
     fn add_table(&mut self, source: &Source, table: &'static str, items: &DeTable<'_>) {

@@ -1,8 +1,9 @@
 //! The table of keys. A new key is one row here or in `tables`, and one line in `resolve` that reads it.
 
-use super::tables::{layout, output, process};
+use super::tables::{layout, output, process, tolerance};
 use super::value::{Kind, Range};
-use crate::text::{folded, likeness, nearest};
+use crate::error::Diagnostic;
+use crate::text::{folded, likeness, nearest, quoted};
 use crate::units::parse::{
     CAPACITANCE, CONDUCTIVITY, COUNT, DECIBELS, FACTOR, FREQUENCY, IMPEDANCE, LENGTH, LOSS_TANGENT,
     METAL_THICKNESS, NUMBER, ROUGHNESS,
@@ -105,9 +106,15 @@ static COUPLER_KEYS: &[Key] = &[
 
 /// Every key, table by table.
 pub(crate) fn all() -> impl Iterator<Item = &'static Key> + Clone {
-    [COUPLER_KEYS, process::KEYS, layout::KEYS, output::KEYS]
-        .into_iter()
-        .flatten()
+    [
+        COUPLER_KEYS,
+        process::KEYS,
+        layout::KEYS,
+        output::KEYS,
+        tolerance::KEYS,
+    ]
+    .into_iter()
+    .flatten()
 }
 
 /// A name that is at least this like a known one is taken for a slip of the finger.
@@ -137,6 +144,37 @@ impl Key {
     pub fn find(table: &str, name: &str) -> Option<&'static Self> {
         let name = folded(name);
         in_table(table).find(|key| folded(key.name()) == name)
+    }
+
+    /// The key that `name` stands for outside its table: `metal.thickness`, `metal_thickness`, or
+    /// the first key called `thickness`. A table that has a `material` or a `preset` stands for that.
+    /// The error has the nearest key.
+    pub fn named(name: &str) -> Result<&'static Self, (&'static Self, Diagnostic)> {
+        let wanted = folded(name);
+        let by =
+            |spelling: fn(&Self) -> &'static str| all().find(|key| folded(spelling(key)) == wanted);
+        let by_table = || {
+            all().find(|key| key.table() == wanted && matches!(key.name(), "material" | "preset"))
+        };
+        by(|key| key.path)
+            .or_else(|| by(Self::name))
+            .or_else(by_table)
+            .ok_or_else(|| {
+                let (table, rest) = split(name);
+                let (near, _) = Self::nearest(
+                    if table.is_empty() {
+                        "coupler"
+                    } else {
+                        nearest_table(table)
+                    },
+                    rest,
+                );
+                let help = format!("the nearest is \"{}\" ({})", near.path, near.doc);
+                (
+                    near,
+                    Diagnostic::new(format!("unknown key {}", quoted(name)), help),
+                )
+            })
     }
 
     /// The key that the unknown `name` in `table` most likely stands for, and how like it that is.
@@ -197,7 +235,8 @@ mod tests {
         include_str!("../../docs/spec.md"),
         include_str!("../../docs/process.md"),
         include_str!("../../docs/layout.md"),
-        include_str!("../../docs/files.md")
+        include_str!("../../docs/files.md"),
+        include_str!("../../docs/yield.md")
     );
 
     #[test]
@@ -211,7 +250,11 @@ mod tests {
             let mut lines = section.lines().take_while(|line| !line.starts_with("## "));
             let start = format!("| `{}` |", key.name());
             let row = lines.find(|line| line.starts_with(&start)).expect(key.path);
-            if let Kind::Quantity(range) | Kind::Band(range) | Kind::Count(range) = key.kind {
+            if let Kind::Quantity(range)
+            | Kind::Band(range)
+            | Kind::Count(range)
+            | Kind::Tolerance(range) = key.kind
+            {
                 assert!(row.contains(range.words), "{row}");
             }
             assert!(row.contains(key.default.unwrap_or_default()), "{row}");
@@ -230,7 +273,11 @@ mod tests {
             if let Some(default) = key.default {
                 assert!(key.kind.read(&Raw::Text(default.into())).is_ok());
             }
-            if let Kind::Quantity(range) | Kind::Band(range) | Kind::Count(range) = key.kind {
+            if let Kind::Quantity(range)
+            | Kind::Band(range)
+            | Kind::Count(range)
+            | Kind::Tolerance(range) = key.kind
+            {
                 let (least, most) = range.words.split_once(" to ").unwrap();
                 assert_eq!(range.measure.parse(least), Ok(range.least));
                 assert_eq!(range.measure.parse(most), Ok(range.most));

@@ -1,6 +1,6 @@
 //! A spec with nothing left open, written as text.
 
-use super::tables::{Entries, layout, output, process};
+use super::tables::{Entries, layout, output, process, tolerance};
 use super::{Spec, keys};
 use crate::geometry::Geometry;
 use crate::units::{Frequency, Length};
@@ -113,6 +113,7 @@ impl Spec {
             .chain(process::entries(&self.process))
             .chain(layout::entries(&self.layout))
             .chain(output::entries(&self.output))
+            .chain(tolerance::entries(&self.tolerances))
             .collect()
     }
 }

@@ -7,6 +7,7 @@ mod builder;
 mod checked;
 mod derived;
 mod document;
+mod file;
 mod keys;
 mod layers;
 mod lock;
@@ -23,6 +24,7 @@ use std::str::FromStr;
 
 pub use builder::SpecBuilder;
 use document::Document;
+use file::SpecFile;
 pub(crate) use layers::stack_from;
 pub(crate) use tables::layout::{BoardOptions, LayoutOptions};
 pub(crate) use tables::output::{Blank, LayerId, OutputOptions, Tone};
@@ -35,11 +37,17 @@ use crate::process::{Process, Rule};
 use crate::stack::Stack;
 use crate::synthesis::Compensation;
 use crate::text;
+use crate::tolerance::Tolerances;
 
 /// The largest spec, in bytes.
 const SIZE_LIMIT: usize = 1_000_000;
 /// The name of a spec that has neither a `name` nor a file.
 const UNNAMED: &str = "coupler";
+
+/// The key `table.key`, if there is one.
+pub(crate) fn key_path(path: &str) -> Option<&'static str> {
+    keys::all().map(|key| key.path).find(|known| *known == path)
+}
 
 /// How dimensions and performance are computed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -145,6 +153,7 @@ pub struct Spec {
     pub(crate) process: Process,
     pub(crate) layout: LayoutOptions,
     pub(crate) output: OutputOptions,
+    pub(crate) tolerances: Tolerances,
     pub(crate) floor: Floor,
     /// Metres of line between each port and the part that is simulated. Known once the layout is drawn.
     pub(crate) lead: f64,
@@ -164,19 +173,24 @@ impl Spec {
     /// Reads the spec at `path`, in UTF-8, UTF-16 or Windows-1252.
     /// Its name defaults to the file's stem. The error holds every problem that it has.
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        let file = text::read(path, SIZE_LIMIT)?;
-        let stem = text::printable(&path.file_stem().unwrap_or_default().to_string_lossy());
-        let stem: String = stem.trim().chars().take(value::NAME_LIMIT).collect();
-        let name = if stem.is_empty() { UNNAMED } else { &stem };
-        let mut spec = Document::parse(&path.to_string_lossy(), &file.text)?.resolve(name)?;
-        if file.garbles(&spec.name) {
-            spec.warnings.push(format!(
-                "the spec is not Unicode, and as Windows-1252 its name reads {}: \
-                 if that is wrong, save the file as UTF-8",
-                text::quoted(&spec.name)
-            ));
+        Self::with_settings(Some(path.as_ref()), &[])
+    }
+
+    /// The spec at `path`, if there is one, with keys given or replaced by name.
+    pub(crate) fn with_settings(
+        path: Option<&Path>,
+        settings: &[(String, String)],
+    ) -> Result<Self> {
+        let file = path.map(SpecFile::read).transpose()?;
+        let mut document = file.as_ref().map_or(Ok(Document::default()), |it| {
+            Document::parse(&it.path, &it.decoded.text)
+        })?;
+        for (key, value) in settings {
+            document.set(key, value::Raw::typed(value));
         }
+        let mut spec = document.resolve(file.as_ref().map_or(UNNAMED, |it| &it.stem))?;
+        spec.warnings
+            .extend(file.and_then(|it| it.doubt(&spec.name)));
         Ok(spec)
     }
 

@@ -4,7 +4,7 @@ use super::checked::{Checked, get};
 use super::document::Document;
 use super::layers::{metal, stack, substrate};
 use super::lock::FORMAT;
-use super::tables::{layout, output, process};
+use super::tables::{layout, output, process, tolerance};
 use super::value::Value;
 use super::{Floor, Model, Spec, SweepRange};
 use crate::error::{Error, Result};
@@ -42,6 +42,7 @@ impl Document {
             layout::read(&mut keys),
             output::read(&mut keys),
         );
+        let tolerances = tolerance::read(&mut keys);
         let located = self.entries.iter();
         let located = located.filter_map(|(path, entry)| Some((*path, entry.location.clone()?)));
         let spec = || {
@@ -63,6 +64,7 @@ impl Document {
                 process: process?,
                 layout: layout?,
                 output: output?,
+                tolerances: tolerances?,
                 locked_mask: get!(keys, "mask_sha256", Name),
                 limits: Figure::ALL
                     .iter()

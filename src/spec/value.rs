@@ -5,7 +5,7 @@ use crate::error::{Error, Result};
 use crate::materials::{Metal, Substrate};
 use crate::synthesis::Compensation;
 use crate::text::{choose, folded, is_blank, is_control, quoted};
-use crate::units::parse::{DECIBELS, Measure};
+use crate::units::parse::{DECIBELS, Measure, NUMBER};
 
 /// The longest name, in characters.
 pub(super) const NAME_LIMIT: usize = 200;
@@ -27,6 +27,7 @@ pub(crate) enum Raw {
 pub(crate) enum Value {
     /// In SI units, or decibels.
     Number(f64),
+    Percent(f64),
     Band(f64, f64),
     Name(String),
     Choice(&'static str),
@@ -54,6 +55,8 @@ pub(crate) enum Kind {
     Count(Range),
     /// Two rising quantities.
     Band(Range),
+    /// A quantity or a percentage, either way.
+    Tolerance(Range),
     Coupling,
     Name,
     /// A layer's number, name or both.
@@ -111,7 +114,9 @@ impl Kind {
         let example = match self {
             Self::Choice(names) => return format!("\"{}\"", names[0]),
             Self::Flag => "true",
-            Self::Quantity(range) | Self::Count(range) => range.measure.example,
+            Self::Quantity(range) | Self::Count(range) | Self::Tolerance(range) => {
+                range.measure.example
+            }
             Self::Band(_) => "[\"4.8 GHz\", \"7.2 GHz\"]",
             Self::Coupling => DECIBELS.example,
             Self::Name => "\"hybrid\"",
@@ -139,6 +144,7 @@ impl Kind {
                 },
                 _ => return Err(self.misshapen(raw, "a list of two frequencies")),
             },
+            Self::Tolerance(range) => tolerance(range, text()?)?,
             Self::Coupling => Value::Number(coupling(text()?)?),
             Self::Name | Self::Layer => Value::Name(name(text()?)?),
             Self::Choice(names) => {
@@ -174,6 +180,19 @@ fn count(range: &Range, text: &str) -> Result<f64> {
         ));
     }
     Ok(count)
+}
+
+fn tolerance(range: &Range, text: &str) -> Result<Value> {
+    let text = ["\u{b1}", "+/-", "+-"]
+        .iter()
+        .find_map(|sign| text.strip_prefix(sign))
+        .unwrap_or(text);
+    match text.strip_suffix('%') {
+        Some(digits) => Range::new(&NUMBER, 0.0, 50.0, "0 to 50 %")
+            .read(digits)
+            .map(Value::Percent),
+        None => range.read(text).map(Value::Number),
+    }
 }
 
 fn band(range: &Range, low: &str, high: &str) -> Result<Value> {

@@ -130,3 +130,11 @@ impl Synthesis {
         FRAC_PI_4 * (strip - slot) / (strip + slot)
     }
 }
+
+crate::stored::stored!(Ideal { factor, impedance });
+crate::stored::stored!(Synthesis {
+    ideal,
+    compensated_slot,
+    strip_permittivity,
+    slot_permittivity
+});

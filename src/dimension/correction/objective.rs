@@ -5,6 +5,7 @@ use std::f64::consts::PI;
 use num_complex::Complex64;
 
 use crate::network::{Reflections, SMatrix, worst};
+use crate::solver::lagrange;
 use crate::spec::Spec;
 
 /// For a single frequency, the response is also watched this far to each side.
@@ -53,17 +54,10 @@ impl Objective {
                 .collect();
             null = None;
         }
-        let lagrange = |f: f64, node: &f64| {
-            nodes
-                .iter()
-                .filter(|it| *it != node)
-                .map(|it| (f - it) / (node - it))
-                .product()
-        };
         let band = spec
             .band_frequencies()
             .into_iter()
-            .map(|f| (f, nodes.iter().map(|node| lagrange(f, node)).collect()))
+            .map(|f| (f, lagrange(&nodes, f)))
             .collect();
         if let Some(frequency) = spec.compensation_frequency {
             null = Some(nodes.len());

@@ -7,6 +7,7 @@ mod figures;
 pub(crate) mod page;
 pub(crate) mod plot;
 mod response;
+pub(crate) mod studies;
 mod verdict;
 
 pub(crate) use page::Section;
@@ -40,6 +41,35 @@ pub(crate) fn file(design: &Design, notes: &Notes, extra: &[Section]) -> Result<
         &task(spec),
         before.iter().chain(extra).chain(&after),
     ))
+}
+
+/// The report with `study`, and with the other studies of an `earlier` page, if that is of the same design.
+pub(crate) fn with_study(
+    design: &Design,
+    notes: &Notes,
+    study: &Section,
+    earlier: &str,
+) -> Result<String> {
+    let mut found = studies::SECTIONS.map(|(id, title)| page::section_of(earlier, title, id));
+    if file(
+        design,
+        notes,
+        &Vec::from_iter(found.iter().flatten().cloned()),
+    )? != earlier
+    {
+        found = Default::default();
+    }
+    let sections = studies::SECTIONS
+        .iter()
+        .zip(found)
+        .filter_map(|((id, _), kept)| {
+            if *id == study.id {
+                Some(study.clone())
+            } else {
+                kept
+            }
+        });
+    file(design, notes, &Vec::from_iter(sections))
 }
 
 /// `text` with the micro sign, and with units kept beside their numbers. Not for a user's text.

@@ -56,6 +56,16 @@ pub(crate) fn page<'a>(
     .into_string()
 }
 
+/// The section `id` of a page that [`page`] wrote.
+pub(super) fn section_of(page: &str, title: &str, id: &'static str) -> Option<Section> {
+    let (_, rest) = page.split_once(&format!("<section id=\"{id}\">\n<h2>{title}</h2>\n"))?;
+    Some(Section::new(
+        title,
+        id,
+        Markup::trusted(rest.split_once("</section>\n")?.0),
+    ))
+}
+
 /// A table of figures. Each row's first cell names it.
 pub(crate) fn table(headings: &[&str], rows: impl IntoIterator<Item = Vec<Markup>>) -> Markup {
     let headings: Markup = headings

@@ -146,7 +146,6 @@ impl Plot {
     }
 
     /// How many of `samples` fall in each of some equal bins.
-    #[cfg_attr(not(test), allow(dead_code))]
     pub fn histogram(self, name: &str, color: Color, samples: &[f64]) -> Self {
         let samples = samples.iter().copied().filter(|it| it.is_finite());
         let scale = self.x.fit(samples.clone());

@@ -1,8 +1,8 @@
 //! One graded rectangular grid for each layer.
 
 use super::edges::widen;
-use super::grading::{Grading, Limits};
 use super::structure::{Feed, Rect, Structure};
+use crate::solver::grading::{Grading, Limits};
 use crate::solver::spectral::{SLOT, STRIP};
 
 /// A feed is meshed in full only near the other metal. Then come this many cells with one unknown

@@ -9,7 +9,6 @@ mod bessel;
 mod chords;
 mod edges;
 mod gaussians;
-mod grading;
 mod mesh;
 mod moments;
 mod structure;

@@ -129,6 +129,17 @@ impl Disk {
 const INSET: f64 = 0.25;
 
 impl Structure {
+    /// Moves all that belongs to the ground by `offset`.
+    pub fn shift_ground(&mut self, offset: [f64; 2]) {
+        let areas = self.capacitors.iter_mut().map(|it| &mut it.area);
+        for Rect(spans) in self.openings.iter_mut().chain(areas) {
+            *spans = [0, 1].map(|axis| spans[axis].map(|at| at + offset[axis]));
+        }
+        for Disk { center, .. } in &mut self.disks {
+            *center = [0, 1].map(|axis| center[axis] + offset[axis]);
+        }
+    }
+
     /// Whether the structure is its own mirror image in the plane where this coordinate is zero.
     pub(super) fn is_symmetric(&self, axis: usize) -> bool {
         fn closed<T: Copy + PartialEq>(items: &[T], mirror: impl Fn(T) -> T) -> bool {

@@ -2,7 +2,7 @@
 
 /// Where the grid must have lines, and how fine it must be.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Grading {
+pub(crate) struct Grading {
     lines: Vec<f64>,
     /// Places, each with the size of cell wanted there.
     sizes: Vec<(f64, f64)>,
@@ -10,7 +10,7 @@ pub(super) struct Grading {
 
 /// The limits that hold along the whole axis.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Limits {
+pub(crate) struct Limits {
     pub largest: f64,
     /// Cells may grow by this share of their distance from a fine place.
     pub growth: f64,

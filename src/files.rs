@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 
 /// Files that wait in a hidden folder inside their destination, and so on the same file system.
 /// Dropping it discards them.
-pub(super) struct Staging {
+pub(crate) struct Staging {
     folder: PathBuf,
     hidden: TempDir,
     entries: Vec<Entry>,

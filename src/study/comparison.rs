@@ -1,0 +1,221 @@
+//! A design beside S-parameters from elsewhere, and whether the two agree.
+
+use super::observed::Observed;
+use crate::design::Design;
+use crate::dimension::Goal;
+use crate::error::{Diagnostic, Error, ErrorKind, Result};
+use crate::network::SMatrix;
+use crate::spec::SweepRange;
+use crate::units::Frequency;
+
+/// Where the other numbers come from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Source {
+    OpenEms,
+    Measured,
+}
+
+impl Source {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::OpenEms => "openEMS",
+            Self::Measured => "measured",
+        }
+    }
+
+    /// The most by which the coupling may usually differ, in decibels, and any |S|.
+    /// A real part has errors of its own, and connectors.
+    pub fn tolerances(self) -> (f64, f64) {
+        match self {
+            Self::OpenEms => (0.15, 0.05),
+            Self::Measured => (0.5, 0.1),
+        }
+    }
+}
+
+/// A figure at the centre frequency.
+pub(crate) struct Row {
+    pub label: &'static str,
+    /// Its key in JSON, which ends in its unit.
+    pub key: &'static str,
+    pub ours: f64,
+    pub theirs: Option<f64>,
+}
+
+/// A difference and its tolerance.
+pub(crate) struct Check {
+    pub key: &'static str,
+    pub label: String,
+    pub unit: &'static str,
+    pub difference: f64,
+    pub tolerance: f64,
+}
+
+impl Check {
+    pub fn passed(&self) -> bool {
+        self.difference <= self.tolerance
+    }
+}
+
+pub(crate) struct Comparison {
+    pub source: Source,
+    pub observed: Observed,
+    /// The design's response across the spec's survey.
+    pub predicted: Vec<SMatrix>,
+    pub rows: Vec<Row>,
+    pub checks: Vec<Check>,
+}
+
+type Figure = (
+    &'static str,
+    &'static str,
+    &'static [usize],
+    fn(&SMatrix) -> f64,
+);
+
+/// Each with the ports whose waves it needs.
+const FIGURES: [Figure; 7] = [
+    ("Coupling, dB", "coupling_db", &[1, 2], SMatrix::coupling_db),
+    ("Through, dB", "through_db", &[1], SMatrix::through_db),
+    ("Coupled, dB", "coupled_db", &[2], SMatrix::coupled_db),
+    (
+        "Return loss, dB",
+        "return_loss_db",
+        &[0],
+        SMatrix::return_loss_db,
+    ),
+    ("Isolation, dB", "isolation_db", &[3], SMatrix::isolation_db),
+    (
+        "Insertion loss, dB",
+        "insertion_loss_db",
+        &[1, 2],
+        SMatrix::insertion_loss_db,
+    ),
+    (
+        "Phase, S31 - S21, deg",
+        "phase_deg",
+        &[1, 2],
+        SMatrix::phase_deg,
+    ),
+];
+
+impl Comparison {
+    /// `tolerance` replaces the source's usual one for the coupling.
+    pub fn new(
+        design: &Design,
+        observed: Observed,
+        source: Source,
+        tolerance: Option<f64>,
+    ) -> Result<Self> {
+        let spec = design.spec();
+        if let Some(missed) = design
+            .judged()
+            .iter()
+            .find(|s| observed.column(s.frequency).iter().all(Option::is_none))
+        {
+            let message = format!(
+                "the {} data do not reach {}, where the spec is judged",
+                source.name(),
+                missed.frequency()
+            );
+            return Err(Error::input(
+                message,
+                "check the frequency unit of the data, and that they belong to this spec",
+            ));
+        }
+        let row = |(label, key, ports, figure): Figure| Row {
+            label,
+            key,
+            ours: figure(design.center()),
+            theirs: observed.matrix(spec.frequency, ports).as_ref().map(figure),
+        };
+
+        let (usual, magnitudes) = source.tolerances();
+        let coupling = |key, label: String, difference| Check {
+            key,
+            label,
+            unit: " dB",
+            difference,
+            tolerance: tolerance.unwrap_or(usual),
+        };
+        let mut checks = Vec::new();
+        let judged: Option<Vec<SMatrix>> = design
+            .judged()
+            .iter()
+            .map(|s| observed.matrix(s.frequency, &[1, 2]))
+            .collect();
+        if let Some(judged) = judged {
+            let gaps = judged
+                .iter()
+                .zip(design.judged())
+                .map(|(a, b)| (a.coupling_db() - b.coupling_db()).abs());
+            checks.push(coupling(
+                "coupling_db",
+                "coupling, against deronde".to_owned(),
+                gaps.fold(0.0, f64::max),
+            ));
+            checks.extend(Goal::of(spec).map(|goal| {
+                coupling(
+                    "asked_coupling_db",
+                    format!("coupling, against the {:.2} dB asked", goal.coupling),
+                    goal.offset(&judged).abs(),
+                )
+            }));
+        }
+        let (start, stop) = spec.working_range();
+        let gaps = |s: SMatrix| {
+            observed
+                .column(s.frequency)
+                .into_iter()
+                .zip(s.column())
+                .filter_map(|(a, b)| Some((a?.norm() - b.norm()).abs()))
+        };
+        checks.push(Check {
+            key: "magnitude",
+            label: format!("any |S|, {:.4} to {:.4}", Frequency(start), Frequency(stop)),
+            unit: "",
+            difference: design
+                .response(
+                    &SweepRange {
+                        start,
+                        stop,
+                        points: 41,
+                    }
+                    .frequencies(),
+                )?
+                .into_iter()
+                .flat_map(gaps)
+                .fold(0.0, f64::max),
+            tolerance: magnitudes,
+        });
+        Ok(Self {
+            source,
+            rows: FIGURES.map(row).into(),
+            predicted: design.response(&spec.survey().frequencies())?,
+            checks,
+            observed,
+        })
+    }
+
+    /// An error that names each difference beyond its tolerance.
+    pub fn verdict(&self) -> Result<()> {
+        let help = match self.source {
+            Source::OpenEms => {
+                "do not order this mask yet: design it with the full-wave model and no pinned dimensions, or run again with --mesh 1.5"
+            }
+            Source::Measured => {
+                "check the ports' order, and see whether the fitted errors explain it"
+            }
+        };
+        let failed = self.checks.iter().filter(|it| !it.passed()).map(|Check { label, unit, difference, tolerance, .. }| {
+            let message = format!("the {} result is off by {difference:.3}{unit} in {label}, and the tolerance is {tolerance}{unit}", self.source.name());
+            Diagnostic::new(message, help)
+        });
+        let problems = Vec::from_iter(failed);
+        if problems.is_empty() {
+            Ok(())
+        } else {
+            Err(Error::new(ErrorKind::Unmet, problems))
+        }
+    }
+}

@@ -1,0 +1,307 @@
+//! The etch error and the permittivity that best explain a measurement.
+//!
+//! Only magnitudes are fitted, since the planes of a measurement are seldom the mask's ports. Two more
+//! unknowns take up the fixture: a loss that grows as the root of frequency, and a floor under the nulls.
+
+use faer::Mat;
+use faer::linalg::solvers::DenseSolveCore;
+use rayon::prelude::*;
+
+use super::observed::Observed;
+use crate::design::Design;
+use crate::error::{Error, Result};
+use crate::least_squares::{cost, minimize};
+use crate::network::{Reflections, SMatrix};
+use crate::progress::Progress;
+use crate::simulation::Simulation;
+use crate::solver::Plan;
+use crate::spec::{Spec, SweepRange};
+
+/// The unknowns: the etch in parts of the narrowest width, and the logarithm of the permittivity's
+/// ratio; then the loss in nepers, and the floor's square in thousandths.
+const BOUNDS: [(f64, f64); 4] = [(-0.8, 0.8), (-0.35, 0.35), (-0.2, 2.0), (0.0, 100.0)];
+const NUDGE: f64 = 0.01;
+const ROUNDS: usize = 8;
+/// The most points of one trace that are fitted, and the fewest of all.
+const MOST_POINTS: usize = 1000;
+const FEWEST_POINTS: usize = 20;
+/// Standard errors in a 95 % interval.
+const SPREAD: f64 = 1.96;
+/// How far the solver's coupling may itself be off, in decibels.
+pub(crate) const MODEL_ERROR_DB: f64 = 0.1;
+
+/// A value, and half its 95 % interval. `None` where the data do not determine it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Estimate {
+    pub value: f64,
+    pub error: Option<f64>,
+}
+
+pub(crate) struct Fit {
+    /// Metres by which the metal of both faces came out narrower than the design.
+    pub etch: Estimate,
+    pub permittivity: Estimate,
+    /// Between the errors of those two.
+    pub correlation: f64,
+    /// The etch that moves the coupling by [`MODEL_ERROR_DB`].
+    pub model_etch: f64,
+    /// Loss beyond the design's at the centre frequency, in decibels.
+    pub extra_loss_db: f64,
+    /// The root mean square of the errors in |S|, for the design and for the fit.
+    pub misfit: [f64; 2],
+    /// The response of the fitted part, without the fixture.
+    pub response: Vec<SMatrix>,
+    pub doubts: Vec<String>,
+}
+
+/// One measured magnitude.
+struct Datum {
+    /// Its place among the solved frequencies, with a fraction.
+    place: f64,
+    /// The root of its frequency over the centre.
+    root: f64,
+    role: usize,
+    magnitude: f64,
+}
+
+/// The reflections near one etch and permittivity, and the slopes of their logarithms.
+struct Linear {
+    point: [f64; 2],
+    base: Vec<Reflections>,
+    slopes: [Vec<Reflections>; 2],
+}
+
+struct Problem<'a> {
+    design: &'a Design,
+    /// The narrowest width, which is the unit of the etch.
+    width: f64,
+    frequencies: Vec<f64>,
+    data: Vec<Datum>,
+}
+
+impl<'a> Problem<'a> {
+    fn new(design: &'a Design, observed: &Observed) -> Result<Self> {
+        let (spec, geometry) = (design.spec(), design.geometry());
+        let range @ SweepRange {
+            start,
+            stop,
+            points,
+        } = spec.survey();
+        let mut data = Vec::new();
+        for trace in &observed.traces {
+            let inside = Vec::from_iter(
+                trace
+                    .points
+                    .iter()
+                    .filter(|(f, _)| (start..=stop).contains(f)),
+            );
+            data.extend(
+                inside
+                    .iter()
+                    .step_by(inside.len().div_ceil(MOST_POINTS).max(1))
+                    .map(|(f, wave)| Datum {
+                        place: (f - start) / (stop - start) * (points - 1) as f64,
+                        root: (f / spec.frequency).sqrt(),
+                        role: trace.role(),
+                        magnitude: wave.norm(),
+                    }),
+            );
+        }
+        if data.len() < FEWEST_POINTS {
+            let message = format!(
+                "the data hold only {} values from 0.5 to 1.5 times the centre frequency, too few to fit",
+                data.len()
+            );
+            return Err(Error::input(
+                message,
+                "measure at more frequencies in that range",
+            ));
+        }
+        let width = geometry
+            .slot_width
+            .min(geometry.strip_width)
+            .min(geometry.feed_width);
+        Ok(Self {
+            design,
+            width,
+            frequencies: range.frequencies(),
+            data,
+        })
+    }
+
+    fn solve(&self, [etch, ratio]: [f64; 2], plan: &mut Plan) -> Result<Vec<Reflections>> {
+        let mut spec: Spec = self.design.spec().clone();
+        spec.stack.permittivity = (spec.stack.permittivity * ratio.exp()).max(1.0);
+        let geometry = self
+            .design
+            .geometry()
+            .etched(etch * self.width, etch * self.width);
+        let sweep = Simulation::full_wave(&spec, geometry, spec.survey().stop, plan)?
+            .sweep(&self.frequencies, &[])?;
+        Ok(self.frequencies.iter().map(|f| sweep.at(*f)).collect())
+    }
+
+    fn linearize(&self, point: [f64; 2]) -> Result<Linear> {
+        let mut plan = Plan::new(self.design.spec().mesh);
+        let base = self.solve(point, &mut plan)?;
+        let slope = |axis: usize| -> Result<Vec<Reflections>> {
+            // A narrow slot's width counts for little, and its slope must stand out of the sweep's error.
+            let (mut nudged, nudge) = (point, [5.0 * NUDGE, NUDGE][axis]);
+            nudged[axis] += nudge;
+            let there = self.solve(nudged, &mut plan.clone())?;
+            Ok(there
+                .iter()
+                .zip(&base)
+                .map(|(a, b)| std::array::from_fn(|class| (a[class] / b[class]).ln() / nudge))
+                .collect())
+        };
+        let mut slopes = (0..2)
+            .into_par_iter()
+            .map(slope)
+            .collect::<Result<Vec<_>>>()?;
+        Ok(Linear {
+            point,
+            slopes: [slopes.remove(0), slopes.remove(0)],
+            base,
+        })
+    }
+
+    fn response(&self, model: &Linear, x: &[f64]) -> Vec<SMatrix> {
+        let at = |(n, frequency): (usize, &f64)| {
+            let change = |class: usize| {
+                model.slopes[0][n][class] * (x[0] - model.point[0])
+                    + model.slopes[1][n][class] * (x[1] - model.point[1])
+            };
+            SMatrix::from_reflections(
+                *frequency,
+                std::array::from_fn(|class| model.base[n][class] * change(class).exp()),
+            )
+        };
+        self.frequencies.iter().enumerate().map(at).collect()
+    }
+
+    fn residuals(&self, model: &Linear, x: &[f64]) -> Vec<f64> {
+        let response = self.response(model, x);
+        let residual = |datum: &Datum| {
+            let below = (datum.place as usize).min(response.len() - 2);
+            let [low, high] = [below, below + 1].map(|n| response[n].entries[datum.role][0].norm());
+            let magnitude =
+                (low + (datum.place - below as f64) * (high - low)) * (-x[2] * datum.root).exp();
+            (magnitude * magnitude + 1e-3 * x[3]).sqrt() - datum.magnitude
+        };
+        self.data.iter().map(residual).collect()
+    }
+
+    /// The covariance of the unknowns. Errors that run on from one frequency to the next are not
+    /// noise that averages out, so they count as fewer, larger ones.
+    fn covariance(&self, model: &Linear, x: &[f64]) -> Mat<f64> {
+        const STEP: f64 = 1e-6;
+        let here = self.residuals(model, x);
+        let nudged: Vec<Vec<f64>> = (0..4)
+            .map(|i| {
+                self.residuals(
+                    model,
+                    &Vec::from_iter((0..4).map(|j| x[j] + STEP * f64::from(i == j))),
+                )
+            })
+            .collect();
+        let jacobian = Mat::from_fn(here.len(), 4, |row, i| (nudged[i][row] - here[row]) / STEP);
+        let count = here.len() as f64;
+        let lag = here.windows(2).map(|pair| pair[0] * pair[1]).sum::<f64>()
+            / cost(&here).max(f64::MIN_POSITIVE);
+        let run = ((1.0 + lag) / (1.0 - lag)).clamp(1.0, count / 4.0);
+        (jacobian.transpose() * &jacobian)
+            .partial_piv_lu()
+            .inverse()
+            * (run * cost(&here) / (count - 4.0))
+    }
+}
+
+impl Fit {
+    pub fn new(design: &Design, observed: &Observed, progress: Progress<'_>) -> Result<Self> {
+        let problem = Problem::new(design, observed)?;
+        let misfit = |model: &Linear, x: &[f64]| {
+            (cost(&problem.residuals(model, x)) / problem.data.len() as f64).sqrt()
+        };
+        let mut model = problem.linearize([0.0; 2])?;
+        let (before, mut x) = (misfit(&model, &[0.0; 4]), vec![0.0, 0.0, 0.0, 0.01]);
+        for round in 1..=ROUNDS {
+            progress.report(
+                "fitting the etch and the permittivity",
+                1.0 - 0.6_f64.powi(round as i32),
+            );
+            x = minimize(|x| problem.residuals(&model, x), &x, &BOUNDS);
+            if round == ROUNDS
+                || (x[0] - model.point[0]).abs() < 2.0 * NUDGE
+                    && (x[1] - model.point[1]).abs() < NUDGE / 2.0
+            {
+                break;
+            }
+            model = problem.linearize([x[0], x[1]])?;
+        }
+
+        let covariance = problem.covariance(&model, &x);
+        let estimate = |i: usize, value: f64, unit: f64| {
+            let (error, (low, high)) = (SPREAD * covariance[(i, i)].sqrt(), BOUNDS[i]);
+            Estimate {
+                value,
+                error: (error < high && low < x[i] && x[i] < high).then_some(error * unit),
+            }
+        };
+        let spec = design.spec();
+        let permittivity = (spec.stack.permittivity * x[1].exp()).max(1.0);
+        let center = problem
+            .frequencies
+            .partition_point(|f| *f < spec.frequency * (1.0 - 1e-9));
+        let coupling =
+            |etch: f64| problem.response(&model, &[x[0] + etch, x[1]])[center].coupling_db();
+        let correlation = covariance[(0, 1)] / (covariance[(0, 0)] * covariance[(1, 1)]).sqrt();
+        let mut fit = Self {
+            etch: estimate(0, x[0] * problem.width, problem.width),
+            permittivity: estimate(1, permittivity, permittivity),
+            correlation: if correlation.is_finite() {
+                correlation
+            } else {
+                1.0
+            },
+            model_etch: problem.width * MODEL_ERROR_DB * NUDGE
+                / (coupling(NUDGE) - coupling(0.0)).abs().max(1e-9),
+            extra_loss_db: x[2] * 20.0 / std::f64::consts::LN_10,
+            misfit: [before, misfit(&model, &x)],
+            response: problem.response(&model, &x),
+            doubts: Vec::new(),
+        };
+        fit.doubts = fit.doubts(observed);
+        Ok(fit)
+    }
+
+    /// Whether both values are determined, and explain the data.
+    pub fn is_sound(&self) -> bool {
+        self.etch.error.and(self.permittivity.error).is_some() && self.misfit[1] < 0.05
+    }
+
+    fn doubts(&self, observed: &Observed) -> Vec<String> {
+        [
+            (!self.is_sound(), "no etch and permittivity explain the data well, so no correction is given: check the ports' order and the calibration"),
+            (observed.wave(1).and(observed.wave(2)).is_none(), "without both the through and the coupled wave, the fixture's loss can pass for an etch error"),
+            (self.correlation.abs() > 0.95, "the data hardly tell etch from permittivity: measure across a wider band"),
+        ]
+        .into_iter()
+        .filter(|(applies, _)| *applies)
+        .map(|(_, text)| text.to_owned())
+        .collect()
+    }
+
+    /// The lines to put in the spec, so that the next mask comes out as designed.
+    pub fn correction(&self, spec: &Spec) -> Option<String> {
+        let step = 2.0 * spec.process.grid().max(5e-9);
+        let bias = ((spec.output.etch_bias + self.etch.value) / step).round() * step;
+        let bias = crate::units::Length((bias * 1e9).round() / 1e9 + 0.0).exact();
+        self.is_sound().then(|| {
+            format!(
+                "[substrate]\npermittivity = {:.3}\n\n[output]\netch_bias = \"{bias}\"\n",
+                self.permittivity.value
+            )
+        })
+    }
+}

@@ -1,0 +1,189 @@
+//! The FDTD grid: the one-third rule at every straight metal edge, and graded cells between.
+
+use crate::constants::C0;
+use crate::geometry::Geometry;
+use crate::layout::feed_length;
+use crate::solver::{Grading, Limits};
+use crate::stack::Stack;
+
+/// The planes along each feed at which its waves are sampled, two cells apart.
+pub(super) const STATIONS: usize = 6;
+/// The cells of the absorber at the feeds' ends.
+pub(super) const ABSORBER_CELLS: usize = 8;
+const MOST_LINES: usize = 2000;
+
+/// Grid lines in metres. The ground's top face is at z = 0.
+pub(super) struct Grid {
+    pub lines: [Vec<f64>; 3],
+    /// The length of the equal cells along the outer part of the feeds.
+    pub step: f64,
+    /// The y of the first station, and of the source.
+    pub first_station: f64,
+    pub source: f64,
+}
+
+/// An axis that is its own mirror image.
+#[derive(Default)]
+struct Mirrored {
+    grading: Grading,
+    taken: Vec<f64>,
+}
+
+impl Mirrored {
+    fn refine(&mut self, at: f64, size: f64) {
+        self.grading.refine(at, size);
+        self.grading.refine(-at, size);
+    }
+
+    fn line(&mut self, at: f64) {
+        self.grading.line(at);
+        self.grading.line(-at);
+        self.taken.push(at);
+    }
+
+    /// A cell of `size` across the edge at `at`, a third of it in the metal, which lies on the side
+    /// of the sign `metal`. An edge that falls among an earlier one's lines is left to those.
+    fn edge(&mut self, at: f64, metal: f64, size: f64) {
+        let pair = [at + metal * size / 3.0, at - metal * size * 2.0 / 3.0];
+        if self.taken.iter().all(|line| (line - at).abs() > size) {
+            pair.into_iter().for_each(|line| self.line(line));
+        }
+        self.refine(at, size);
+    }
+
+    /// Cells of about `size` from `start` to `end`.
+    fn cover(&mut self, start: f64, end: f64, size: f64) {
+        (0..=24).for_each(|i| self.refine(start + (end - start) * f64::from(i) / 24.0, size));
+    }
+
+    fn lines(mut self, end: f64, limits: Limits) -> Option<Vec<f64>> {
+        self.line(end);
+        let lines = self.grading.nodes(limits, &mut Vec::new())?;
+        Some(
+            lines
+                .iter()
+                .zip(lines.iter().rev())
+                .map(|(line, image)| (line - image) / 2.0)
+                .collect(),
+        )
+    }
+}
+
+impl Grid {
+    /// `density` 1 is the usual grid. `None` if it would be absurdly large.
+    pub fn new(geometry: &Geometry, stack: &Stack, frequency: f64, density: f64) -> Option<Self> {
+        let (h, t, radius) = (stack.height, stack.thickness, geometry.disk_diameter / 2.0);
+        let in_air = C0 / frequency;
+        let step = in_air / stack.permittivity.sqrt() / (24.0 * density.sqrt());
+        // With these, whole cells fill the slot and the strips.
+        let across = |width: f64, outside: f64, cells: f64| {
+            let count = (cells * density)
+                .max(density * width / (h / 3.0))
+                .max(width / step)
+                .round()
+                .max(1.0);
+            width / (count + outside)
+        };
+        let slot = across(geometry.slot_width, -2.0 / 3.0, 4.0);
+        let [strip, feed] =
+            [geometry.strip_width, geometry.feed_width].map(|width| across(width, 2.0 / 3.0, 4.0));
+        let disk = (radius / (9.0 * density)).min(step);
+        let limits = Limits {
+            largest: step,
+            growth: 0.45 / density.sqrt(),
+            halved: false,
+            most_cells: MOST_LINES,
+        };
+        let air = in_air / 6.0;
+
+        let (mut x, outer, neck) = (
+            Mirrored::default(),
+            geometry.feed_outer_edge(),
+            geometry.slot_length().0 / 2.0,
+        );
+        x.edge(outer, -1.0, feed);
+        x.edge(outer - geometry.feed_width, 1.0, feed);
+        x.edge(neck, -1.0, (2.0 * slot).max(disk / 4.0).min(disk));
+        x.cover(neck, neck + 2.0 * radius, disk);
+
+        let mut y = Mirrored::default();
+        y.edge(geometry.slot_width / 2.0, 1.0, slot);
+        y.edge(geometry.strip_width / 2.0, -1.0, strip);
+        y.cover(0.0, radius, disk);
+        let first_station = feed_length(geometry, stack).max(radius + 2.0 * step) + 2.0 * step;
+        let mut ys = y.lines(first_station - step, limits)?;
+        let source = 2 * STATIONS + 3;
+        for cell in 0..source + 2 + ABSORBER_CELLS {
+            let line = first_station + cell as f64 * step;
+            ys.push(line);
+            ys.insert(0, -line);
+        }
+
+        let mut z = Grading::default();
+        for (at, size) in [
+            (0.0, slot),
+            (-t, slot),
+            (h, strip.min(feed)),
+            (h + t, strip.min(feed)),
+        ] {
+            z.line(at);
+            z.refine(at, size);
+        }
+        z.refine(h / 2.0, h / (4.0 * density));
+        [-air, h + air].into_iter().for_each(|at| z.line(at));
+        let zs = z.nodes(
+            Limits {
+                largest: in_air / 24.0,
+                ..limits
+            },
+            &mut Vec::new(),
+        )?;
+        let xs = x.lines(neck + 2.0 * radius + 0.7 * air, limits)?;
+        Some(Self {
+            lines: [xs, ys, zs],
+            step,
+            first_station,
+            source: first_station + source as f64 * step,
+        })
+    }
+
+    pub fn cells(&self) -> usize {
+        self.lines.iter().map(Vec::len).product()
+    }
+
+    /// About the time step that stability allows.
+    pub fn time_step(&self) -> f64 {
+        let smallest = |lines: &Vec<f64>| {
+            lines
+                .windows(2)
+                .map(|cell| cell[1] - cell[0])
+                .fold(f64::INFINITY, f64::min)
+        };
+        1.0 / (C0
+            * self
+                .lines
+                .iter()
+                .map(|lines| smallest(lines).powi(-2))
+                .sum::<f64>()
+                .sqrt())
+    }
+
+    /// The line along `axis` that is nearest to `at`, as an index.
+    pub fn nearest(&self, axis: usize, at: f64) -> usize {
+        let lines = &self.lines[axis];
+        let after = lines
+            .partition_point(|line| *line < at)
+            .clamp(1, lines.len() - 1);
+        if at - lines[after - 1] < lines[after] - at {
+            after - 1
+        } else {
+            after
+        }
+    }
+
+    /// The middle of the cell that begins `offset` lines from the one nearest to `at`.
+    pub fn middle(&self, axis: usize, at: f64, offset: isize) -> f64 {
+        let cell = self.nearest(axis, at).saturating_add_signed(offset);
+        (self.lines[axis][cell] + self.lines[axis][cell + 1]) / 2.0
+    }
+}

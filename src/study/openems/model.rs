@@ -1,0 +1,283 @@
+//! The coupler as an input file for openEMS.
+
+use std::f64::consts::{PI, TAU};
+
+use super::grid::{ABSORBER_CELLS, Grid, STATIONS};
+use crate::constants::{C0, MU0};
+use crate::error::{Error, Result};
+use crate::geometry::Geometry;
+use crate::layout::{Layer, Layout, Polygon};
+use crate::stack::Stack;
+
+const MOST_CELLS: usize = 50_000_000;
+/// The run ends when the energy has fallen to this share of its peak, or else after this many periods.
+const END_ENERGY: f64 = 3e-6;
+const MOST_PERIODS: f64 = 30.0;
+/// How many periods a run usually takes.
+const USUAL_PERIODS: f64 = 5.0;
+
+/// A ready model: port 1 is driven, and every feed runs on into an absorber.
+pub(super) struct Model {
+    pub xml: String,
+    pub(super) grid: Grid,
+    pub(super) frequency: f64,
+}
+
+/// The name of the probe, and of its file, for the voltage or current of a port at a station.
+pub(super) fn probe_name(current: bool, port: usize, station: usize) -> String {
+    format!(
+        "port{}_{}{}",
+        port + 1,
+        if current { "i" } else { "v" },
+        station + 1
+    )
+}
+
+fn um(meters: f64) -> String {
+    format!("{:.5}", meters * 1e6 + 0.0)
+}
+
+/// Where shapes overlap, the one of higher `priority` holds.
+fn block(priority: u32, [x, y, z]: [[f64; 2]; 3]) -> String {
+    let corner = |i: usize| {
+        format!(
+            r#"<P{} X="{}" Y="{}" Z="{}"/>"#,
+            i + 1,
+            um(x[i]),
+            um(y[i]),
+            um(z[i])
+        )
+    };
+    format!(
+        r#"<Box Priority="{priority}">{}{}</Box>"#,
+        corner(0),
+        corner(1)
+    )
+}
+
+fn prism(priority: u32, polygon: &Polygon, [bottom, top]: [f64; 2]) -> String {
+    let corners = polygon
+        .points()
+        .iter()
+        .map(|it| [it.x_nm(), it.y_nm()].map(|nm| um(nm as f64 * 1e-9)));
+    let corners: String = corners
+        .map(|[x, y]| format!("\n        <Vertex X1=\"{x}\" X2=\"{y}\"/>"))
+        .collect();
+    let (tag, length) = if top > bottom {
+        ("LinPoly", format!(r#" Length="{}""#, um(top - bottom)))
+    } else {
+        ("Polygon", String::new())
+    };
+    format!(
+        "<{tag} Priority=\"{priority}\" NormDir=\"2\" Elevation=\"{}\"{length}>{corners}\n      </{tag}>",
+        um(bottom)
+    )
+}
+
+fn property(
+    tag: &str,
+    attributes: &str,
+    inner: &str,
+    shapes: impl IntoIterator<Item = String>,
+) -> String {
+    let shapes: String = shapes
+        .into_iter()
+        .map(|shape| format!("\n      {shape}"))
+        .collect();
+    format!("    <{tag} {attributes}>{inner}<Primitives>{shapes}\n    </Primitives></{tag}>\n")
+}
+
+impl Model {
+    /// `layout` is the bare cell of `geometry`. The metal is perfect, and as thick as `stack` says.
+    pub fn new(
+        geometry: &Geometry,
+        layout: &Layout,
+        stack: &Stack,
+        frequency: f64,
+        density: f64,
+    ) -> Result<Self> {
+        let grid = Grid::new(geometry, stack, frequency, density)
+            .filter(|grid| grid.cells() <= MOST_CELLS)
+            .ok_or_else(|| {
+                Error::unmet(
+                    format!("the openEMS model would have more than {MOST_CELLS} cells"),
+                    "lower --mesh, or check the units of the dimensions",
+                )
+            })?;
+        let lines: String = ["X", "Y", "Z"]
+            .iter()
+            .zip(&grid.lines)
+            .map(|(axis, lines)| {
+                let lines: Vec<String> = lines.iter().map(|line| um(*line)).collect();
+                format!("    <{axis}Lines>{}</{axis}Lines>\n", lines.join(","))
+            })
+            .collect();
+        let xml = format!(
+            r#"<?xml version="1.0" encoding="UTF-8"?>
+<!-- A de Ronde coupler. Run `openEMS` on this file, in its folder. Lengths are in micrometres. -->
+<openEMS>
+<FDTD NumberOfTimesteps="{steps:.0}" endCriteria="{END_ENERGY:e}" f_max="{highest:e}" OverSampling="6">
+  <Excitation Type="0" f0="{frequency:e}" fc="{frequency:e}"/>
+  <BoundaryCond xmin="MUR" xmax="MUR" ymin="PML_{ABSORBER_CELLS}" ymax="PML_{ABSORBER_CELLS}" zmin="MUR" zmax="MUR"/>
+</FDTD>
+<ContinuousStructure CoordSystem="0">
+  <Properties>
+{materials}{ports}  </Properties>
+  <RectilinearGrid DeltaUnit="1e-6" CoordSystem="0">
+{lines}  </RectilinearGrid>
+</ContinuousStructure>
+</openEMS>
+"#,
+            steps = (MOST_PERIODS / frequency / grid.time_step()).min(4e9),
+            highest = 2.0 * frequency,
+            materials = materials(geometry, layout, stack, &grid, frequency),
+            ports = ports(geometry, stack, &grid),
+        );
+        Ok(Self {
+            xml,
+            grid,
+            frequency,
+        })
+    }
+
+    pub fn cells(&self) -> usize {
+        self.grid.cells()
+    }
+
+    /// About how many time steps the run takes.
+    pub fn steps(&self) -> f64 {
+        USUAL_PERIODS / self.frequency / self.grid.time_step()
+    }
+
+    /// The length of openEMS's Gaussian pulse, in seconds.
+    pub(super) fn pulse(&self) -> f64 {
+        9.0 / (PI * self.frequency)
+    }
+}
+
+/// The span in x of a port's feed, and the sign of its y.
+fn feed(geometry: &Geometry, port: usize) -> ([f64; 2], f64) {
+    let (outer, inner) = (
+        geometry.feed_outer_edge(),
+        geometry.feed_outer_edge() - geometry.feed_width,
+    );
+    (
+        if port % 2 == 0 {
+            [-outer, -inner]
+        } else {
+            [inner, outer]
+        },
+        if port < 2 { 1.0 } else { -1.0 },
+    )
+}
+
+fn materials(
+    geometry: &Geometry,
+    layout: &Layout,
+    stack: &Stack,
+    grid: &Grid,
+    frequency: f64,
+) -> String {
+    let [x, y, _] = grid
+        .lines
+        .each_ref()
+        .map(|lines| [lines[0], lines[lines.len() - 1]]);
+    let (bottom, top) = (
+        [-stack.thickness, 0.0],
+        [stack.height, stack.height + stack.thickness],
+    );
+    let conductivity = TAU * frequency * stack.permittivity * stack.loss_tangent / (MU0 * C0 * C0);
+    let substrate = format!(
+        r#"<Property Epsilon="{}" Kappa="{conductivity:e}"/>"#,
+        stack.permittivity
+    );
+    let feeds = (0..4).map(|port| feed(geometry, port)).map(|(x, side)| {
+        block(
+            30,
+            [x, [side * geometry.strip_width / 2.0, side * y[1]], top],
+        )
+    });
+    let mut text = property(
+        "Material",
+        r#"Name="substrate""#,
+        &substrate,
+        [block(1, [x, y, [0.0, stack.height]])],
+    ) + &property("Metal", r#"Name="ground""#, "", [block(10, [x, y, bottom])])
+        + &property(
+            "Material",
+            r#"Name="slot""#,
+            r#"<Property Epsilon="1"/>"#,
+            layout.polygons(Layer::Slot).map(|it| prism(20, it, bottom)),
+        )
+        + &property(
+            "Metal",
+            r#"Name="strip""#,
+            "",
+            layout
+                .polygons(Layer::Strip)
+                .map(|it| prism(30, it, top))
+                .chain(feeds),
+        );
+    if let Some(capacitance) = geometry.capacitance.filter(|it| *it > 0.0) {
+        let [start, end] = geometry.capacitor_span();
+        let reach = grid.lines[1][grid.nearest(1, geometry.slot_width / 2.0)];
+        for (name, x) in [("left", [-end, -start]), ("right", [start, end])] {
+            let attributes =
+                format!(r#"Name="{name} capacitor" Direction="1" Caps="0" C="{capacitance:e}""#);
+            text += &property(
+                "LumpedElement",
+                &attributes,
+                "",
+                [block(25, [x, [-reach, reach], [0.0, 0.0]])],
+            );
+        }
+    }
+    text
+}
+
+/// Voltages are taken on grid lines, and currents half a cell further out, as the Yee cell has them.
+fn ports(geometry: &Geometry, stack: &Stack, grid: &Grid) -> String {
+    let height = [0.0, stack.height];
+    let mut text = property(
+        "Excitation",
+        r#"Name="source" Type="0" Excite="0,0,-1""#,
+        "",
+        [block(
+            5,
+            [
+                feed(geometry, 0).0,
+                [grid.source - grid.step / 4.0, grid.source + grid.step / 4.0],
+                height,
+            ],
+        )],
+    );
+    for (port, station) in (0..4).flat_map(|port| (0..STATIONS).map(move |station| (port, station)))
+    {
+        let ([left, right], side) = feed(geometry, port);
+        let y = grid.first_station + 2.0 * station as f64 * grid.step;
+        let middle = grid.lines[0][grid.nearest(0, (left + right).abs() / 2.0)].copysign(left);
+        let name = probe_name(false, port, station);
+        text += &property(
+            "ProbeBox",
+            &format!(r#"Name="{name}" Type="0" Weight="-1""#),
+            "",
+            [block(0, [[middle; 2], [side * y; 2], height])],
+        );
+        let around = [
+            [grid.middle(0, left, -1), grid.middle(0, right, 0)],
+            [side * (y + grid.step / 2.0); 2],
+            [
+                grid.middle(2, stack.height, -1),
+                grid.middle(2, stack.height + stack.thickness, 0),
+            ],
+        ];
+        let name = probe_name(true, port, station);
+        text += &property(
+            "ProbeBox",
+            &format!(r#"Name="{name}" Type="1" Weight="{side}" NormDir="1""#),
+            "",
+            [block(0, around)],
+        );
+    }
+    text
+}

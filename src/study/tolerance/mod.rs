@@ -1,0 +1,373 @@
+//! Sensitivities, and the share of parts that will pass.
+
+mod statistics;
+mod surface;
+
+use fastrand::Rng;
+use rayon::prelude::*;
+
+pub(crate) use self::statistics::Spread;
+use self::surface::{Part, Slice, Surface};
+use crate::design::Design;
+use crate::error::{Error, Result};
+use crate::geometry::Geometry;
+use crate::limits::Limit;
+use crate::network::{SMatrix, worst};
+use crate::progress::Progress;
+use crate::simulation::Simulation;
+use crate::spec::{Model, Spec, SweepRange};
+use crate::tolerance::{Cause, Tolerance};
+
+/// The corners at which the surface is checked.
+const CHECKED_CORNERS: usize = 4;
+/// The most parts from which the causes are ranked, and the bands drawn.
+const RANKED_PARTS: usize = 20_000;
+const PLOTTED_PARTS: usize = 2000;
+/// The surface earns a warning beyond these errors in the coupling, in decibels, and in |S|.
+const USUAL_ERROR: (f64, f64) = (0.05, 0.01);
+
+/// Each cause's error as a share of its tolerance, in the order of [`Cause::ALL`].
+type Point = [f64; 7];
+
+/// What one cause does by itself. Each pair is the change at minus and at plus its tolerance.
+pub(crate) struct Sensitivity {
+    pub tolerance: Tolerance,
+    pub coupling: [f64; 2],
+    pub isolation: [f64; 2],
+    pub return_loss: [f64; 2],
+    /// Of the tightest coupling, in hertz. `None` where the coupling has no peak.
+    pub center: Option<[f64; 2]>,
+    /// Its share of the coupling's variance.
+    pub share: f64,
+    /// By how much the yield would rise without it.
+    pub cost: f64,
+}
+
+/// How the parts stand against one limit.
+pub(crate) struct Outcome {
+    pub limit: Limit,
+    /// The share of the parts that miss it.
+    pub failed: f64,
+    /// The figure at the corner of the tolerances where it is worst, and each cause's sign there.
+    pub worst: f64,
+    pub corner: [i8; 7],
+}
+
+/// A nominal response, and each of coupling, return loss and isolation in the middle 95 % of the parts.
+pub(crate) struct Band {
+    pub nominal: SMatrix,
+    pub ranges: [[f64; 2]; 3],
+}
+
+pub(crate) struct Study {
+    pub samples: usize,
+    pub seed: u64,
+    /// The share of the parts that keep every limit, and its 95 % interval.
+    pub passed: f64,
+    pub interval: (f64, f64),
+    /// The coupling that the parts should have.
+    pub aim: f64,
+    /// Coupling at the centre; return loss and isolation at their worst where the spec is judged.
+    pub spreads: [Spread; 3],
+    pub outcomes: Vec<Outcome>,
+    /// The costliest first.
+    pub sensitivities: Vec<Sensitivity>,
+    pub bands: Vec<Band>,
+    /// The solves that made the surface, and those that checked it.
+    pub solves: [usize; 2],
+    /// The surface's greatest error in the coupling, in decibels, and in any |S|.
+    pub surface_error: (f64, f64),
+    pub warnings: Vec<String>,
+}
+
+/// The figures of [`Study::spreads`] and [`Band::ranges`].
+pub(crate) const FIGURES: [fn(&SMatrix) -> f64; 3] = [
+    SMatrix::coupling_db,
+    SMatrix::return_loss_db,
+    SMatrix::isolation_db,
+];
+
+/// What parts are judged by.
+struct Test {
+    slice: Slice,
+    limits: Vec<Limit>,
+    aim: f64,
+}
+
+impl Test {
+    fn keeps(&self, limit: &Limit, response: &[SMatrix]) -> bool {
+        response.iter().all(|s| limit.margin(s, self.aim) >= 0.0)
+    }
+
+    fn passed(&self, parts: impl ParallelIterator<Item = Point>) -> usize {
+        parts
+            .map(|part| self.slice.at(&part))
+            .filter(|it| self.limits.iter().all(|limit| self.keeps(limit, it)))
+            .count()
+    }
+
+    fn outcome(&self, limit: Limit, parts: &[Point], corners: &[[i8; 7]]) -> Outcome {
+        let margin = |corner: &&[i8; 7]| {
+            worst(&self.slice.at(&corner.map(f64::from)), |s| {
+                limit.margin(s, self.aim)
+            })
+        };
+        let corner = *corners
+            .iter()
+            .min_by(|a, b| margin(a).total_cmp(&margin(b)))
+            .unwrap_or(&[0; 7]);
+        Outcome {
+            limit,
+            failed: parts
+                .par_iter()
+                .filter(|part| !self.keeps(&limit, &self.slice.at(part)))
+                .count() as f64
+                / parts.len() as f64,
+            worst: limit.worst(&self.slice.at(&corner.map(f64::from)), self.aim),
+            corner,
+        }
+    }
+
+    /// `near` holds the centre, between a frequency a tenth under it and one a tenth over.
+    fn sensitivities(
+        &self,
+        tolerances: [Tolerance; 7],
+        near: &Slice,
+        parts: &[Point],
+    ) -> Vec<Sensitivity> {
+        let (nominal, passed) = (near.at(&[0.0; 7]), self.passed(parts.par_iter().copied()));
+        let sensitivity = |tolerance: Tolerance| {
+            let index = tolerance.cause as usize;
+            let ends = [-1.0, 1.0].map(|sign| {
+                near.at(&std::array::from_fn(
+                    |i| if i == index { sign } else { 0.0 },
+                ))
+            });
+            let [coupling, return_loss, isolation] = FIGURES.map(|figure| {
+                ends.each_ref()
+                    .map(|end| figure(&end[1]) - figure(&nominal[1]))
+            });
+            let moved = |end: &[SMatrix]| Some(peak(end)? - peak(&nominal)?);
+            let without = parts
+                .par_iter()
+                .map(|part| std::array::from_fn(|i| if i == index { 0.0 } else { part[i] }));
+            let own = parts.iter().map(|part| {
+                part[index]
+                    * (coupling[1] - coupling[0] + part[index] * (coupling[1] + coupling[0]))
+                    / 2.0
+            });
+            Sensitivity {
+                tolerance,
+                coupling,
+                isolation,
+                return_loss,
+                center: moved(&ends[0]).zip(moved(&ends[1])).map(Into::into),
+                share: Spread::from_iter(own).deviation().powi(2),
+                cost: (self.passed(without) as f64 - passed as f64) / parts.len() as f64,
+            }
+        };
+        let mut all = Vec::from(tolerances.map(sensitivity));
+        let variance = all
+            .iter()
+            .map(|it| it.share)
+            .sum::<f64>()
+            .max(f64::MIN_POSITIVE);
+        all.iter_mut().for_each(|it| it.share /= variance);
+        // A cost of a few parts is chance.
+        let rank = |it: &Sensitivity| (it.cost * 500.0).round().max(0.0) + it.share / 2.0;
+        all.sort_by(|a, b| rank(b).total_cmp(&rank(a)));
+        all
+    }
+}
+
+/// The vertex of the parabola through the couplings at three evenly spaced frequencies.
+fn peak(near: &[SMatrix]) -> Option<f64> {
+    let [low, middle, high] = [0, 1, 2].map(|i| near[i].coupling_db());
+    let steps = (low - high) / (2.0 * (low + high - 2.0 * middle));
+    (low + high > 2.0 * middle && steps.abs() < 5.0)
+        .then(|| near[1].frequency + steps * (near[2].frequency - near[1].frequency))
+}
+
+/// Refuses a tolerance that leaves too little of what it applies to.
+fn check_size(tolerance: &Tolerance, spec: &Spec, geometry: &Geometry) -> Result<()> {
+    let (what, size) = match tolerance.cause {
+        Cause::StripEtch => (
+            "the narrowest strip",
+            geometry.strip_width.min(geometry.feed_width),
+        ),
+        Cause::SlotEtch => ("the slot", geometry.slot_width),
+        Cause::Height => ("the substrate", spec.stack.height),
+        Cause::Permittivity => ("the permittivity above 1", spec.stack.permittivity - 1.0),
+        Cause::Thickness => ("the metal", spec.stack.thickness),
+        Cause::OffsetX => ("the coupling section", geometry.coupling_length),
+        Cause::OffsetY => ("a disk", geometry.disk_diameter),
+    };
+    let Tolerance { cause, value, .. } = *tolerance;
+    if value <= 0.7 * size {
+        return Ok(());
+    }
+    let message = format!(
+        "{} is {}, and {what} is only {}",
+        cause.key(),
+        cause.show(value),
+        cause.show(size)
+    );
+    let help = format!(
+        "set {} under [tolerance] to at most {}, or choose a finer process or a thicker substrate",
+        cause.name(),
+        cause.show(0.69 * size)
+    );
+    Err(spec.locate(Error::unmet(message, help).about(cause.key())))
+}
+
+impl Study {
+    /// Draws `samples` parts, at least one. The same `seed` draws the same parts.
+    pub fn new(design: &Design, samples: usize, seed: u64, progress: Progress<'_>) -> Result<Self> {
+        let (spec, geometry) = (
+            &design.spec().clone().with_model(Model::FullWave),
+            design.geometry(),
+        );
+        let tolerances = Cause::ALL.map(|cause| Tolerance::of(cause, spec));
+        tolerances
+            .iter()
+            .try_for_each(|it| check_size(it, spec, geometry))?;
+        let part = Part {
+            spec,
+            geometry,
+            tolerances: &tolerances,
+        };
+        let surface = Surface::new(&part, progress)?;
+
+        let (start, stop) = spec.working_range();
+        let plotted = SweepRange {
+            start,
+            stop,
+            points: 41,
+        }
+        .frequencies();
+        let sweep = Simulation::new(spec, *geometry, stop)?.sweep(&plotted, &[])?;
+        let nominal = |frequencies: &[f64]| {
+            Vec::from_iter(
+                frequencies
+                    .iter()
+                    .map(|&f| SMatrix::from_reflections(f, sweep.at(f))),
+            )
+        };
+        let judged = nominal(&Vec::from_iter(design.judged().iter().map(|s| s.frequency)));
+        let aim = spec
+            .coupling
+            .unwrap_or(judged[judged.len() / 2].coupling_db());
+        let test = Test {
+            slice: surface.around(&judged),
+            limits: Limit::with_defaults(&spec.limits),
+            aim,
+        };
+
+        let mut random = Rng::with_seed(seed);
+        let causes = part.causes();
+        let corner = |bits: usize| {
+            std::array::from_fn(|i| {
+                causes
+                    .iter()
+                    .position(|it| *it == i)
+                    .map_or(0, |place| if bits >> place & 1 == 1 { 1 } else { -1 })
+            })
+        };
+        let corners: Vec<[i8; 7]> = (0..1 << causes.len()).map(corner).collect();
+        let checked = random.choose_multiple(corners.iter().copied(), CHECKED_CORNERS);
+        let probed = Vec::from_iter(judged.iter().step_by((judged.len() / 2).max(1)).copied());
+        let direct = part.direct(&checked, &probed, |share| {
+            progress.report("checking the surface", 0.7 + 0.3 * share)
+        })?;
+        let surface_error = errors(&surface.around(&probed), &checked, &direct);
+
+        let mut draw =
+            || std::array::from_fn(|_| statistics::draw(&mut random, spec.tolerances.uniform));
+        let parts: Vec<Point> = (0..samples).map(|_| draw()).collect();
+        let figures = |part: &Point| {
+            let response = test.slice.at(part);
+            [
+                response[response.len() / 2].coupling_db(),
+                worst(&response, FIGURES[1]),
+                worst(&response, FIGURES[2]),
+            ]
+        };
+        let figures: Vec<[f64; 3]> = parts.par_iter().map(figures).collect();
+        let passed = test.passed(parts.par_iter().copied());
+        let near = surface.around(&nominal(&[0.9, 1.0, 1.1].map(|it| it * spec.frequency)));
+        Ok(Self {
+            samples,
+            seed,
+            passed: passed as f64 / samples as f64,
+            interval: statistics::interval(passed, samples),
+            aim,
+            spreads: [0, 1, 2].map(|i| figures.iter().map(|it| it[i]).collect()),
+            outcomes: test
+                .limits
+                .iter()
+                .map(|limit| test.outcome(*limit, &parts, &corners))
+                .collect(),
+            sensitivities: test.sensitivities(
+                tolerances,
+                &near,
+                &parts[..samples.min(RANKED_PARTS)],
+            ),
+            bands: bands(
+                &surface,
+                nominal(&plotted),
+                &parts[..samples.min(PLOTTED_PARTS)],
+            ),
+            solves: [surface.solves, checked.len()],
+            surface_error,
+            warnings: warnings(design, surface_error),
+        })
+    }
+}
+
+fn errors(slice: &Slice, corners: &[[i8; 7]], direct: &[Vec<SMatrix>]) -> (f64, f64) {
+    let pairs = corners
+        .iter()
+        .zip(direct)
+        .flat_map(|(corner, direct)| slice.at(&corner.map(f64::from)).into_iter().zip(direct));
+    pairs.fold((0.0, 0.0), |(coupling, magnitude), (a, b)| {
+        let gaps = a
+            .column()
+            .into_iter()
+            .zip(b.column())
+            .map(|(a, b)| (a.norm() - b.norm()).abs());
+        (
+            f64::max(coupling, (a.coupling_db() - b.coupling_db()).abs()),
+            gaps.fold(magnitude, f64::max),
+        )
+    })
+}
+
+fn bands(surface: &Surface, nominal: Vec<SMatrix>, parts: &[Point]) -> Vec<Band> {
+    let band = |nominal: SMatrix| {
+        let slice = surface.around(&[nominal]);
+        let responses: Vec<SMatrix> = parts.iter().flat_map(|part| slice.at(part)).collect();
+        let range = |figure| {
+            let spread: Spread = responses.iter().map(figure).collect();
+            [spread.quantile(0.025), spread.quantile(0.975)]
+        };
+        Band {
+            nominal,
+            ranges: FIGURES.map(range),
+        }
+    };
+    nominal.into_par_iter().map(band).collect()
+}
+
+fn warnings(design: &Design, (coupling, magnitude): (f64, f64)) -> Vec<String> {
+    let rough = (coupling > USUAL_ERROR.0 || magnitude > USUAL_ERROR.1).then(|| {
+        format!("the tolerances are so wide that the response surface is off by up to {coupling:.2} dB in coupling and {magnitude:.3} in |S| at their corners: the yield is rough")
+    });
+    let model = design.spec().model;
+    let other = (model != Model::FullWave).then(|| {
+        format!(
+            "the mask is the {} model's, and its yield is that of the full-wave model",
+            model.name()
+        )
+    });
+    rough.into_iter().chain(other).collect()
+}

@@ -1,0 +1,267 @@
+//! A response surface: the waves at the four ports as a quadratic in every cause.
+//!
+//! Each cause alone is solved on the spec's mesh, and each pair on a coarse one. All terms are
+//! differences between solves on one topology, so the mesh's own error drops out.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::f64::consts::PI;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+use super::Point;
+use crate::error::Result;
+use crate::geometry::Geometry;
+use crate::network::SMatrix;
+use crate::progress::Progress;
+use crate::simulation::misaligned;
+use crate::solver::{Plan, lagrange};
+use crate::spec::Spec;
+use crate::tolerance::{Cause, Tolerance};
+
+const COARSE_MESH: f64 = 0.5;
+/// An offset in metres that changes nothing but the mesh's symmetry.
+const TRACE: f64 = 1e-12;
+
+/// The waves when port 1 is driven, with the through wave's phase taken out.
+type Waves = [Complex64; 4];
+
+fn waves(s: &SMatrix) -> Waves {
+    let turn = Complex64::cis(-s.column()[1].arg());
+    s.column().map(|wave| wave * turn)
+}
+
+fn add(sum: &mut Waves, more: &Waves, weight: f64) {
+    (0..4).for_each(|port| sum[port] += more[port] * weight);
+}
+
+/// A mask, and how far it may be off.
+pub(super) struct Part<'a> {
+    pub spec: &'a Spec,
+    pub geometry: &'a Geometry,
+    pub tolerances: &'a [Tolerance; 7],
+}
+
+/// A mesh: whether it is coarse, and which planes of symmetry it lacks.
+type Topology = (bool, [bool; 2]);
+/// A solve: each cause is at -1, 0 or 1 times its tolerance.
+type Job = (Topology, [i8; 7]);
+
+impl Part<'_> {
+    /// The causes that vary, as indices.
+    pub fn causes(&self) -> Vec<usize> {
+        (0..7).filter(|i| self.tolerances[*i].value > 0.0).collect()
+    }
+
+    fn solve(
+        &self,
+        ((_, lacks), signs): Job,
+        frequencies: &[f64],
+        plan: &mut Plan,
+    ) -> Result<Vec<Waves>> {
+        let error =
+            |cause: Cause| f64::from(signs[cause as usize]) * self.tolerances[cause as usize].value;
+        let mut spec = self.spec.clone();
+        spec.stack.height += error(Cause::Height);
+        spec.stack.permittivity += error(Cause::Permittivity);
+        spec.stack.thickness += error(Cause::Thickness);
+        let geometry = self
+            .geometry
+            .etched(error(Cause::StripEtch), error(Cause::SlotEtch));
+        let offset = [0, 1].map(|axis| {
+            error([Cause::OffsetX, Cause::OffsetY][axis]) + TRACE * f64::from(lacks[axis])
+        });
+        Ok(
+            misaligned::response(&spec, &geometry, offset, frequencies, plan)?
+                .iter()
+                .map(waves)
+                .collect(),
+        )
+    }
+
+    /// The nominal part on `topology`, and the plan for the others. Without symmetry the spec's mesh
+    /// may be too large, and a coarser one is taken.
+    fn anchor(&self, topology: Topology, frequencies: &[f64]) -> Result<(Plan, Vec<Waves>)> {
+        let mut density = if topology.0 {
+            COARSE_MESH
+        } else {
+            self.spec.mesh
+        };
+        loop {
+            let mut plan = Plan::new(density);
+            match self.solve((topology, [0; 7]), frequencies, &mut plan) {
+                Err(_) if density > COARSE_MESH => density = (0.8 * density).max(COARSE_MESH),
+                solved => return Ok((plan, solved?)),
+            }
+        }
+    }
+
+    /// By how much each of `jobs` changes the waves.
+    fn changes(
+        &self,
+        jobs: BTreeSet<Job>,
+        frequencies: &[f64],
+        progress: impl Fn(f64) + Sync,
+    ) -> Result<BTreeMap<Job, Vec<Waves>>> {
+        let topologies: BTreeSet<Topology> = jobs.iter().map(|job| job.0).collect();
+        let anchors = topologies
+            .into_par_iter()
+            .map(|it| Ok((it, self.anchor(it, frequencies)?)));
+        let anchors: BTreeMap<_, _> = anchors.collect::<Result<_>>()?;
+        let (done, count) = (AtomicUsize::new(0), jobs.len());
+        let change = |job: Job| {
+            let (plan, nominal) = &anchors[&job.0];
+            let mut found = self.solve(job, frequencies, &mut plan.clone())?;
+            found
+                .iter_mut()
+                .zip(nominal)
+                .for_each(|(found, nominal)| add(found, nominal, -1.0));
+            progress((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / count as f64);
+            Ok((job, found))
+        };
+        jobs.into_par_iter().map(change).collect()
+    }
+
+    /// The response at each of `corners` by a direct solve, given the `nominal` one.
+    pub fn direct(
+        &self,
+        corners: &[[i8; 7]],
+        nominal: &[SMatrix],
+        progress: impl Fn(f64) + Sync,
+    ) -> Result<Vec<Vec<SMatrix>>> {
+        let frequencies: Vec<f64> = nominal.iter().map(|s| s.frequency).collect();
+        let job = |corner: &[i8; 7]| (topology(false, &self.causes()), *corner);
+        let changes = self.changes(corners.iter().map(job).collect(), &frequencies, progress)?;
+        let moved = |(s, change): (&SMatrix, &Waves)| {
+            SMatrix::from_column(
+                s.frequency,
+                std::array::from_fn(|port| waves(s)[port] + change[port]),
+            )
+        };
+        Ok(corners
+            .iter()
+            .map(|corner| {
+                nominal
+                    .iter()
+                    .zip(&changes[&job(corner)])
+                    .map(moved)
+                    .collect()
+            })
+            .collect())
+    }
+}
+
+/// The mesh on which `causes` can vary.
+fn topology(coarse: bool, causes: &[usize]) -> Topology {
+    (
+        coarse,
+        [Cause::OffsetX, Cause::OffsetY].map(|offset| causes.contains(&(offset as usize))),
+    )
+}
+
+/// The causes whose product it goes with, and its waves at each frequency.
+type Term = ((usize, Option<usize>), Vec<Waves>);
+
+pub(super) struct Surface {
+    nodes: Vec<f64>,
+    terms: Vec<Term>,
+    pub solves: usize,
+}
+
+impl Surface {
+    pub fn new(part: &Part<'_>, progress: Progress<'_>) -> Result<Self> {
+        let (low, high) = part.spec.working_range();
+        let half = ((high - low) / (0.21 * part.spec.frequency))
+            .ceil()
+            .min(5.0) as usize;
+        let nodes: Vec<f64> = (0..=2 * half)
+            .map(|i| (low + high - (high - low) * (PI * i as f64 / (2 * half) as f64).cos()) / 2.0)
+            .collect();
+
+        let at = |causes: &[usize], sign: i8| {
+            std::array::from_fn(|i| if causes.contains(&i) { sign } else { 0 })
+        };
+        let (causes, mut recipes) = (part.causes(), Vec::new());
+        for &i in &causes {
+            let [below, above] = [-1, 1].map(|sign| (topology(false, &[i]), at(&[i], sign)));
+            recipes.push(((i, None), vec![(above, 0.5), (below, -0.5)]));
+            recipes.push(((i, Some(i)), vec![(above, 0.5), (below, 0.5)]));
+            for &j in causes.iter().filter(|j| **j < i) {
+                let job = |causes: &[usize]| (topology(true, &[i, j]), at(causes, 1));
+                recipes.push((
+                    (i, Some(j)),
+                    vec![(job(&[i, j]), 1.0), (job(&[i]), -1.0), (job(&[j]), -1.0)],
+                ));
+            }
+        }
+        let jobs = recipes
+            .iter()
+            .flat_map(|(_, parts)| parts.iter().map(|(job, _)| *job))
+            .collect();
+        let changes = part.changes(jobs, &nodes, |share| {
+            progress.report("solving for each cause and pair", 0.7 * share)
+        })?;
+        let term = |(causes, parts): (_, Vec<(Job, f64)>)| {
+            let mut sums = vec![Waves::default(); nodes.len()];
+            for (job, weight) in parts {
+                sums.iter_mut()
+                    .zip(&changes[&job])
+                    .for_each(|(sum, change)| add(sum, change, weight));
+            }
+            (causes, sums)
+        };
+        Ok(Self {
+            terms: recipes.into_iter().map(term).collect(),
+            solves: changes.len(),
+            nodes,
+        })
+    }
+
+    /// The surface at the frequencies of the `nominal` response.
+    pub fn around(&self, nominal: &[SMatrix]) -> Slice {
+        let weights: Vec<Vec<f64>> = nominal
+            .iter()
+            .map(|s| lagrange(&self.nodes, s.frequency))
+            .collect();
+        let term = |(causes, at_nodes): &Term| {
+            let between = |weights: &Vec<f64>| {
+                let mut sum = Waves::default();
+                at_nodes
+                    .iter()
+                    .zip(weights)
+                    .for_each(|(node, weight)| add(&mut sum, node, *weight));
+                sum
+            };
+            (*causes, weights.iter().map(between).collect())
+        };
+        Slice {
+            nominal: nominal.iter().map(|s| (s.frequency, waves(s))).collect(),
+            terms: self.terms.iter().map(term).collect(),
+        }
+    }
+}
+
+/// A surface at some frequencies.
+pub(super) struct Slice {
+    nominal: Vec<(f64, Waves)>,
+    terms: Vec<Term>,
+}
+
+impl Slice {
+    /// Only the first column of each matrix is the part's.
+    pub fn at(&self, point: &Point) -> Vec<SMatrix> {
+        let mut response = self.nominal.clone();
+        for ((i, j), term) in &self.terms {
+            let weight = point[*i] * j.map_or(1.0, |j| point[j]);
+            response
+                .iter_mut()
+                .zip(term)
+                .for_each(|((_, sum), more)| add(sum, more, weight));
+        }
+        response
+            .into_iter()
+            .map(|(frequency, column)| SMatrix::from_column(frequency, column))
+            .collect()
+    }
+}
