@@ -49,6 +49,13 @@ impl Diagnostic {
         }
     }
 
+    pub(crate) fn at(self, location: &Location) -> Self {
+        Self {
+            location: Some(location.clone()),
+            ..self
+        }
+    }
+
     /// Adds a line to the remedy.
     pub(crate) fn add_help(&mut self, line: &str) {
         self.help = format!("{}\n{line}", self.help);

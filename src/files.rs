@@ -1,19 +1,27 @@
 //! Replacing a set of files all together or not at all.
 
-use std::fs;
-use std::io::{self, ErrorKind};
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError};
 
 use tempfile::TempDir;
 
 use crate::error::{Error, Result};
 
+const HIDDEN: &str = ".deronde-";
+/// In a hidden folder, a file that is locked for as long as its run lives.
+const CLAIM: &str = "claim";
+
 /// Files that wait in a hidden folder inside their destination, and so on the same file system.
 /// Dropping it discards them.
 pub(crate) struct Staging {
     folder: PathBuf,
+    _claim: File,
     hidden: TempDir,
-    entries: Vec<Entry>,
+    count: AtomicUsize,
+    entries: Mutex<Vec<Entry>>,
 }
 
 struct Entry {
@@ -28,40 +36,81 @@ impl Staging {
         // The temporary folder's own error would name a path that the user never gave.
         let failed = |cause: io::Error| Error::io("write to", folder, &cause.kind().into());
         fs::create_dir_all(folder).map_err(|cause| Error::io("make the folder", folder, &cause))?;
+        clear_abandoned(folder);
+        let hidden = TempDir::with_prefix_in(HIDDEN, folder).map_err(failed)?;
+        let mut claim = File::create(hidden.path().join(CLAIM)).map_err(failed)?;
+        // It stays empty, and so is never taken for abandoned, until it is locked.
+        if claim.try_lock().is_ok() {
+            claim.write_all(b"in use").map_err(failed)?;
+        }
         Ok(Self {
             folder: folder.to_owned(),
-            hidden: TempDir::with_prefix_in(".deronde-", folder).map_err(failed)?,
-            entries: Vec::new(),
+            _claim: claim,
+            hidden,
+            count: AtomicUsize::new(0),
+            entries: Mutex::default(),
         })
     }
 
     /// Stages `bytes` as the file `name`.
-    pub fn add(&mut self, name: &str, bytes: &[u8]) -> Result<()> {
+    pub fn add(&self, name: &str, bytes: &[u8]) -> Result<()> {
+        self.open(name)?(bytes)
+    }
+
+    /// Stages the file `name`, and returns the function that appends to it.
+    pub fn open(&self, name: &str) -> Result<impl FnMut(&[u8]) -> Result<()> + use<>> {
         let target = self.folder.join(name);
-        let staged = self.hidden.path().join(self.entries.len().to_string());
+        let staged = self
+            .hidden
+            .path()
+            .join(self.count.fetch_add(1, Ordering::Relaxed).to_string());
         let failed = |cause| Error::io("write", &target, &cause);
-        fs::write(&staged, bytes).map_err(failed)?;
+        let mut file = File::create(&staged).map_err(failed)?;
         if let Some((subfolder, _)) = name.rsplit_once('/') {
             fs::create_dir_all(self.folder.join(subfolder)).map_err(failed)?;
         }
         let earlier = keep(&target, staged.with_extension("earlier")).map_err(failed)?;
-        self.entries.push(Entry {
-            staged,
-            target,
-            earlier,
-        });
-        Ok(())
+        self.entries
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .push(Entry {
+                staged,
+                target: target.clone(),
+                earlier,
+            });
+        Ok(move |bytes: &[u8]| {
+            file.write_all(bytes)
+                .map_err(|cause| Error::io("write", &target, &cause))
+        })
     }
 
     /// Renames every file into place. If one cannot be, those before it are put back.
     pub fn commit(self) -> Result<Vec<PathBuf>> {
-        for (done, entry) in self.entries.iter().enumerate() {
+        let entries = self
+            .entries
+            .into_inner()
+            .unwrap_or_else(PoisonError::into_inner);
+        for (done, entry) in entries.iter().enumerate() {
             if let Err(cause) = fs::rename(&entry.staged, &entry.target) {
-                self.entries[..done].iter().for_each(Entry::undo);
+                entries[..done].iter().for_each(Entry::undo);
                 return Err(Error::io("write", &entry.target, &cause));
             }
         }
-        Ok(self.entries.into_iter().map(|entry| entry.target).collect())
+        Ok(entries.into_iter().map(|entry| entry.target).collect())
+    }
+}
+
+/// Removes the hidden folders that killed runs have left in `folder`.
+fn clear_abandoned(folder: &Path) {
+    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+    for entry in entries.filter(|it| it.file_name().to_string_lossy().starts_with(HIDDEN)) {
+        let claim = entry.path().join(CLAIM);
+        if fs::metadata(&claim).is_ok_and(|it| it.len() > 0)
+            && File::open(&claim).is_ok_and(|it| it.try_lock().is_ok())
+        {
+            // One that stays does no harm.
+            let _ = fs::remove_dir_all(entry.path());
+        }
     }
 }
 
@@ -87,7 +136,7 @@ pub(crate) fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
             .filter(|folder| !folder.as_os_str().is_empty())
             .unwrap_or(Path::new("."));
         fs::create_dir_all(folder)?;
-        let hidden = TempDir::with_prefix_in(".deronde-", folder)?;
+        let hidden = TempDir::with_prefix_in(HIDDEN, folder)?;
         let staged = hidden.path().join("file");
         fs::write(&staged, bytes)?;
         fs::rename(staged, path)
@@ -118,7 +167,7 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let path = |name| folder.path().join(name);
         fs::write(path("kept"), "old").unwrap();
-        let mut staging = Staging::new(folder.path()).unwrap();
+        let staging = Staging::new(folder.path()).unwrap();
         for name in ["kept", "fresh", "blocked"] {
             staging.add(name, b"new").unwrap();
         }

@@ -75,22 +75,34 @@ impl Geometry {
         self.capacitance.map(Capacitance)
     }
 
+    /// The keys of [`Self::named`].
+    pub(crate) const KEYS: [&str; 8] = [
+        "strip_width",
+        "slot_width",
+        "feed_width",
+        "coupling_length",
+        "compensation_length",
+        "slot_length",
+        "disk_diameter",
+        "reference_offset",
+    ];
+
     /// Every length, in the order in which reports list them.
     pub(crate) fn named(&self) -> [NamedLength; 8] {
-        [
-            ("strip_width", "w", self.strip_width()),
-            ("slot_width", "s", self.slot_width()),
-            ("feed_width", "w_p", self.feed_width()),
-            ("coupling_length", "l", self.coupling_length()),
-            ("compensation_length", "l_S", self.compensation_length()),
-            ("slot_length", "l + 2 l_S", self.slot_length()),
-            ("disk_diameter", "D", self.disk_diameter()),
-            ("reference_offset", "d", self.reference_offset()),
-        ]
-        .map(|(key, symbol, length)| NamedLength {
-            key,
-            symbol,
-            length,
+        let lengths = [
+            ("w", self.strip_width()),
+            ("s", self.slot_width()),
+            ("w_p", self.feed_width()),
+            ("l", self.coupling_length()),
+            ("l_S", self.compensation_length()),
+            ("l + 2 l_S", self.slot_length()),
+            ("D", self.disk_diameter()),
+            ("d", self.reference_offset()),
+        ];
+        std::array::from_fn(|i| NamedLength {
+            key: Self::KEYS[i],
+            symbol: lengths[i].0,
+            length: lengths[i].1,
         })
     }
 

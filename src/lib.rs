@@ -35,6 +35,7 @@ mod lines;
 mod mask;
 mod materials;
 mod mode;
+mod names;
 mod network;
 mod package;
 mod process;

@@ -58,3 +58,22 @@ for (const drawing of document.querySelectorAll(".drawing")) {
     drawing.scrollLeft = ((event.clientX - box.left) / box.width) * drawing.scrollWidth - box.width / 2;
   });
 }
+
+// A click on a catalogue's heading sorts by that column. Quantities sort by size, whatever their units.
+const SCALES = { THz: 1e12, GHz: 1e9, MHz: 1e6, kHz: 1e3, mm: 1e-3, um: 1e-6, nm: 1e-9, nF: 1e-9, pF: 1e-12, fF: 1e-15 };
+const size = (text) => (text === "equal" ? 3.0103 : parseFloat(text) * (SCALES[text.split(" ")[1]] ?? 1));
+const collator = new Intl.Collator("en", { numeric: true });
+for (const heading of document.querySelectorAll(".catalogue thead th:not(:nth-child(2))")) {
+  const button = Object.assign(document.createElement("button"), { textContent: heading.textContent });
+  heading.replaceChildren(button);
+  heading.addEventListener("click", () => {
+    const sign = heading.ariaSort === "ascending" ? -1 : 1;
+    for (const other of heading.parentNode.children) other.ariaSort = null;
+    heading.ariaSort = sign > 0 ? "ascending" : "descending";
+    const body = heading.closest("table").tBodies[0];
+    const rows = [...body.rows].map((row) => ({ row, text: row.cells[heading.cellIndex].textContent }));
+    rows.sort((a, b) => sign * (size(a.text) - size(b.text) || collator.compare(a.text, b.text)));
+    body.replaceChildren();
+    for (const { row } of rows) body.append(row);
+  });
+}

@@ -5,7 +5,7 @@ use std::str::FromStr;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 
-use super::{check, coupler, section, starter, tolerance, verify};
+use super::{check, coupler, klayout, library, section, starter, tolerance, verify};
 use crate::cache::Cache;
 use crate::error::Error;
 use crate::spec::Model;
@@ -66,12 +66,22 @@ pub(super) enum Command {
     Design(coupler::Design),
     Build(coupler::Build),
     Check(check::Check),
+    Library(library::Library),
     Verify(verify::Verify),
     Yield(tolerance::Yield),
     Section(section::Section),
     /// List the named substrates, metals and process presets, with their sources
     #[command(after_help = "Examples:\n  deronde materials\n  deronde materials --json")]
     Materials,
+    /// Install the KLayout package, or print a DRC deck
+    #[command(
+        subcommand,
+        after_help = "Examples:\n  deronde klayout install\n  deronde klayout drc hybrid.toml > hybrid.lydrc"
+    )]
+    Klayout(klayout::Klayout),
+    /// Print the JSON Schema of a spec, for completion in editors
+    #[command(after_help = "Examples:\n  deronde schema > deronde.schema.json")]
+    Schema,
     /// Print a shell's completion script
     #[command(after_help = "\
 Examples:

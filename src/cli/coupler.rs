@@ -6,11 +6,13 @@ use clap::Args;
 
 use super::arguments::General;
 use super::input::{Input, designed, shown};
+use super::klayout;
 use super::output::Output;
 use super::summary::summary;
 use crate::error::{Error, Result};
-use crate::export::{json, names};
+use crate::export::json;
 use crate::files::write_file;
+use crate::names;
 use crate::package::Package;
 use crate::spec::Spec;
 
@@ -30,7 +32,7 @@ pub(super) struct Design {
 #[command(after_help = "\
 Examples:
   deronde build hybrid.toml -o out
-  klayout out/hybrid.gds -l out/hybrid.lyp")]
+  deronde build hybrid.toml -o out --open")]
 pub(super) struct Build {
     #[command(flatten)]
     input: Input,
@@ -42,6 +44,10 @@ pub(super) struct Build {
     /// Write the mask even if it breaks a process rule
     #[arg(long)]
     force: bool,
+
+    /// Open the mask in KLayout, with its layer colours
+    #[arg(long)]
+    open: bool,
 }
 
 impl Design {
@@ -90,6 +96,11 @@ impl Build {
         };
         output.result(document, || {
             format!("{}\nWritten\n  {}\n", summary(&design), files.join("\n  "))
-        })
+        })?;
+        if self.open {
+            klayout::open(&written)
+        } else {
+            Ok(())
+        }
     }
 }

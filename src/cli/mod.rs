@@ -4,6 +4,8 @@ mod arguments;
 mod check;
 mod coupler;
 mod input;
+mod klayout;
+mod library;
 mod materials;
 mod output;
 mod progress;
@@ -21,6 +23,8 @@ use clap::{CommandFactory, Parser};
 use self::arguments::{Arguments, Command};
 use self::output::Output;
 use crate::error::{ErrorKind, Result};
+use crate::export::json;
+use crate::spec;
 
 /// Runs the `deronde` command. The first argument is the program's name.
 pub fn run_command_line(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
@@ -56,6 +60,9 @@ fn run(arguments: Arguments, output: &Output) -> Result<()> {
         Command::Yield(command) => command.run(general, output),
         Command::Check(command) => command.run(output),
         Command::Section(command) => command.run(general.model, output),
+        Command::Library(command) => command.run(general, output),
+        Command::Klayout(command) => command.run(general, output),
+        Command::Schema => output.plain(&json::text(&spec::schema())),
         Command::Materials => materials::run(output),
         Command::Completions { shell } => {
             let mut script = Vec::new();

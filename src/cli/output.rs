@@ -30,14 +30,18 @@ impl Output {
         document: impl FnOnce() -> Value,
         plain: impl FnOnce() -> String,
     ) -> Result<()> {
-        if self.printed.replace(true) {
-            return Ok(());
-        }
-        let printed = if self.json {
+        self.plain(&if self.json {
             versioned(document())
         } else {
             plain()
-        };
+        })
+    }
+
+    /// Prints a result that has one form only.
+    pub fn plain(&self, printed: &str) -> Result<()> {
+        if self.printed.replace(true) {
+            return Ok(());
+        }
         let mut stdout = io::stdout().lock();
         match stdout
             .write_all(printed.as_bytes())

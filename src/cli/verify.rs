@@ -26,8 +26,8 @@ use crate::study::observed::Observed;
 use crate::study::openems::Job;
 use crate::units::parse::DECIBELS;
 
-/// The cells that openEMS steps in a second, on two usual cores. It serves only the first estimate.
-const USUAL_SPEED: f64 = 1e8;
+/// The cells that openEMS steps in a second on a usual machine. It serves only the first estimate.
+const USUAL_SPEED: f64 = 1.5e8;
 
 /// Simulate the mask in openEMS, or take a measurement, and compare
 #[derive(Args)]
@@ -65,6 +65,10 @@ pub(super) struct Verify {
     /// The density of openEMS's grid, from 0.4 to 4. Time grows as its third power
     #[arg(long, value_name = "DENSITY", default_value = "1", value_parser = density)]
     mesh: f64,
+
+    /// How many threads openEMS uses [default: half the cores, and at most 8]
+    #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    jobs: Option<u16>,
 
     /// The openEMS executable
     #[arg(
@@ -127,7 +131,7 @@ impl Verify {
             job.cells() as f64 * job.steps() / USUAL_SPEED,
         ));
         let size = format!(
-            "{:.2} million cells, and takes about {time} on two cores",
+            "{:.2} million cells, and takes about {time}",
             job.cells() as f64 / 1e6
         );
         if self.export_only {
@@ -142,8 +146,13 @@ impl Verify {
             );
         }
         if self.rerun || !job.has_results() {
+            // On grids of this size, threads that share a core only wait for each other.
+            let cores = std::thread::available_parallelism().map_or(1, |it| it.get() / 2);
+            let threads = self.jobs.map_or(cores.clamp(1, 8), usize::from);
             aside(&format!("The openEMS model has {size}."));
-            interruptible(|stop| with_bar(|progress| job.run(&self.openems, stop, progress)))?;
+            interruptible(|stop| {
+                with_bar(|progress| job.run(&self.openems, threads, stop, progress))
+            })?;
         } else {
             aside(&format!(
                 "Reading the results in {}; --rerun replaces them.",

@@ -4,10 +4,11 @@ use super::relief;
 use crate::cache::Cache;
 use crate::dimension::{Dimensions, dimension};
 use crate::error::{Error, ErrorKind, Result};
-use crate::export::{lyrdb, names};
+use crate::export::lyrdb;
 use crate::geometry::Geometry;
 use crate::layout::{Layout, check_drawable, extra_feed_length};
 use crate::mask::{Mask, Panel};
+use crate::names;
 use crate::progress::Progress;
 use crate::rules::{self, Broken, Violation};
 use crate::spec::{Floor, LayoutOptions, Spec};
@@ -122,7 +123,7 @@ impl Drawing {
             .iter()
             .all(|it| matches!(it.rule, Broken::Process(_)))
         {
-            problems[0].add_help("`deronde build --force` writes the mask all the same");
+            problems[0].add_help("`--force` writes the mask all the same");
         }
         problems.extend(advice.into_iter().flat_map(|it| it.diagnostics));
         let mut error = Error::new(ErrorKind::Unmet, problems);

@@ -2,14 +2,14 @@
 
 use gds21::{
     GdsArrayRef, GdsBoundary, GdsDateTime, GdsElement, GdsLibrary, GdsPoint, GdsPresentation,
-    GdsStrans, GdsStruct, GdsTextElem, GdsUnits,
+    GdsStrans, GdsStruct, GdsStructRef, GdsTextElem, GdsUnits,
 };
 
 use super::encoding_failed;
-use super::names::cell_name;
 use crate::error::Result;
-use crate::layout::{GRID, Label, Polygon, from_grid};
+use crate::layout::{GRID, Label, Point, Polygon, from_grid};
 use crate::mask::{Mask, Panel};
+use crate::names::cell_name;
 use crate::spec::{LayerId, OutputOptions, Spec};
 
 /// Stands for every date, so that the same mask is the same bytes. Years count from 1900.
@@ -21,6 +21,8 @@ const DATE: GdsDateTime = GdsDateTime {
     minute: 0,
     second: 0,
 };
+/// The size of the record that ends a library.
+const END_BYTES: usize = 4;
 /// Text is anchored at its bottom left corner.
 const BOTTOM_LEFT: GdsPresentation = GdsPresentation(0, 0b1000);
 
@@ -45,6 +47,41 @@ pub(crate) fn file(mask: &Mask, panel: Option<&Panel>, spec: &Spec) -> Result<Ve
         cells.push(top);
     }
     library(&spec.name, cells)
+}
+
+/// A library's bytes before its first cell, and after its last.
+pub(crate) fn covers(name: &str) -> Result<(Vec<u8>, Vec<u8>)> {
+    let mut front = library(name, Vec::new())?;
+    let back = front.split_off(front.len() - END_BYTES);
+    Ok((front, back))
+}
+
+/// The bytes of `cell`, to go between [`covers`].
+fn page(cell: GdsStruct) -> Result<Vec<u8>> {
+    let mut bytes = library("", vec![cell])?;
+    bytes.truncate(bytes.len() - END_BYTES);
+    bytes.drain(..covers("")?.0.len());
+    Ok(bytes)
+}
+
+/// `mask` as the cell `name` of a library.
+pub(crate) fn member(mask: &Mask, spec: &Spec, name: &str) -> Result<Vec<u8>> {
+    page(cell(mask, &spec.output, name.to_owned()))
+}
+
+/// The cell `name` of a library, which places other cells, each with its label on the layer `id`.
+pub(crate) fn overview(name: String, places: &[(Point, Label)], id: &LayerId) -> Result<Vec<u8>> {
+    let mut cell = GdsStruct::new(name);
+    for (at, label) in places {
+        let placed = GdsStructRef {
+            name: label.text.clone(),
+            xy: GdsPoint::new(at.x, at.y),
+            ..GdsStructRef::default()
+        };
+        cell.elems
+            .extend([GdsElement::GdsStructRef(placed), text(id, label)]);
+    }
+    page(cell)
 }
 
 fn library(name: &str, cells: Vec<GdsStruct>) -> Result<Vec<u8>> {

@@ -2,12 +2,12 @@
 
 use serde_json::{Value, json};
 
-use super::names::file_stem;
 use super::{checksum, encoding_failed};
 use crate::design::Design;
 use crate::error::Result;
 use crate::layout::{Bounds, Layer, Point, Polygon};
 use crate::mask;
+use crate::names::file_stem;
 use crate::process::Rule;
 use crate::spec::Spec;
 

@@ -1,16 +1,18 @@
 //! One file format a module, each from the same layout or design to bytes.
 
+pub(crate) mod catalogue;
+pub(crate) mod csv;
 pub(crate) mod dxf;
 pub(crate) mod fab;
 pub(crate) mod gds;
 pub(crate) mod gerber;
 pub(crate) mod json;
+pub(crate) mod klayout;
 mod layers;
 pub(crate) mod lock;
 pub(crate) mod lyp;
 pub(crate) mod lyrdb;
 pub(crate) mod markup;
-pub(crate) mod names;
 pub(crate) mod report;
 pub(crate) mod study;
 pub(crate) mod svg;

@@ -270,7 +270,7 @@ pub(crate) fn yield_notes(study: &Study, spec: &Spec) -> Vec<String> {
             "Each error is independent of the others, and {spread}. Parts are simulated, and judged with port 1 driven."
         ),
         format!(
-            "The response surface comes from {made} full-wave models. At {checked} random corners, it is within {coupling:.3} dB in coupling and {magnitude:.4} in any |S| of a direct solve."
+            "The response surface comes from {made} full-wave models. At {checked} random corners, it is within {coupling:.4} dB in coupling and {magnitude:.5} in any |S| of a direct solve."
         ),
     ]
 }

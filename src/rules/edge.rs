@@ -1,5 +1,6 @@
 //! Distances between edges. Sides and angles are decided in integers.
 
+use super::ANGLE_LIMIT_DEG;
 use crate::layout::Point;
 
 /// A place between grid points, in nanometres.
@@ -128,8 +129,8 @@ impl Edge {
     pub fn opposes(self, other: Self) -> bool {
         let (a, b) = (step(self.from, self.to), step(other.from, other.to));
         let (along, across) = (a.0 * b.0 + a.1 * b.1, a.0 * b.1 - a.1 * b.0);
-        // The tangent of 0.1 degree is 1/573.
-        573 * along < -across.abs()
+        let margin = (90.0 - ANGLE_LIMIT_DEG).to_radians();
+        (along as f64) < -margin * across.abs() as f64
     }
 
     /// Whether the two have a point in common, given that their bounds do.

@@ -1,7 +1,7 @@
 //! Checks of a mask's polygons against the rules of a process.
 //!
 //! Widths and gaps are Euclidean distances between edges of the merged layer that face each other
-//! at less than 89.9 degrees, as in KLayout's `width` and `space`.
+//! at less than [`ANGLE_LIMIT_DEG`], as in KLayout's `width` and `space`.
 
 mod distance;
 mod edge;
@@ -17,6 +17,9 @@ use self::tree::Tree;
 pub(crate) use self::violation::{Broken, Violation, show};
 use crate::layout::{Layer, Point, Polygon};
 use crate::process::{Process, Rule};
+
+/// Edges that meet at this angle or more do not face each other.
+pub(crate) const ANGLE_LIMIT_DEG: f64 = 89.9;
 
 /// The most violations that are listed of one rule on one layer. They include the worst.
 pub(crate) const MOST_LISTED: usize = 100;

@@ -6,13 +6,17 @@ use toml::Spanned;
 use toml::de::{DeString, DeTable, DeValue};
 
 use super::keys::{self, Key, SLIP};
+use super::library::Variations;
 use super::source::Source;
 use super::value::Raw;
 use crate::error::{Diagnostic, Error, ErrorKind, Location, Result};
-use crate::text::{brief, likeness, quoted};
+use crate::text::{brief, folded, likeness, quoted};
 
 /// Beyond this many unknown keys, the file is not a spec.
-const MOST_PROBLEMS: usize = 50;
+pub(super) const MOST_PROBLEMS: usize = 50;
+
+/// A spec gives one of these.
+pub(super) const FREQUENCIES: [&str; 2] = ["coupler.frequency", "coupler.band"];
 
 #[derive(Clone, Debug)]
 pub(super) struct Entry {
@@ -30,6 +34,7 @@ pub(crate) struct Document {
     /// Where each table starts.
     pub(super) headers: BTreeMap<&'static str, Location>,
     pub(super) end: Option<Location>,
+    pub(super) library: Option<Variations>,
     /// Faults of syntax and of keys' names.
     pub(super) problems: Vec<Diagnostic>,
 }
@@ -72,13 +77,24 @@ impl Document {
     /// Gives or replaces the key that [`Key::named`] finds for `name`.
     pub fn set(&mut self, name: &str, raw: Raw) {
         match Key::named(name) {
-            Ok(key) => self.replace(
-                key,
-                Entry {
-                    raw: Some(raw),
-                    location: None,
-                },
-            ),
+            Ok(key) => {
+                if FREQUENCIES.contains(&key.path)
+                    && FREQUENCIES.iter().all(|it| {
+                        self.entries
+                            .get(it)
+                            .is_none_or(|entry| entry.location.is_some())
+                    })
+                {
+                    self.forget_frequency();
+                }
+                self.entries.insert(
+                    key.path,
+                    Entry {
+                        raw: Some(raw),
+                        location: None,
+                    },
+                );
+            }
             Err((near, problem)) => {
                 self.meant.push(near.path);
                 self.problems.push(problem);
@@ -86,13 +102,9 @@ impl Document {
         }
     }
 
-    /// A frequency takes the place of a band, and a band that of a frequency.
-    pub(super) fn replace(&mut self, key: &Key, entry: Entry) {
-        let rivals = ["coupler.frequency", "coupler.band"];
-        if rivals.contains(&key.path) {
-            self.entries.retain(|path, _| !rivals.contains(path));
-        }
-        self.entries.insert(key.path, entry);
+    /// Makes way for a frequency or a band that replaces the file's.
+    pub(super) fn forget_frequency(&mut self) {
+        self.entries.retain(|path, _| !FREQUENCIES.contains(path));
     }
 
     fn add_table(&mut self, source: &Source, table: &'static str, items: &DeTable<'_>) {
@@ -106,6 +118,10 @@ impl Document {
             let name: &str = name.get_ref();
             match (Key::find(table, name), value.get_ref()) {
                 (Some(key), _) => self.add_entry(source, key, here, value),
+                (None, DeValue::Table(inner)) if table.is_empty() && folded(name) == "library" => {
+                    let library = self.library.get_or_insert_with(|| Variations::at(here));
+                    library.add(source, "", inner, &mut self.problems);
+                }
                 (None, DeValue::Table(inner)) if table.is_empty() => {
                     self.open_table(source, name, here, inner);
                 }
@@ -195,14 +211,13 @@ impl Document {
     }
 
     fn report(&mut self, location: &Location, message: String, help: String) {
-        let mut problem = Diagnostic::new(message, help);
-        problem.location = Some(location.clone());
-        self.problems.push(problem);
+        self.problems
+            .push(Diagnostic::new(message, help).at(location));
     }
 }
 
 impl Raw {
-    fn from_toml(value: &DeValue<'_>) -> Self {
+    pub(super) fn from_toml(value: &DeValue<'_>) -> Self {
         match value {
             DeValue::String(text) => Self::Text(text.to_string()),
             DeValue::Integer(number) => Self::Text(number.to_string()),

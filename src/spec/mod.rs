@@ -10,8 +10,10 @@ mod document;
 mod file;
 mod keys;
 mod layers;
+mod library;
 mod lock;
 mod resolve;
+mod schema;
 mod source;
 mod tables;
 mod templates;
@@ -26,8 +28,10 @@ pub use builder::SpecBuilder;
 use document::Document;
 use file::SpecFile;
 pub(crate) use layers::stack_from;
+pub(crate) use library::{Library, Member};
+pub(crate) use schema::schema;
 pub(crate) use tables::layout::{BoardOptions, LayoutOptions};
-pub(crate) use tables::output::{Blank, LayerId, OutputOptions, Tone};
+pub(crate) use tables::output::{Blank, DxfUnit, LayerId, OutputOptions, Tone};
 pub(crate) use templates::TEMPLATES;
 
 use crate::error::{Error, Location, Result};
@@ -87,8 +91,7 @@ impl FromStr for Compensation {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        let all = [Self::Slot, Self::Capacitor, Self::None];
-        text::choose(name, "compensation", &all, |it| (it.name(), &[])).copied()
+        text::choose(name, "compensation", Self::ALL, |it| (it.name(), &[])).copied()
     }
 }
 

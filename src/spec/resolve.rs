@@ -1,13 +1,13 @@
 //! From a document to a spec: the rules between keys, and the defaults that depend on other keys.
 
 use super::checked::{Checked, get};
-use super::document::Document;
+use super::document::{Document, in_order};
 use super::layers::{metal, stack, substrate};
 use super::lock::FORMAT;
 use super::tables::{layout, output, process, tolerance};
 use super::value::Value;
 use super::{Floor, Model, Spec, SweepRange};
-use crate::error::{Error, Result};
+use crate::error::{Diagnostic, Error, Result};
 use crate::geometry::Pinned;
 use crate::limits::{Figure, Limit};
 use crate::synthesis::Compensation;
@@ -31,6 +31,13 @@ impl Document {
                 .get("format")
                 .and_then(|entry| entry.location.clone());
             return Err(error);
+        }
+        if let Some(library) = &self.library {
+            let problem = Diagnostic::new(
+                "this is a library file, not the spec of one coupler",
+                "build it with `deronde library`, or remove [library]",
+            );
+            return Err(in_order(vec![problem.at(&library.header)]));
         }
         let (frequency, band) = frequency(&mut keys);
         let compensation = get!(keys, "coupler.compensation", Compensation);

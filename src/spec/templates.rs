@@ -22,4 +22,9 @@ pub(crate) static TEMPLATES: &[(&str, &str, &str)] = &[
         "the performance of given dimensions",
         include_str!("../../templates/analysis.toml"),
     ),
+    (
+        "library",
+        "many couplers, for `deronde library`",
+        include_str!("../../templates/library.toml"),
+    ),
 ];

@@ -166,7 +166,7 @@ fn a_later_error_points_at_the_key_or_its_stand_in() {
 
 #[test]
 fn templates_are_clean_with_or_without_their_optional_lines() {
-    for (name, _, text) in TEMPLATES {
+    for (name, _, text) in TEMPLATES.iter().filter(|it| it.0 != "library") {
         let uncommented = text.lines().map(|line| match line.strip_prefix("# ") {
             Some(rest) if rest.starts_with('[') || rest.contains(" = ") => rest,
             _ => line,

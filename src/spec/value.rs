@@ -10,7 +10,10 @@ use crate::units::parse::{DECIBELS, Measure, NUMBER};
 /// The longest name, in characters.
 pub(super) const NAME_LIMIT: usize = 200;
 /// The weakest coupling, in decibels.
-const WEAKEST: f64 = 60.0;
+pub(super) const WEAKEST: f64 = 60.0;
+
+/// The coupling of an equal split.
+const EQUAL: f64 = 10.0 * std::f64::consts::LOG10_2;
 
 /// A value as it was written.
 #[derive(Clone, Debug, PartialEq)]
@@ -158,6 +161,38 @@ impl Kind {
         })
     }
 
+    /// What its numbers measure, if it has any.
+    pub fn measure(&self) -> Option<&'static Measure> {
+        match self {
+            Self::Quantity(range)
+            | Self::Count(range)
+            | Self::Band(range)
+            | Self::Tolerance(range) => Some(range.measure),
+            Self::Coupling => Some(&DECIBELS),
+            _ => None,
+        }
+    }
+
+    /// `value` in words that do not depend on how it was written.
+    pub fn show(&self, value: &Value) -> String {
+        let number = |value: f64| self.measure().unwrap_or(&NUMBER).show(value);
+        match value {
+            Value::Number(value) if matches!(self, Self::Coupling) && *value == EQUAL => {
+                "equal".to_owned()
+            }
+            Value::Number(value) => number(*value),
+            Value::Percent(percent) => format!("{percent} %"),
+            Value::Band(low, high) => format!("{} to {}", number(*low), number(*high)),
+            Value::Name(name) => name.clone(),
+            Value::Flag(flag) => flag.to_string(),
+            Value::Choice(name) => (*name).to_owned(),
+            Value::Model(model) => model.name().to_owned(),
+            Value::Compensation(compensation) => compensation.name().to_owned(),
+            Value::Substrate(substrate) => substrate.name.to_owned(),
+            Value::Metal(metal) => metal.name.to_owned(),
+        }
+    }
+
     fn misshapen(&self, raw: &Raw, wanted: &str) -> Error {
         let found = match raw {
             Raw::Text(text) => quoted(text),
@@ -225,7 +260,7 @@ fn band(range: &Range, low: &str, high: &str) -> Result<Value> {
 /// Positive decibels. People write a coupling with either sign.
 fn coupling(text: &str) -> Result<f64> {
     if folded(text) == "equal" {
-        return Ok(10.0 * 2.0_f64.log10());
+        return Ok(EQUAL);
     }
     let refuse = |why| {
         let help = format!("write a coupling above 0 and up to {WEAKEST} dB, or \"equal\"");

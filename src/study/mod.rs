@@ -2,6 +2,7 @@
 
 pub(crate) mod comparison;
 pub(crate) mod fit;
+pub(crate) mod library;
 pub(crate) mod measurement;
 pub(crate) mod observed;
 pub(crate) mod openems;

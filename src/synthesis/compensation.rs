@@ -14,6 +14,8 @@ pub enum Compensation {
 }
 
 impl Compensation {
+    pub(crate) const ALL: &[Self] = &[Self::Slot, Self::Capacitor, Self::None];
+
     /// The name used in specs and in JSON.
     pub fn name(self) -> &'static str {
         match self {

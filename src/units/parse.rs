@@ -4,7 +4,7 @@
 
 use std::str::FromStr;
 
-use super::{Capacitance, Frequency, Impedance, Length};
+use super::{Capacitance, Frequency, Impedance, Length, significant};
 use crate::error::{Error, Result};
 use crate::text::{brief, is_blank, is_dash, narrow, nearest, quoted};
 
@@ -200,6 +200,29 @@ impl Measure {
             .is_finite()
             .then_some(value + 0.0)
             .ok_or_else(malformed)
+    }
+
+    /// `value` to twelve digits, in the largest decimal unit that keeps it at or above one.
+    pub fn show(&self, value: f64) -> String {
+        let size = |unit: &Unit| 10_f64.powi(unit.exponent as i32);
+        let mut units = Vec::from_iter(
+            self.units
+                .iter()
+                .filter(|unit| unit.factor == 1 && unit.exponent % 3 == 0),
+        );
+        units.sort_by_key(|unit| -unit.exponent);
+        let fitting = units
+            .iter()
+            .find(|unit| value.abs() >= size(unit) * (1.0 - 1e-12));
+        match fitting.or(units.last()).filter(|_| value != 0.0) {
+            Some(unit) => format!("{} {}", significant(value / size(unit), 12), unit.symbol),
+            None => significant(value, 12),
+        }
+    }
+
+    /// Whether a number needs no unit.
+    pub fn takes_bare_numbers(&self) -> bool {
+        self.likely.is_empty()
     }
 
     fn unknown_unit(&self, typed: &str) -> Error {

@@ -2,8 +2,8 @@
 
 use super::{Row, row, stated, um};
 use crate::design::Design;
-use crate::export::names::{cell_name, file_stem};
 use crate::layout::Layer;
+use crate::names::{cell_name, file_stem};
 use crate::process::Rule;
 use crate::rules::show;
 use crate::spec::Tone;

@@ -64,7 +64,7 @@ impl Tone {
 pub(crate) struct DxfUnit(&'static str, f64);
 
 impl DxfUnit {
-    const ALL: [Self; 3] = [Self("um", 1e3), Self("mm", 1e6), Self("mil", 25_400.0)];
+    pub const ALL: [Self; 3] = [Self("um", 1e3), Self("mm", 1e6), Self("mil", 25_400.0)];
 
     pub fn name(self) -> &'static str {
         self.0
@@ -82,6 +82,16 @@ pub(crate) struct LayerId {
     pub datatype: i16,
     /// Capitals, digits, `_` and `-`, so it needs no escaping.
     pub name: String,
+}
+
+impl LayerId {
+    pub fn usual(layer: Layer) -> Self {
+        Self {
+            number: LAYERS[layer as usize].1,
+            datatype: 0,
+            name: layer.name().to_owned(),
+        }
+    }
 }
 
 /// The sheet that boards are stepped across, in metres.
@@ -169,9 +179,10 @@ fn blank(keys: &mut Checked<'_>) -> Option<Blank> {
 
 fn layers(keys: &mut Checked<'_>, ground: Tone) -> [Option<LayerId>; 6] {
     let layers = Layer::ALL.map(|layer| {
-        let (key, number) = LAYERS[layer as usize];
-        let name = if (layer, ground) == (Layer::Slot, Tone::Metal) { "GROUND" } else { layer.name() };
-        let usual = LayerId { number, datatype: 0, name: name.to_owned() };
+        let (key, mut usual) = (LAYERS[layer as usize].0, LayerId::usual(layer));
+        if (layer, ground) == (Layer::Slot, Tone::Metal) {
+            usual.name = "GROUND".to_owned();
+        }
         let Some(Value::Name(text)) = keys.value(key).cloned() else {
             return Some(usual);
         };

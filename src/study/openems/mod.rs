@@ -12,10 +12,11 @@ use self::model::Model;
 use self::probes::Probes;
 use crate::design::Design;
 use crate::error::Result;
-use crate::export::{checksum, names};
+use crate::export::checksum;
 use crate::files::write_file;
 use crate::layout::feed_length;
 use crate::lines::{LineModel, Widths};
+use crate::names;
 use crate::network::{SMatrix, through_feeds};
 use crate::progress::Progress;
 use crate::solver::CrossSection;
@@ -80,8 +81,20 @@ impl<'a> Job<'a> {
     }
 
     /// Runs `program` on the model until it ends, or `stop` is set.
-    pub fn run(&self, program: &Path, stop: &AtomicBool, progress: Progress<'_>) -> Result<()> {
-        process::run(program, &self.export()?, self.steps(), stop, progress)
+    pub fn run(
+        &self,
+        program: &Path,
+        threads: usize,
+        stop: &AtomicBool,
+        progress: Progress<'_>,
+    ) -> Result<()> {
+        process::run(
+            (program, threads),
+            &self.export()?,
+            self.steps(),
+            stop,
+            progress,
+        )
     }
 
     /// The results at those of `frequencies` that the run covers, as the design's own are referred.

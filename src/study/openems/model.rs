@@ -1,6 +1,6 @@
 //! The coupler as an input file for openEMS.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::TAU;
 
 use super::grid::{ABSORBER_CELLS, Grid, STATIONS};
 use crate::constants::{C0, MU0};
@@ -13,8 +13,12 @@ const MOST_CELLS: usize = 50_000_000;
 /// The run ends when the energy has fallen to this share of its peak, or else after this many periods.
 const END_ENERGY: f64 = 3e-6;
 const MOST_PERIODS: f64 = 30.0;
+/// The pulse is the slope of a Gaussian of this width, in periods. Unlike openEMS's own it has no DC,
+/// whose charge would linger in the absorbers and keep the run from ending.
+const PULSE_WIDTH: f64 = 0.3;
+const PULSE_PERIODS: f64 = 2.2;
 /// How many periods a run usually takes.
-const USUAL_PERIODS: f64 = 5.0;
+const USUAL_PERIODS: f64 = 6.5;
 
 /// A ready model: port 1 is driven, and every feed runs on into an absorber.
 pub(super) struct Model {
@@ -117,7 +121,7 @@ impl Model {
 <!-- A de Ronde coupler. Run `openEMS` on this file, in its folder. Lengths are in micrometres. -->
 <openEMS>
 <FDTD NumberOfTimesteps="{steps:.0}" endCriteria="{END_ENERGY:e}" f_max="{highest:e}" OverSampling="6">
-  <Excitation Type="0" f0="{frequency:e}" fc="{frequency:e}"/>
+  <Excitation Type="10" f0="{highest:e}" Function="{phase}*exp(-({phase}*{phase}))"/>
   <BoundaryCond xmin="MUR" xmax="MUR" ymin="PML_{ABSORBER_CELLS}" ymax="PML_{ABSORBER_CELLS}" zmin="MUR" zmax="MUR"/>
 </FDTD>
 <ContinuousStructure CoordSystem="0">
@@ -130,6 +134,7 @@ impl Model {
 "#,
             steps = (MOST_PERIODS / frequency / grid.time_step()).min(4e9),
             highest = 2.0 * frequency,
+            phase = format!("((t*{frequency:e}-{})/{PULSE_WIDTH})", PULSE_PERIODS / 2.0),
             materials = materials(geometry, layout, stack, &grid, frequency),
             ports = ports(geometry, stack, &grid),
         );
@@ -149,9 +154,9 @@ impl Model {
         USUAL_PERIODS / self.frequency / self.grid.time_step()
     }
 
-    /// The length of openEMS's Gaussian pulse, in seconds.
+    /// The length of the pulse, in seconds.
     pub(super) fn pulse(&self) -> f64 {
-        9.0 / (PI * self.frequency)
+        PULSE_PERIODS / self.frequency
     }
 }
 

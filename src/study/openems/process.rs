@@ -27,9 +27,9 @@ impl Drop for Owned {
     }
 }
 
-/// Runs `program` on `model`, which should take about `steps`. A run that fails leaves no results.
+/// Runs `program` with some threads on `model`, which should take about `steps`. A run that fails leaves no results.
 pub(super) fn run(
-    program: &Path,
+    (program, threads): (&Path, usize),
     model: &Path,
     steps: f64,
     stop: &AtomicBool,
@@ -53,7 +53,7 @@ pub(super) fn run(
         program.to_owned()
     };
     let child = Command::new(program)
-        .arg(super::MODEL)
+        .args([super::MODEL, &format!("--numThreads={threads}")])
         .current_dir(folder)
         .stdin(Stdio::null())
         .stdout(writer.try_clone().map_err(unwritable)?)

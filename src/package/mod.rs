@@ -1,11 +1,14 @@
 //! All the files of one design.
 
+pub(crate) mod library;
+
 use std::path::{Path, PathBuf};
 
 use crate::design::Design;
 use crate::error::Result;
-use crate::export::{dxf, fab, gds, gerber, lock, lyp, names, report, svg, touchstone};
+use crate::export::{dxf, fab, gds, gerber, lock, lyp, report, svg, touchstone};
 use crate::files::Staging;
+use crate::names;
 use crate::text;
 
 /// In bytes. No report comes near it.
@@ -139,7 +142,7 @@ impl Package {
     /// # Errors
     /// If a file cannot be written. Earlier output is then as it was.
     pub fn write_to(&self, folder: impl AsRef<Path>) -> Result<Vec<PathBuf>> {
-        let mut staging = Staging::new(folder.as_ref())?;
+        let staging = Staging::new(folder.as_ref())?;
         for (name, bytes) in self.files() {
             staging.add(name, bytes)?;
         }

@@ -5,6 +5,7 @@ use crate::text::is_control;
 /// Leaves room for any extension under the usual limit of 255 bytes.
 const FILE_STEM_BYTES: usize = 200;
 const CELL_NAME_BYTES: usize = 32;
+const OVERVIEW: &str = "_overview";
 
 /// `name` as the stem of a visible file in one folder, on Windows, macOS and Linux.
 pub(crate) fn file_stem(name: &str) -> String {
@@ -36,6 +37,30 @@ pub(crate) fn cell_name(name: &str) -> String {
     } else {
         with_checksum(&cell, name, CELL_NAME_BYTES)
     }
+}
+
+/// [`cell_name`], ending in the checksum of `tag`.
+pub(crate) fn tagged_cell_name(name: &str, tag: &str) -> String {
+    with_checksum(&cell_name(name), tag, CELL_NAME_BYTES)
+}
+
+/// The name of a library's overview cell. A large library has more than one.
+pub(crate) fn overview_name(library: &str, page: usize) -> String {
+    let ending = if page == 0 {
+        OVERVIEW.to_owned()
+    } else {
+        format!("_{}{OVERVIEW}", page + 1)
+    };
+    cell_name(library)
+        .chars()
+        .take(CELL_NAME_BYTES - ending.len())
+        .chain(ending.chars())
+        .collect()
+}
+
+/// Whether an overview cell could have this name.
+pub(crate) fn is_overview(cell: &str) -> bool {
+    cell.to_ascii_lowercase().ends_with(OVERVIEW)
 }
 
 /// Whether Windows takes a file with this stem for a device, whatever its extension.

@@ -1,0 +1,36 @@
+"""The command's errors and warnings."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Problem:
+    """What is wrong, what to do about it, and the spec's line if it came from a file."""
+
+    message: str
+    help: str
+    line: int | None
+
+
+class DerondeError(Exception):
+    """A refusal. Its text is the command's."""
+
+    def __init__(self, text: str, problems: tuple[Problem, ...] = ()) -> None:
+        super().__init__(text)
+        self.problems = problems
+
+
+class InputError(DerondeError, ValueError):
+    """The spec is malformed, or outside its allowed range."""
+
+
+class UnmetError(DerondeError):
+    """The spec is sound, but no coupler meets it."""
+
+
+class FileError(DerondeError, OSError):
+    """A file cannot be read or written."""
+
+
+class DerondeWarning(UserWarning):
+    """A doubt to weigh before the mask is ordered."""

@@ -1,0 +1,249 @@
+//! A library file: a spec, and the ways in which its members differ from it.
+
+mod names;
+mod rows;
+mod variations;
+
+use std::path::Path;
+
+use rayon::prelude::*;
+
+pub(super) use self::variations::Variations;
+use self::variations::{Axis, Setting};
+use super::document::{Document, Entry, FREQUENCIES, MOST_PROBLEMS, in_order};
+use super::file::SpecFile;
+use super::value::{Kind, Raw};
+use super::{Spec, keys};
+use crate::error::{Diagnostic, Error, Location, Result};
+use crate::text;
+
+/// The most couplers in a library.
+const MOST_MEMBERS: usize = 100_000;
+/// The largest CSV file, in bytes.
+const ROWS_LIMIT: usize = 20_000_000;
+
+/// One coupler of a library.
+pub(crate) struct Member {
+    /// Legal in GDS and as a file's name, and unique in any case.
+    pub cell: String,
+    /// Its value of each of [`Library::keys`]; empty where it has the library's own.
+    pub values: Vec<String>,
+    pub spec: Spec,
+}
+
+pub(crate) struct Library {
+    pub name: String,
+    /// The keys that vary, as `table.key`.
+    pub keys: Vec<&'static str>,
+    pub members: Vec<Member>,
+    pub warnings: Vec<String>,
+}
+
+impl Library {
+    pub fn from_file(path: &Path) -> Result<Self> {
+        let file = SpecFile::read(path)?;
+        let rows = |name: &str| {
+            let path = path.with_file_name(name);
+            Ok((
+                path.to_string_lossy().into_owned(),
+                text::read(&path, ROWS_LIMIT)?.text,
+            ))
+        };
+        let mut library = Self::parse(&file.path, &file.decoded.text, &file.stem, rows)?;
+        library.warnings.extend(file.doubt(&library.name));
+        Ok(library)
+    }
+
+    /// `read` gives the path and the text of the CSV file of this name.
+    pub fn parse(
+        file: &str,
+        text: &str,
+        default_name: &str,
+        read: impl FnOnce(&str) -> Result<(String, String)>,
+    ) -> Result<Self> {
+        let mut base = Document::parse(file, text)?;
+        let library = base.library.take();
+        if !base.problems.is_empty() {
+            return Err(in_order(base.problems));
+        }
+        let Some(Variations {
+            header,
+            mut axes,
+            rows,
+        }) = library.filter(|it| !it.axes.is_empty() || it.rows.is_some())
+        else {
+            let help = "add [library], and under it lists such as frequency = [\"4 GHz\", \"6 GHz\"], or rows = \"parts.csv\"";
+            return Err(Error::input(
+                format!("{} has no [library] with anything in it", text::brief(file)),
+                help,
+            ));
+        };
+        if let Some((name, location)) = rows {
+            let (path, text) = read(&name).map_err(|mut error| {
+                error.diagnostics[0].location = Some(location);
+                error
+            })?;
+            axes.insert(0, rows::parse(&path, &text)?);
+        }
+        let name = take_name(&mut base)?.unwrap_or(default_name.to_owned());
+        let varied = varied_keys(&axes)?;
+        let combinations = combinations(&axes, &header)?;
+        let (cells, mut warnings) = names::cells(&name, &combinations)?;
+        warnings.extend(overridden(&base, &varied));
+
+        let keys = Vec::from_iter(varied.into_iter().filter(|path| *path != "name"));
+        let member = |(settings, cell): (&Vec<&Setting>, Option<String>)| {
+            Some(Member::new(&base, settings, cell?, &keys))
+        };
+        let members: Vec<Result<Member>> = combinations
+            .par_iter()
+            .zip(cells)
+            .filter_map(member)
+            .collect();
+        let mut problems = Vec::new();
+        for problem in members
+            .iter()
+            .filter_map(|it| it.as_ref().err())
+            .flat_map(|it| &it.diagnostics)
+        {
+            if problems.len() < MOST_PROBLEMS && !problems.contains(problem) {
+                problems.push(problem.clone());
+            }
+        }
+        if !problems.is_empty() {
+            return Err(in_order(problems));
+        }
+        Ok(Self {
+            name,
+            keys,
+            members: members.into_iter().flatten().collect(),
+            warnings,
+        })
+    }
+}
+
+impl Member {
+    fn new(
+        base: &Document,
+        settings: &[&Setting],
+        cell: String,
+        keys: &[&'static str],
+    ) -> Result<Self> {
+        let mut document = base.clone();
+        if settings.iter().any(|it| FREQUENCIES.contains(&it.path)) {
+            document.forget_frequency();
+        }
+        document.entries.extend(settings.iter().map(|it| {
+            (
+                it.path,
+                Entry {
+                    raw: Some(it.raw.clone()),
+                    location: Some(it.location.clone()),
+                },
+            )
+        }));
+        let value = |path: &&str| {
+            settings
+                .iter()
+                .find(|it| it.path == *path)
+                .map(|it| it.shown.clone())
+                .unwrap_or_default()
+        };
+        Ok(Self {
+            spec: Spec {
+                locations: Vec::new(),
+                ..document.resolve(&cell)?
+            },
+            values: keys.iter().map(value).collect(),
+            cell,
+        })
+    }
+}
+
+/// The library's own name, which is no member's.
+fn take_name(base: &mut Document) -> Result<Option<String>> {
+    let Some(Entry {
+        raw: Some(raw),
+        location,
+    }) = base.entries.remove("name")
+    else {
+        return Ok(None);
+    };
+    let name = Kind::Name.read(&raw).map_err(|mut error| {
+        error.diagnostics[0].location = location;
+        error
+    })?;
+    Ok(Some(Kind::Name.show(&name)))
+}
+
+/// In the order of the table of keys. A key may vary along one axis only.
+fn varied_keys(axes: &[Axis]) -> Result<Vec<&'static str>> {
+    let mut varied = Vec::new();
+    for path in keys::all().map(|key| key.path) {
+        let mut givers = axes
+            .iter()
+            .filter_map(|axis| axis.iter().flatten().find(|it| it.path == path));
+        varied.extend(givers.next().map(|it| it.path));
+        if let Some(again) = givers.next() {
+            return Err(in_order(vec![
+                Diagnostic::new(
+                    format!("{path} is varied twice"),
+                    "keep one list or column for it",
+                )
+                .at(&again.location),
+            ]));
+        }
+    }
+    Ok(varied)
+}
+
+/// One alternative from each axis, in every way. The last axis changes fastest.
+fn combinations<'a>(axes: &'a [Axis], header: &Location) -> Result<Vec<Vec<&'a Setting>>> {
+    let count: f64 = axes.iter().map(|axis| axis.len() as f64).product();
+    if count > MOST_MEMBERS as f64 {
+        let message = format!(
+            "the library has at least {} couplers, and the limit is {MOST_MEMBERS}",
+            crate::units::significant(count, 3)
+        );
+        return Err(in_order(vec![
+            Diagnostic::new(message, "shorten its lists, or split it into several files")
+                .at(header),
+        ]));
+    }
+    let extended = |all: Vec<Vec<&'a Setting>>, axis: &'a Axis| {
+        all.iter()
+            .flat_map(|start| {
+                axis.iter()
+                    .map(move |more| start.iter().copied().chain(more).collect())
+            })
+            .collect()
+    };
+    Ok(axes.iter().fold(vec![Vec::new()], extended))
+}
+
+/// Warnings for a material that varies under a value that overrides it.
+fn overridden(base: &Document, varied: &[&str]) -> impl Iterator<Item = String> {
+    let pairs = [
+        ("substrate.material", "substrate.permittivity"),
+        ("substrate.material", "substrate.loss_tangent"),
+        ("metal.material", "metal.conductivity"),
+    ];
+    let is_fixed = |path: &str| {
+        !varied.contains(&path)
+            && matches!(
+                base.entries.get(path),
+                Some(Entry {
+                    raw: Some(Raw::Text(_)),
+                    ..
+                })
+            )
+    };
+    let found = Vec::from_iter(
+        pairs
+            .into_iter()
+            .filter(|(material, value)| varied.contains(material) && is_fixed(value)),
+    );
+    found.into_iter().map(|(material, value)| {
+        format!("{material} varies, but {value} is given and overrides it in every cell")
+    })
+}

@@ -1,0 +1,97 @@
+//! The names of a library's cells. Each comes from the cell's own values, so it stays when others are added.
+
+use std::collections::{HashMap, HashSet};
+
+use super::variations::Setting;
+use crate::error::{Diagnostic, Result};
+use crate::names::{cell_name, file_stem, is_overview, tagged_cell_name};
+use crate::spec::document::{FREQUENCIES, in_order};
+use crate::text::quoted;
+
+/// The most letters of the library's name that lead a cell's.
+const PREFIX: usize = 12;
+
+/// The name of each combination, or `None` for one that repeats an earlier one; and warnings.
+pub(super) fn cells(
+    library: &str,
+    combinations: &[Vec<&Setting>],
+) -> Result<(Vec<Option<String>>, Vec<String>)> {
+    let prefix: String = cell_name(library).chars().take(PREFIX).collect();
+    let mut first = HashSet::new();
+    let mut wanted = Vec::new();
+    for settings in combinations {
+        let mut settings = settings.clone();
+        settings.sort_by_key(|it| (it.path != "name", !FREQUENCIES.contains(&it.path), it.path));
+        let identity: String = settings
+            .iter()
+            .map(|it| format!("{}={};", it.path, it.shown))
+            .collect();
+        let name = match settings.first().filter(|it| it.path == "name") {
+            Some(own) => own.shown.clone(),
+            None => settings.iter().fold(prefix.clone(), |name, it| {
+                format!("{name}_{}", label(&it.shown))
+            }),
+        };
+        wanted.push(
+            first
+                .insert(identity.clone())
+                .then_some((name, identity, settings)),
+        );
+    }
+    let repeats = wanted.iter().filter(|it| it.is_none()).count();
+
+    let mut uses: HashMap<String, usize> = HashMap::new();
+    for (name, ..) in wanted.iter().flatten() {
+        *uses
+            .entry(cell_name(name).to_ascii_lowercase())
+            .or_default() += 1;
+    }
+    let mut taken = HashSet::new();
+    let mut settle = |(name, identity, settings): (String, String, Vec<&Setting>)| {
+        let plain = cell_name(&name);
+        let is_free = uses[&plain.to_ascii_lowercase()] == 1
+            && file_stem(&plain) == plain
+            && !is_overview(&plain);
+        let cell = if is_free {
+            plain
+        } else {
+            tagged_cell_name(&name, &identity)
+        };
+        if taken.insert(cell.to_ascii_lowercase()) {
+            return Ok(cell);
+        }
+        let problem = Diagnostic::new(
+            format!("two cells would be called {}", quoted(&cell)),
+            "give one of them another name, or rename the library",
+        );
+        Err(in_order(vec![
+            settings
+                .first()
+                .into_iter()
+                .fold(problem, |problem, it| problem.at(&it.location)),
+        ]))
+    };
+    let cells = wanted
+        .into_iter()
+        .map(|it| it.map(&mut settle).transpose())
+        .collect::<Result<_>>()?;
+    Ok((
+        cells,
+        Vec::from_iter(
+            (repeats > 0).then(|| {
+                format!("{repeats} of the combinations repeat others, and are built once")
+            }),
+        ),
+    ))
+}
+
+/// `2.45 GHz` as `2p45GHz`, and `-4 um` as `m4um`.
+fn label(shown: &str) -> String {
+    let signed = shown
+        .strip_prefix('-')
+        .map_or(shown.to_owned(), |rest| format!("m{rest}"));
+    signed
+        .replace('.', "p")
+        .replace(" to ", "_")
+        .replace([' ', '-', '/'], "")
+}

@@ -1,0 +1,159 @@
+"""The PCell `Coupler` of the library `deronde`. The deronde program does all the designing."""
+
+import functools
+import json
+import os
+import shutil
+import subprocess
+import tempfile
+import textwrap
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pya
+
+SETTINGS = json.loads(Path(__file__).with_suffix(".json").read_text(encoding="utf-8"))
+NONE = "none"
+CUSTOM = "custom"
+NOTES = pya.LayerInfo(11, 0)
+DIMENSIONS = [
+    "strip_width",
+    "slot_width",
+    "feed_width",
+    "coupling_length",
+    "compensation_length",
+    "slot_length",
+    "disk_diameter",
+    "reference_offset",
+]
+FIGURES = ["coupling_db", "return_loss_db", "isolation_db"]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A design's JSON and mask, or only the messages that say why there is none."""
+
+    messages: list[str]
+    report: dict[str, Any] | None = None
+    mask: pya.Layout | None = None
+
+
+def find_program() -> str | None:
+    places = [os.environ.get("DERONDE"), SETTINGS["program"], "deronde"]
+    return next(filter(None, (shutil.which(place) for place in places if place)), None)
+
+
+@functools.lru_cache(maxsize=200)
+def build(settings: tuple[str, ...]) -> Outcome:
+    """Raises OSError or ValueError if the program cannot be run, so that this is not kept."""
+    with tempfile.TemporaryDirectory() as folder:
+        command = [find_program() or "deronde", "build", "--json", "--output", folder]
+        command += [f"--set={setting}" for setting in (*settings, "name=coupler")]
+        run = subprocess.run(command, capture_output=True, check=False)
+        if not run.stdout:
+            raise ValueError(run.stderr.decode(errors="replace"))
+        report = json.loads(run.stdout)
+        if "error" in report:
+            problems = report["error"]["problems"]
+            lines = [line for it in problems for line in (it["message"], *it["help"].splitlines())]
+            return Outcome([line for line in lines if folder not in line and "--force" not in line])
+        mask = pya.Layout()
+        mask.read(os.path.join(folder, "coupler.gds"))
+        return Outcome(report["warnings"], report, mask)
+
+
+class Coupler(pya.PCellDeclarationHelper):
+    def __init__(self) -> None:
+        super().__init__()
+        self.number("frequency", "Frequency", 6.0, "GHz")
+        self.number("coupling", "Coupling", 3.0, "dB")
+        self.number("impedance", "Impedance", 50.0, "ohm")
+        self.choice("compensation", "Compensation", SETTINGS["compensations"], "slot")
+        self.choice("substrate", "Substrate", [CUSTOM, *SETTINGS["substrates"]], CUSTOM)
+        self.number("permittivity", "Permittivity, if custom", 9.8, "")
+        self.number("loss_tangent", "Loss tangent, if custom", 0.0001, "")
+        self.number("height", "Substrate height", 635.0, "um")
+        self.choice("metal", "Metal", [NONE, *SETTINGS["metals"]], "gold")
+        self.number("thickness", "Metal thickness", 3.0, "um")
+        self.choice("process", "Process", [NONE, *SETTINGS["processes"]], "thin-film")
+        self.choice("model", "Model", SETTINGS["models"], "full-wave")
+        self.param("more", self.TypeString, "More keys: key=value; ...", default="")
+        for name in DIMENSIONS:
+            self.number(name, name.replace("_", " ").capitalize(), 0.0, "um", readonly=True)
+        for name in FIGURES:
+            label = "Simulated " + name.removesuffix("_db").replace("_", " ")
+            self.number(name, label, 0.0, "dB", readonly=True)
+        self.param("status", self.TypeString, "Status", default="", readonly=True)
+
+    def number(self, name: str, label: str, default: float, unit: str, readonly: bool = False) -> None:
+        self.param(name, self.TypeDouble, label, default=default, unit=unit, readonly=readonly)
+
+    def choice(self, name: str, label: str, names: list[str], default: str) -> None:
+        self.param(name, self.TypeString, label, default=default, choices=[[it, it] for it in names])
+
+    def outcome(self) -> Outcome:
+        keys = {
+            "frequency": f"{self.frequency} GHz",
+            "coupling": self.coupling,
+            "impedance": self.impedance,
+            "compensation": self.compensation,
+            "height": f"{self.height} um",
+            "model": self.model,
+        }
+        if self.substrate == CUSTOM:
+            keys |= {"permittivity": self.permittivity, "loss_tangent": self.loss_tangent}
+        else:
+            keys["substrate"] = self.substrate
+        if self.metal != NONE:
+            keys |= {"metal": self.metal, "thickness": f"{self.thickness} um"}
+        if self.process != NONE:
+            keys["process"] = self.process
+        more = [it.strip() for it in self.more.split(";") if it.strip()]
+        if any(it.split("=")[0].strip().endswith("band") for it in more):
+            del keys["frequency"]
+        try:
+            return build((*(f"{key}={value}" for key, value in keys.items()), *more))
+        except (OSError, ValueError) as cause:
+            return Outcome([f"cannot run deronde: {cause}"])
+
+    def display_text_impl(self) -> str:
+        return f"Coupler({self.coupling} dB, {self.frequency} GHz)"
+
+    def coerce_parameters_impl(self) -> None:
+        outcome = self.outcome()
+        report = outcome.report
+        for name in DIMENSIONS:
+            setattr(self, name, report["geometry"][f"{name}_um"] if report else 0.0)
+        for name in FIGURES:
+            setattr(self, name, round(report["center"][name], 2) if report else 0.0)
+        self.status = "; ".join(["Built" if report else "Not built", *outcome.messages])
+
+    def produce_impl(self) -> None:
+        outcome = self.outcome()
+        if outcome.mask is None:
+            self.write(["Not built:", *outcome.messages])
+            return
+        scale = pya.ICplxTrans(outcome.mask.dbu / self.layout.dbu)
+        for index in outcome.mask.layer_indexes():
+            shapes = self.cell.shapes(self.layout.layer(outcome.mask.get_info(index)))
+            shapes.insert(outcome.mask.top_cell().shapes(index), scale)
+
+    def write(self, messages: list[str]) -> None:
+        """Puts `messages` on the notes layer, as outlines that show at any zoom and as a text."""
+        shapes = self.cell.shapes(self.layout.layer(NOTES))
+        lines = "\n".join(line for it in messages for line in textwrap.wrap(it, 60))
+        shapes.insert(pya.TextGenerator.default_generator().text(lines, self.layout.dbu, 400))
+        shapes.insert(pya.DText(" ".join(messages), 0, 0))
+
+
+def register() -> pya.Library | None:
+    """Without the program there is no library, and KLayout then keeps a layout's saved shapes."""
+    if find_program() is None:
+        print("deronde: the program is missing, so saved couplers keep their shapes and cannot be edited")
+        return None
+    library = pya.Library()
+    library.description = "De Ronde microstrip-slot couplers"
+    library.layout().register_pcell("Coupler", Coupler())
+    library.register("deronde")
+    return library
