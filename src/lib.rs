@@ -26,6 +26,9 @@ mod dimension;
 mod error;
 mod export;
 mod files;
+#[cfg(any(test, fuzzing))]
+#[doc(hidden)]
+pub mod fuzzing;
 mod geometry;
 mod import;
 mod layout;

@@ -56,7 +56,7 @@ pub(crate) fn check_size(name: &str, size: usize, limit: usize) -> Result<()> {
     ))
 }
 
-fn decode(bytes: &[u8]) -> Option<Decoded> {
+pub(crate) fn decode(bytes: &[u8]) -> Option<Decoded> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked(bytes), 0));
     let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..])?;
     let text = tidy(&text);

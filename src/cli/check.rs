@@ -13,7 +13,7 @@ use crate::export::{
     lyrdb,
 };
 use crate::files::write_file;
-use crate::import::{self, Library, Wanted};
+use crate::import::{self, Library};
 use crate::layout::Layer;
 use crate::process::Rule;
 use crate::rules::{self, Broken, Measured, Violation};
@@ -61,21 +61,7 @@ impl Check {
     pub fn run(self, output: &Output) -> Result<()> {
         self.protect_inputs()?;
         let spec = Spec::from_file(&self.spec)?;
-        let wanted = [Layer::Strip, Layer::Slot, Layer::Outline]
-            .into_iter()
-            .filter_map(|layer| {
-                let id = spec.output.layer(layer)?;
-                Some(Wanted {
-                    layer,
-                    number: (id.number.into(), id.datatype.into()),
-                    name: id.name.to_string(),
-                })
-            });
-        let mut library = import::read(
-            &self.mask,
-            &wanted.collect::<Vec<_>>(),
-            spec.output.dxf_unit.nanometers(),
-        )?;
+        let mut library = import::read(&self.mask, &spec.output)?;
         let names = library.select(self.cell.as_deref())?;
         let found = Findings::new(&library, &names, &spec, self.is_back(&spec))?;
         if let Some(path) = &self.output {

@@ -18,6 +18,7 @@ pub(crate) use self::cells::Library;
 pub(crate) use self::curves::keyholed;
 use crate::error::{Error, Result};
 use crate::layout::Layer;
+use crate::spec::OutputOptions;
 use crate::text::printable;
 
 /// The largest file, in bytes.
@@ -25,14 +26,14 @@ const MOST_BYTES: u64 = 200_000_000;
 const SAVE_AGAIN: &str = "open it in KLayout, and save it again as GDS";
 
 /// A layer to read, as files call it.
-pub(crate) struct Wanted {
+struct Wanted {
     pub layer: Layer,
     pub number: (i32, i32),
     pub name: String,
 }
 
-/// Reads the `wanted` layers of a file, whose content tells its format. `dxf_unit` is in nanometres.
-pub(crate) fn read(path: &Path, wanted: &[Wanted], dxf_unit: f64) -> Result<Library> {
+/// Reads the layers that are fabricated, as `options` name them. A file's content tells its format.
+pub(crate) fn read(path: &Path, options: &OutputOptions) -> Result<Library> {
     let name = printable(&path.to_string_lossy());
     let failed = |cause| Error::io("read", Path::new(&name), &cause);
     let too_large = || {
@@ -50,7 +51,7 @@ pub(crate) fn read(path: &Path, wanted: &[Wanted], dxf_unit: f64) -> Result<Libr
     if bytes.len() as u64 > MOST_BYTES {
         return Err(too_large());
     }
-    parse(&bytes, wanted, dxf_unit).map_err(|error| {
+    parse(&bytes, options).map_err(|error| {
         let problem = &error.diagnostics()[0];
         Error::input(
             format!("cannot read {name}: {}", problem.message()),
@@ -59,7 +60,9 @@ pub(crate) fn read(path: &Path, wanted: &[Wanted], dxf_unit: f64) -> Result<Libr
     })
 }
 
-fn parse(bytes: &[u8], wanted: &[Wanted], dxf_unit: f64) -> Result<Library> {
+pub(crate) fn parse(bytes: &[u8], options: &OutputOptions) -> Result<Library> {
+    let fabricated = options.layers().filter(|(layer, _)| matches!(layer, Layer::Strip | Layer::Slot | Layer::Outline));
+    let wanted = &Vec::from_iter(fabricated.map(|(layer, id)| Wanted { layer, number: (id.number.into(), id.datatype.into()), name: id.name.clone() }));
     let foreign = |what: &str| Err(Error::input(format!("it is {what}"), SAVE_AGAIN));
     match bytes {
         [] => Err(Error::input("it is empty", "save or copy it again")),
@@ -67,7 +70,7 @@ fn parse(bytes: &[u8], wanted: &[Wanted], dxf_unit: f64) -> Result<Library> {
         [0x1f, 0x8b, ..] => foreign("compressed"),
         _ if bytes.starts_with(b"%SEMI-OASIS") => foreign("an OASIS file"),
         _ if bytes.starts_with(b"AutoCAD Binary DXF") => foreign("a binary DXF file"),
-        _ => dxf::read(bytes, wanted, dxf_unit),
+        _ => dxf::read(bytes, wanted, options.dxf_unit.nanometers()),
     }
 }
 

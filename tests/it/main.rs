@@ -1,5 +1,6 @@
 //! Tests through the public API and the command line.
 
+mod cache;
 mod check;
 mod cli;
 mod closed_form;
@@ -7,9 +8,14 @@ mod common;
 mod export;
 mod full_wave;
 mod layout;
+mod library;
 mod lock;
 mod mask_options;
+mod measured;
 mod process;
 mod references;
 mod report;
 mod spec;
+mod tolerance;
+#[cfg(unix)]
+mod verify;

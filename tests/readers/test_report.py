@@ -2,7 +2,6 @@
 
 import hashlib
 import re
-import shutil
 import subprocess
 from pathlib import Path
 
@@ -10,9 +9,7 @@ import numpy as np
 import pytest
 import skrf
 from conftest import BINARY, ROOT
-from playwright.sync_api import sync_playwright
 
-FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
 PHONE = {"viewport": {"width": 375, "height": 700}, "has_touch": True, "is_mobile": True}
 SPEC = """
 [coupler]
@@ -25,35 +22,6 @@ height = "0.635 mm"
 preset = "thin-film"
 """
 ODD_NAME = "<b>&\"../x'</title></svg><script>"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = shutil.which("chromium")
-    assert path, "chromium is not on PATH"
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=FLAGS)
-
-
-@pytest.fixture
-def visit(browser):
-    """Opens a report. Afterwards, none may have asked for anything or logged anything."""
-    contexts, noise = [], []
-
-    def open_report(path, **options):
-        url = Path(path).as_uri()
-        contexts.append(browser.new_context(offline=True, **options))
-        page = contexts[-1].new_page()
-        page.on("request", lambda it: it.url == url or noise.append(it.url))
-        page.on("console", lambda it: noise.append(it.text))
-        page.on("pageerror", lambda it: noise.append(it.message))
-        page.goto(url)
-        return page
-
-    yield open_report
-    for context in contexts:
-        context.close()
-    assert noise == []
 
 
 def traces(network):

@@ -1,0 +1,170 @@
+"""The KLayout program, with the installed package."""
+
+import json
+import os
+import shutil
+import subprocess
+import time
+from pathlib import Path
+
+import klayout.db as db
+import klayout.rdb as rdb
+import pytest
+from conftest import BINARY, ROOT, deronde, run_build
+from test_klayout import read, region
+from test_mask_options import ALUMINA, BLANK, METAL, RENAMED, same
+
+KLAYOUT = shutil.which("klayout")
+PLACE = (ROOT / "examples/klayout/place.py").read_text(encoding="utf-8")
+PRELUDE = """
+import json, pya
+layout = pya.Layout()
+def coupler(**parameters):
+    return layout.create_cell("Coupler", "deronde", parameters)
+def answer(value):
+    print(json.dumps(value))
+"""
+
+
+class Home:
+    """An installation from a copy of the program, in a folder with an awkward name."""
+
+    def __init__(self, folder):
+        self.folder = folder
+        self.program = folder / "it's <a> \"b\" é" / "deronde"
+        self.program.parent.mkdir()
+        shutil.copy(BINARY, self.program)
+        self.environment = {key: it for key, it in os.environ.items() if key != "DERONDE"}
+        self.environment |= {"KLAYOUT_HOME": str(folder / "home"), "QT_QPA_PLATFORM": "offscreen"}
+        self.environment["PATH"] = "/nowhere"
+        subprocess.run([self.program, "klayout", "install"], env=self.environment, check=True)
+
+    def klayout(self, *arguments):
+        assert KLAYOUT, "klayout is not on PATH"
+        options = {"env": self.environment, "cwd": self.folder, "text": True, "timeout": 300}
+        run = subprocess.run([KLAYOUT, *arguments], capture_output=True, check=False, **options)
+        assert (run.returncode, "ERROR" in run.stderr) == (0, False), run.stderr
+        return run.stdout
+
+    def script(self, text):
+        (self.folder / "script.py").write_text(PRELUDE + text, encoding="utf-8")
+        return json.loads(self.klayout("-zz", "-r", "script.py").splitlines()[-1])
+
+    def faults(self, deck, mask):
+        self.klayout("-b", "-r", deck, "-rd", f"input={mask}", "-rd", "report=faults.lyrdb")
+        database = rdb.ReportDatabase("")
+        database.load(str(self.folder / "faults.lyrdb"))
+        return {it.name() for it in database.each_category() if it.num_items()}
+
+
+@pytest.fixture
+def home(tmp_path):
+    return Home(tmp_path)
+
+
+def test_the_pcell_is_the_commands_mask_and_shows_its_dimensions(home):
+    report = deronde("build", ROOT / "examples/alumina_3db.toml", "-o", home.folder)
+    shown = home.script("""
+cell = coupler()
+layout.write("pcell.gds")
+declaration = cell.pcell_declaration()
+values = declaration.coerce_parameters(layout, cell.pcell_parameters())
+answer({it.name: value for it, value in zip(declaration.get_parameters(), values) if it.readonly})
+""")
+    ours, theirs = (read(str(home.folder / f"{it}.gds")) for it in ("alumina_3db", "pcell"))
+    assert all(same(region(ours, it, 0), region(theirs, it, 0)) for it in (1, 2, 21))
+    assert {f"{key}_um": it for key, it in shown.items()}.items() >= report["geometry"].items()
+    assert (shown["coupling_db"], shown["status"]) == (3.0, "Built")
+
+
+def test_a_failed_design_is_text_in_the_cell(home):
+    cells = home.script("""
+cells = [coupler(substrate="RO4003C", process="pcb"), coupler(height=-1.0), coupler(more="oops")]
+notes = [[it.text_string for it in cell.each_shape(layout.layer(11, 0)) if it.is_text()] for cell in cells]
+answer([[text, cell.bbox(layout.layer(1, 0)).empty(), cell.bbox().area() > 0] for (text,), cell in zip(notes, cells)])
+""")
+    for (text, *looks), words in zip(cells, ["tightest coupling", "out of range", "KEY=VALUE"], strict=True):
+        assert words in text
+        assert looks == [True, True]
+
+
+def test_a_saved_layout_keeps_its_shapes_and_parameters_without_the_program(home):
+    home.script(PLACE + "\nanswer(0)")
+    home.program.rename(home.folder / "away")
+    home.script('layout.read("placed.gds")\nlayout.write("again.gds")\nanswer(0)')
+    first, again = (read(str(home.folder / f"{it}.gds")) for it in ("placed", "again"))
+    assert all(same(region(first, it, 0), region(again, it, 0)) for it in (1, 2))
+    (home.folder / "away").rename(home.program)
+    couplings = home.script("""
+layout.read("again.gds")
+answer([it.pcell_parameter("coupling") for it in layout.top_cell().each_inst()])
+""")
+    assert sorted(couplings) == [3, 6, 10]
+
+
+@pytest.mark.parametrize(("unit", "tone"), [("um", ""), ("mm", METAL), ("mil", "")])
+def test_each_technology_reads_dxf_at_its_size_onto_the_gds_layers(home, unit, tone):
+    output = run_build(f'{ALUMINA}[output]\ndxf_unit = "{unit}"\n{tone}', home.folder)
+    name = "deronde" if unit == "um" else f"deronde_{unit}"
+    colours = home.script(f"""
+technology = pya.Technology.technology_by_name("{name}")
+layout.read("out/coupler.dxf", technology.load_layout_options)
+layout.write("read.gds")
+answer(technology.eff_layer_properties_file())
+""")
+    assert "STRIP 1/0" in Path(colours).read_text(encoding="utf-8")
+    ours, theirs = read(output.file("gds")), read(str(home.folder / "read.gds"))
+    assert all(same(region(ours, it, 0), region(theirs, it, 0)) for it in (1, 2))
+
+
+def edits(box):
+    bowtie = db.Polygon([db.Point(x * 100_000, y * 100_000) for x, y in [(0, 0), (3, 2), (3, 0), (0, 3)]], True)
+    return [
+        None,
+        db.Box(0, 0, 10_000, 300_000).moved(0, box.top // 2 // 10 * 10),
+        db.Box(0, 0, 100_003, 100_000).moved(0, box.top // 2 // 10 * 10),
+        db.Box(0, 0, 100_000, 100_000).moved(0, box.top - 150_000),
+        bowtie.moved(0, box.top // 2 // 10 * 10),
+    ]
+
+
+@pytest.mark.parametrize("tables", ["", '[layout]\nform = "board"\n[output]\n' + METAL + RENAMED + BLANK])
+def test_the_deck_breaks_the_rules_that_check_does(home, tables):
+    output, verdicts = run_build(ALUMINA + tables, home.folder), []
+    spec, deck, mask = (home.folder / it for it in ("coupler.toml", "own.lydrc", "edited.gds"))
+    deck.write_text(deronde("klayout", "drc", spec)["deck"], encoding="utf-8")
+    if not tables:
+        deck = home.folder / "home/salt/deronde/drc/deronde_thin-film.lydrc"
+    original = read(str(output.folder / "coupler.gds"))
+    layers = [(5, 1), (7, 0)] if tables else [(1, 0), (2, 0)]
+    for layer in layers:
+        for shape in edits(region(original, 20 if tables else 1, 0).bbox()):
+            layout = original.dup()
+            if shape:
+                layout.top_cell().shapes(layout.layer(*layer)).insert(shape)
+            layout.write(str(mask))
+            theirs = home.faults(deck, mask)
+            report = deronde("check", mask, "--spec", spec, status=int(bool(theirs)))
+            assert {f"{it['layer']}_{it['rule']}" for it in report["violations"]} == theirs
+            verdicts += theirs
+    assert len(set(verdicts)) >= 6
+
+
+def test_open_shows_the_mask_in_its_colours(home):
+    (home.folder / "look.py").write_text("""
+import pathlib, pya
+view = pya.Application.instance().main_window().current_view()
+names = [it.name for it in view.each_layer() if not it.bbox().empty()]
+pathlib.Path(__file__).with_name("seen.part").write_text(",".join(names))
+pathlib.Path(__file__).with_name("seen.part").rename(pathlib.Path(__file__).with_name("seen"))
+""")
+    wrapper = home.folder / "klayout"
+    wrapper.write_text(f'#!/bin/sh\nexec xvfb-run -a {KLAYOUT} -z "$@" -r "{home.folder}/look.py"\n')
+    wrapper.chmod(0o755)
+    arguments = ["build", ROOT / "examples/laminate_6db.toml", "-o", home.folder, "--open"]
+    deronde(*arguments, DERONDE_KLAYOUT=str(wrapper), KLAYOUT_HOME=str(home.folder / "home"))
+    for _ in range(1200):
+        if (home.folder / "seen").exists():
+            break
+        time.sleep(0.1)
+    assert (home.folder / "seen").read_text().startswith("STRIP 1/0,SLOT 2/0")

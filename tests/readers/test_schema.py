@@ -1,0 +1,47 @@
+"""jsonschema holds specs to `deronde schema`."""
+
+import tomllib
+
+import jsonschema
+import pytest
+from conftest import ROOT, deronde
+
+SPECS = [
+    it for folder in ("examples", "templates", "tests/data") for it in (ROOT / folder).rglob("*.toml")
+]
+
+
+@pytest.fixture(scope="module")
+def validator():
+    schema = deronde("schema")
+    jsonschema.Draft7Validator.check_schema(schema)
+    return jsonschema.Draft7Validator(schema)
+
+
+@pytest.mark.parametrize("path", SPECS, ids=lambda it: it.name)
+def test_every_spec_in_the_project_is_valid(validator, path):
+    validator.validate(tomllib.loads(path.read_text(encoding="utf-8")))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "coupler.frequncy = '6 GHz'",
+        "coupler.frequency = 6",
+        "coupler.band = ['6 GHz']",
+        "substrate.permittivity = 0.5",
+        "substrate.material = 'cheese'",
+        "output.mirror_back = 2",
+        "library.height = [0.635]",
+        "library.metal.thickness = []",
+    ],
+)
+def test_slips_are_flagged(validator, text):
+    assert not validator.is_valid(tomllib.loads(text))
+
+
+def test_examples_and_defaults_are_valid(validator):
+    for table in validator.schema["properties"].values():
+        for key in table.get("properties", {}).values():
+            for value in key.get("examples", []) + ([key["default"]] if "default" in key else []):
+                jsonschema.validate(value, key)
