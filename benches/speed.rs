@@ -1,109 +1,69 @@
-//! The time and peak memory of whole commands, against their budgets.
+//! The time and peak memory of whole commands, against their budgets and at ten times their size.
 //!
-//! Run it with `cargo bench --bench speed`. Memory is read by GNU time.
+//! Run it with `cargo bench --bench speed`. It prints tables of `docs/speed.md`.
 
-use std::path::Path;
-use std::process::{Command, ExitCode};
-use std::time::Instant;
+mod common;
 
-const BINARY: &str = env!("CARGO_BIN_EXE_deronde");
-const EXAMPLES: [&str; 3] = ["alumina_3db", "laminate_6db", "gaas_3db"];
+use std::process::ExitCode;
 
-struct Job {
-    /// `SPEC` and `OUT` stand for an example and a new folder.
-    arguments: &'static str,
-    runs: usize,
-    budget_ms: f64,
-    budget_mb: f64,
-}
+use common::{Bench, library};
 
+const EXAMPLES: [&str; 3] = ["alumina_3db.toml", "laminate_6db.toml", "gaas_3db.toml"];
+
+/// A name, a command in which `SPEC` stands for each example, its runs, and its budgets in seconds and megabytes.
 #[rustfmt::skip]
-const JOBS: [Job; 4] = [
-    Job { arguments: "build SPEC -o OUT --model closed-form", runs: 31, budget_ms: 20.0, budget_mb: 30.0 },
-    Job { arguments: "section --permittivity 9.8 --height 0.635mm --frequency 6GHz --strip 0.45mm --slot 44um",
-          runs: 31, budget_ms: 20.0, budget_mb: 30.0 },
-    Job { arguments: "design SPEC", runs: 3, budget_ms: 3000.0, budget_mb: 500.0 },
-    Job { arguments: "build SPEC -o OUT", runs: 3, budget_ms: 5000.0, budget_mb: 500.0 },
+const BUDGETS: [(&str, &str, usize, f64, f64); 6] = [
+    ("`section`, both modes", "section --permittivity 9.8 --height 0.635mm --frequency 6GHz --strip 0.45mm --slot 44um", 31, 0.02, 30.0),
+    ("`build`, closed form", "build SPEC --model closed-form --force", 31, 0.02, 30.0),
+    ("`design`", "design SPEC", 3, 3.0, 500.0),
+    ("`build`, 201 points", "build SPEC", 3, 5.0, 500.0),
+    ("`yield`, 10,000 samples", "yield SPEC", 1, 20.0, 500.0),
+    ("`library --no-cell-files`, 10,000 closed-form cells", "library 100.toml --no-cell-files", 3, 5.0, 500.0),
 ];
 
-/// Runs `job` on `example` by way of `command`, and returns its milliseconds and standard error.
-fn run(mut command: Command, job: &Job, example: &str) -> (f64, String) {
-    let folder = tempfile::tempdir().expect("a temporary folder should be available");
-    for argument in job.arguments.split(' ') {
-        match argument {
-            "SPEC" => command.arg(
-                Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("examples/{example}.toml")),
-            ),
-            "OUT" => command.arg(folder.path()),
-            _ => command.arg(argument),
-        };
-    }
-    let start = Instant::now();
-    let output = command.env("XDG_CACHE_HOME", folder.path()).output();
-    let elapsed = start.elapsed().as_secs_f64() * 1e3;
-    let output = output
-        .unwrap_or_else(|cause| panic!("cannot run {}: {cause}", command.get_program().display()));
-    let errors = String::from_utf8_lossy(&output.stderr).into_owned();
-    assert!(output.status.success(), "{errors}");
-    (elapsed, errors)
-}
-
-fn median_ms(job: &Job, example: &str) -> f64 {
-    let mut times: Vec<f64> = (0..job.runs)
-        .map(|_| run(Command::new(BINARY), job, example).0)
-        .collect();
-    times.sort_by(f64::total_cmp);
-    times[job.runs / 2]
-}
-
-fn peak_mb(job: &Job, example: &str) -> f64 {
-    let mut command = Command::new("time");
-    command.args(["--format=%M", BINARY]);
-    let (_, report) = run(command, job, example);
-    let kibibytes = report
-        .lines()
-        .last()
-        .and_then(|line| line.parse::<f64>().ok());
-    kibibytes.expect("GNU time should print the peak resident size") * 1024.0 / 1e6
-}
+/// A name, and a command at its usual size and at ten times that.
+#[rustfmt::skip]
+const GROWTH: [(&str, &str, &str); 5] = [
+    ("`build`, 201 and 2,010 points", "build alumina_3db.toml", "build alumina_3db.toml --set sweep.points=2010"),
+    ("`yield`, 10,000 and 100,000 samples", "yield alumina_3db.toml", "yield alumina_3db.toml --samples 100000"),
+    ("`library --no-cell-files`, 10,000 and 100,000 closed-form cells", "library 100.toml --no-cell-files", "library 1000.toml --no-cell-files"),
+    ("`library`, 200 and 2,000 closed-form cells", "library 2.toml", "library 20.toml"),
+    ("One full-wave `design`, and a `library` of 10", "design alumina_3db.toml", "library ten.toml"),
+];
 
 fn main() -> ExitCode {
-    // `cargo test --all-targets` runs this too, on a build that is not the one users get.
-    if !std::env::args().any(|argument| argument == "--bench") {
+    if !common::is_asked_for() {
         return ExitCode::SUCCESS;
     }
-    println!(
-        "| Command | Slowest example, ms | Of budget | Peak MB | Of budget |\n|---|---|---|---|---|"
-    );
-    let mut within_budget = true;
-    for job in &JOBS {
-        let examples = if job.arguments.contains("SPEC") {
-            &EXAMPLES[..]
-        } else {
-            &EXAMPLES[..1]
-        };
-        let most = |measure: fn(&Job, &str) -> f64| {
-            examples
-                .iter()
-                .map(|example| measure(job, example))
-                .fold(0.0, f64::max)
-        };
-        let (time, peak) = (most(median_ms), most(peak_mb));
-        let name = job
-            .arguments
-            .split(" --permittivity")
-            .next()
-            .unwrap_or_default();
-        println!(
-            "| `{name}` | {time:.0} | {:.2} | {peak:.0} | {:.2} |",
-            time / job.budget_ms,
-            peak / job.budget_mb
-        );
-        within_budget &= time < job.budget_ms && peak < job.budget_mb;
+    let bench = Bench::new();
+    for hundreds in [2, 20, 100, 1000] {
+        bench.write(&format!("{hundreds}.toml"), library(hundreds));
     }
-    if within_budget {
-        ExitCode::SUCCESS
-    } else {
-        ExitCode::FAILURE
+    let alumina = include_str!("../examples/alumina_3db.toml");
+    bench.write("ten.toml", format!("{alumina}[library]\nfrequency = {{ from = '5.1 GHz', to = '6.9 GHz', count = 10 }}\n"));
+
+    let mut holds = true;
+    println!("| Command | Time | Memory | Of the budget for time | For memory |\n|---|---|---|---|---|");
+    for (name, line, runs, seconds, megabytes) in BUDGETS {
+        let examples = &EXAMPLES[..if line.contains("SPEC") { EXAMPLES.len() } else { 1 }];
+        let each = examples.iter().map(|it| bench.median(&format!("deronde {}", line.replace("SPEC", it)), runs));
+        let worst = each.reduce(|mut worst, run| {
+            (worst.seconds, worst.megabytes) = (worst.seconds.max(run.seconds), worst.megabytes.max(run.megabytes));
+            worst
+        });
+        let worst = worst.expect("there is an example");
+        let shares = [worst.seconds / seconds, worst.megabytes / megabytes];
+        println!("| {name} | {} | {:.2} of {seconds} s | {:.2} of {megabytes} MB |", worst.cells(), shares[0], shares[1]);
+        holds &= shares.iter().all(|share| *share < 1.0);
     }
+
+    println!("\n| Work | Time | Memory | Time at ten times | Memory | Ratio of times |\n|---|---|---|---|---|---|");
+    for (name, usual, tenfold) in GROWTH {
+        let [usual, tenfold] = [usual, tenfold].map(|line| bench.median(&format!("deronde {line}"), 3));
+        let ratio = tenfold.seconds / usual.seconds;
+        println!("| {name} | {} | {} | {ratio:.1} |", usual.cells(), tenfold.cells());
+        // Linear, within the noise of a shared machine.
+        holds &= ratio < 12.0;
+    }
+    if holds { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }

@@ -11,7 +11,7 @@ ROOT = Path(__file__).resolve().parents[1]
 TEXTS = {
     "quantity": ["0,635 mm", "1 270.5e-3 \u00b5m", "6ghz", "50 \u03a9", "1/2 oz", "0.1 pF"],
     "library": [
-        "name;frequency (GHz);coupling;band\r\na;2,5;equal;\r\n\"b;c\";;3;5 GHz to 7 GHz\r\n",
+        'name;frequency (GHz);coupling;band\r\na;2,5;equal;\r\n"b;c";;3;5 GHz to 7 GHz\r\n',
         "#\nfrequency = { from = '4 GHz', to = '8 GHz', step = '2 GHz' }\nmetal.thickness = [0]",
         "#\ncoupling = { from = 3, to = 9, count = 2 }\nband = [['5 GHz', '7 GHz']]\nname = 'a'",
     ],
@@ -47,8 +47,13 @@ def write_gds(folder: Path) -> None:
 def write_dxf(folder: Path) -> None:
     document = new()
     space, strip = document.modelspace(), {"layer": "STRIP"}
-    space.add_lwpolyline([(0, 0, 0), (100, -50, 1), (100, 50, 0)], "xyb", close=True, dxfattribs=strip)
-    space.add_polyline2d([(0, 0), (0, 90), (90, 90)], dxfattribs=strip | {"default_start_width": 20, "default_end_width": 20})
+    space.add_lwpolyline(
+        [(0, 0, 0), (100, -50, 1), (100, 50, 0)], "xyb", close=True, dxfattribs=strip
+    )
+    space.add_polyline2d(
+        [(0, 0), (0, 90), (90, 90)],
+        dxfattribs=strip | {"default_start_width": 20, "default_end_width": 20},
+    )
     space.add_arc((100, 0), 50, -90, 90, dxfattribs={"layer": "SLOT"})
     space.add_line((100, 50), (100, -50), dxfattribs={"layer": "SLOT"})
     space.add_hatch(dxfattribs=strip).paths.add_edge_path().add_arc((100, 0), 50)

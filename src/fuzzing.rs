@@ -10,7 +10,11 @@ const SPEC: &str = "coupler = { frequency = '6 GHz', coupling = 6 }\nsubstrate =
 
 /// A refusal must say something, and be printable.
 fn told<T>(outcome: Result<T>) -> Option<T> {
-    outcome.inspect_err(|error| assert!(!error.diagnostics().is_empty() && !error.to_string().is_empty())).ok()
+    outcome
+        .inspect_err(|error| {
+            assert!(!error.diagnostics().is_empty() && !error.to_string().is_empty())
+        })
+        .ok()
 }
 
 fn decoded(bytes: &[u8]) -> String {
@@ -23,13 +27,24 @@ pub fn quantity(bytes: &[u8]) {
     if let Some(length) = told(text.parse::<Length>()) {
         assert_eq!(length.exact().parse(), Ok(length));
     }
-    let others = [told(text.parse()).map(Frequency::hz), told(text.parse()).map(Impedance::ohms), told(text.parse()).map(|it: Capacitance| it.0)];
-    assert!(others.into_iter().flatten().all(|it| it.is_finite() && it >= 0.0));
+    let others = [
+        told(text.parse()).map(Frequency::hz),
+        told(text.parse()).map(Impedance::ohms),
+        told(text.parse()).map(|it: Capacitance| it.0),
+    ];
+    assert!(
+        others
+            .into_iter()
+            .flatten()
+            .all(|it| it.is_finite() && it >= 0.0)
+    );
 }
 
 /// A spec that is read is designed or refused.
 pub fn spec(bytes: &[u8]) {
-    if let Some(spec) = told(Spec::parse(&decoded(bytes))).filter(|it| it.model == Model::ClosedForm) {
+    if let Some(spec) =
+        told(Spec::parse(&decoded(bytes))).filter(|it| it.model == Model::ClosedForm)
+    {
         let design = told(crate::design(&spec));
         assert!(design.is_none_or(|it| it.center().coupling_db().is_finite()));
     }
@@ -38,19 +53,43 @@ pub fn spec(bytes: &[u8]) {
 /// The lines of `[library]` if the first byte is `#`, and otherwise a CSV file.
 pub fn library(bytes: &[u8]) {
     let text = decoded(bytes);
-    let lists = if text.starts_with('#') { &text } else { "rows = 'a.csv'" };
-    let library = told(Library::parse("a.toml", &format!("{SPEC}[library]\n{lists}"), "a", |name| Ok((name.to_owned(), text.clone()))));
-    assert!(library.is_none_or(|it| !it.members.is_empty() && it.members.iter().all(|member| (1..=32).contains(&member.cell.len()))));
+    let lists = if text.starts_with('#') {
+        &text
+    } else {
+        "rows = 'a.csv'"
+    };
+    let library = told(Library::parse(
+        "a.toml",
+        &format!("{SPEC}[library]\n{lists}"),
+        "a",
+        |name| Ok((name.to_owned(), text.clone())),
+    ));
+    assert!(library.is_none_or(|it| {
+        !it.members.is_empty()
+            && it
+                .members
+                .iter()
+                .all(|member| (1..=32).contains(&member.cell.len()))
+    }));
 }
 
 /// A Touchstone file that is read holds finite numbers at rising frequencies.
 pub fn touchstone(bytes: &[u8]) {
     let text = decoded(bytes);
-    for network in [2, 4].into_iter().filter_map(|ports| told(import::touchstone::parse(&text, Some(ports)))) {
+    for network in [2, 4]
+        .into_iter()
+        .filter_map(|ports| told(import::touchstone::parse(&text, Some(ports))))
+    {
         assert!(network.points.is_sorted_by(|a, b| a.0 < b.0));
         let mut observed = crate::study::observed::Observed::default();
         observed.add(&network, &[0, 1, 2, 3][..network.impedances.len()], 50.0);
-        assert!(observed.column(6e9).into_iter().flatten().all(|it| it.is_finite()));
+        assert!(
+            observed
+                .column(6e9)
+                .into_iter()
+                .flatten()
+                .all(|it| it.is_finite())
+        );
     }
 }
 
@@ -63,18 +102,31 @@ pub fn mask(bytes: &[u8]) {
     for name in told(library.select(None)).unwrap_or_default() {
         if let Some(artwork) = told(library.flatten(&name, bytes.len().is_multiple_of(4))) {
             let (violations, _) = rules::check_and_measure(&artwork, &spec.process);
-            assert!(violations.iter().all(|it| it.value.is_finite() && !it.diagnostic().message().is_empty()));
+            assert!(
+                violations
+                    .iter()
+                    .all(|it| it.value.is_finite() && !it.diagnostic().message().is_empty())
+            );
         }
     }
 }
 
 #[test]
 fn kept_inputs_do_no_harm() {
-    let readers = [("quantity", quantity as fn(&[u8])), ("spec", spec), ("library", library), ("touchstone", touchstone), ("mask", mask)];
+    let readers = [
+        ("quantity", quantity as fn(&[u8])),
+        ("spec", spec),
+        ("library", library),
+        ("touchstone", touchstone),
+        ("mask", mask),
+    ];
     let files = Vec::from_iter(std::fs::read_dir("tests/data/fuzz").unwrap().flatten());
     assert!(!files.is_empty());
     for file in files {
-        let (_, read) = readers.iter().find(|(name, _)| file.file_name().to_string_lossy().starts_with(name)).unwrap();
+        let (_, read) = readers
+            .iter()
+            .find(|(name, _)| file.file_name().to_string_lossy().starts_with(name))
+            .unwrap();
         read(&std::fs::read(file.path()).unwrap());
     }
 }

@@ -71,7 +71,9 @@ def run(
         raise DerondeError(text or f"deronde ended with status {done.returncode}")
     report: dict[str, Any] = json.loads(done.stdout)
     if error := report.get("error"):
-        problems = (Problem(it["message"], told(it["help"]), it["line"]) for it in error["problems"])
+        problems = (
+            Problem(it["message"], told(it["help"]), it["line"]) for it in error["problems"]
+        )
         text = re.sub(r"(?m)^error: ", "", text[text.find("error: ") :])
         raise ERRORS.get(error["kind"], DerondeError)(text, tuple(problems))
     return report

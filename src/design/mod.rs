@@ -10,7 +10,7 @@ use std::sync::OnceLock;
 
 use self::drawing::Drawing;
 pub use self::performance::Losses;
-use self::performance::{Performance, range_around};
+use self::performance::{Performance, both, range_around};
 pub(crate) use self::relief::Relief;
 use crate::cache::Cache;
 use crate::dimension::Dimensions;
@@ -90,13 +90,12 @@ impl Design {
         let topic = || format!("performance of {geometry:?} from {:?}", dimensions.paper);
         let ((performance, baseline), doubts) = cache.remember(topic, spec, || {
             let doubts = verdict::line_doubts(spec, &geometry)?;
-            Ok((
-                (
-                    Performance::new(spec, geometry)?,
-                    Baseline::new(spec, &dimensions.paper),
-                ),
-                doubts,
-            ))
+            let (performance, baseline) = both(
+                spec,
+                || Performance::new(spec, geometry),
+                || Baseline::new(spec, &dimensions.paper),
+            );
+            Ok(((performance?, baseline), doubts))
         })?;
         let warnings = spec
             .warnings

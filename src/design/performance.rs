@@ -32,16 +32,32 @@ pub(super) struct Performance {
     pub unknowns: Option<usize>,
 }
 
+/// Runs both jobs: on two cores, unless the model is quicker than starting a thread.
+pub(super) fn both<A: Send, B: Send>(
+    spec: &Spec,
+    a: impl FnOnce() -> A + Send,
+    b: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    if spec.model == Model::ClosedForm {
+        (a(), b())
+    } else {
+        rayon::join(a, b)
+    }
+}
+
 impl Performance {
     pub fn new(spec: &Spec, geometry: Geometry) -> Result<Self> {
         let range = spec.survey();
         let simulation = Simulation::new(spec, geometry, range.stop)?;
         let reflections = simulation.reflections(spec.frequency)?;
-        let interpolant = (spec.model != Model::ClosedForm)
-            .then(|| simulation.sweep(&range.frequencies(), &[(spec.frequency, reflections)]));
+        let sweep = || {
+            (spec.model != Model::ClosedForm)
+                .then(|| simulation.sweep(&range.frequencies(), &[(spec.frequency, reflections)]))
+        };
+        let (interpolant, losses) = both(spec, sweep, || losses(spec, &simulation, reflections));
         Ok(Self {
             center: SMatrix::from_reflections(spec.frequency, reflections),
-            losses: losses(spec, &simulation, reflections)?,
+            losses: losses?,
             interpolant: interpolant.transpose()?,
             unknowns: simulation.unknowns(),
         })

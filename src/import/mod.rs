@@ -61,8 +61,14 @@ pub(crate) fn read(path: &Path, options: &OutputOptions) -> Result<Library> {
 }
 
 pub(crate) fn parse(bytes: &[u8], options: &OutputOptions) -> Result<Library> {
-    let fabricated = options.layers().filter(|(layer, _)| matches!(layer, Layer::Strip | Layer::Slot | Layer::Outline));
-    let wanted = &Vec::from_iter(fabricated.map(|(layer, id)| Wanted { layer, number: (id.number.into(), id.datatype.into()), name: id.name.clone() }));
+    let fabricated = options
+        .layers()
+        .filter(|(layer, _)| matches!(layer, Layer::Strip | Layer::Slot | Layer::Outline));
+    let wanted = &Vec::from_iter(fabricated.map(|(layer, id)| Wanted {
+        layer,
+        number: (id.number.into(), id.datatype.into()),
+        name: id.name.clone(),
+    }));
     let foreign = |what: &str| Err(Error::input(format!("it is {what}"), SAVE_AGAIN));
     match bytes {
         [] => Err(Error::input("it is empty", "save or copy it again")),

@@ -11,6 +11,7 @@ use num_complex::Complex64;
 use crate::constants::C0;
 use crate::error::Result;
 use crate::geometry::Geometry;
+use crate::layout::feed_length;
 use crate::lines::{ClosedForm, LineModel, Widths};
 use crate::network::{Reflections, SMatrix};
 use crate::solver::{self, CrossSection, Interpolant, Plan, Solver};
@@ -101,7 +102,9 @@ impl<'a> Simulation<'a> {
         let spec = self.spec;
         let feed = line_model(spec.model, spec.stack, spec.frequency)
             .even(Widths::microstrip(self.geometry.feed_width), spec.frequency)?;
-        let delay = 2.0 * spec.lead * feed.permittivity.sqrt() / C0;
+        let delay =
+            2.0 * (feed_length(&self.geometry, &spec.stack) + spec.lead) * feed.permittivity.sqrt()
+                / C0;
         let mut known: Vec<_> = known
             .iter()
             .map(|&(f, at_ports)| (f, delayed(at_ports, f, -delay)))
@@ -123,7 +126,7 @@ impl<'a> Simulation<'a> {
 pub(crate) struct Sweep {
     /// Without the delay, whose turns would each cost several solves.
     interpolant: Interpolant<4>,
-    /// Seconds along a board's lines and back.
+    /// Seconds along a feed and back.
     delay: f64,
 }
 

@@ -2,6 +2,7 @@
 
 use faer::Mat;
 use num_complex::Complex64;
+use rayon::prelude::*;
 
 use crate::error::{Error, Result};
 
@@ -95,7 +96,7 @@ fn distance<const N: usize>(a: [Complex64; N], b: [Complex64; N]) -> f64 {
 pub(crate) fn sweep<const N: usize>(
     frequencies: &[f64],
     known: Vec<Sample<N>>,
-    solve: impl Fn(f64) -> Result<[Complex64; N]>,
+    solve: impl Fn(f64) -> Result<[Complex64; N]> + Sync,
 ) -> Result<Interpolant<N>> {
     let mut open = frequencies.to_vec();
     open.dedup();
@@ -115,10 +116,13 @@ pub(crate) fn sweep<const N: usize>(
             .all(|(solved, _)| (f - solved).abs() > 1e-9 * f)
     };
     open.retain(|f| is_new(f) && !first.contains(f));
-    let mut samples = known.clone();
-    for frequency in first.into_iter().filter(is_new) {
-        samples.push((frequency, solve(frequency)?));
-    }
+    let solved: Vec<_> = first
+        .into_par_iter()
+        .filter(is_new)
+        .map(|f| Ok((f, solve(f)?)))
+        .collect();
+    let mut samples = solved.into_iter().collect::<Result<Vec<_>>>()?;
+    samples.extend(&known);
     samples.sort_by(|a, b| a.0.total_cmp(&b.0));
 
     let mut passed = 0;
@@ -163,9 +167,9 @@ mod tests {
             [Complex64::cis(-f) * resonance, Complex64::cis(-0.5 * f)]
         };
         let frequencies: Vec<f64> = (0..=600).map(|i| 3.0 + 0.01 * f64::from(i)).collect();
-        let solves = std::cell::Cell::new(0);
+        let solves = std::sync::atomic::AtomicUsize::new(0);
         let found = sweep(&frequencies, Vec::new(), |f| {
-            solves.set(solves.get() + 1);
+            solves.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
             Ok(exact(f))
         });
         assert!(solves.into_inner() < 25);

@@ -86,11 +86,15 @@ class Coupler(pya.PCellDeclarationHelper):
             self.number(name, label, 0.0, "dB", readonly=True)
         self.param("status", self.TypeString, "Status", default="", readonly=True)
 
-    def number(self, name: str, label: str, default: float, unit: str, readonly: bool = False) -> None:
+    def number(
+        self, name: str, label: str, default: float, unit: str, readonly: bool = False
+    ) -> None:
         self.param(name, self.TypeDouble, label, default=default, unit=unit, readonly=readonly)
 
     def choice(self, name: str, label: str, names: list[str], default: str) -> None:
-        self.param(name, self.TypeString, label, default=default, choices=[[it, it] for it in names])
+        self.param(
+            name, self.TypeString, label, default=default, choices=[[it, it] for it in names]
+        )
 
     def outcome(self) -> Outcome:
         keys = {
@@ -150,7 +154,7 @@ class Coupler(pya.PCellDeclarationHelper):
 def register() -> pya.Library | None:
     """Without the program there is no library, and KLayout then keeps a layout's saved shapes."""
     if find_program() is None:
-        print("deronde: the program is missing, so saved couplers keep their shapes and cannot be edited")
+        print("deronde: the program is missing, so saved couplers cannot be edited")
         return None
     library = pya.Library()
     library.description = "De Ronde microstrip-slot couplers"

@@ -16,7 +16,13 @@ fn cold_warm_damaged_and_no_cache_give_the_same_bytes() {
     assert!(built("cold", "") == plain);
     let entries = desk.tree("cache");
     let paths = Vec::from_iter(entries.keys().map(|name| desk.path("cache").join(name)));
-    let times = || Vec::from_iter(paths.iter().map(|path| fs::metadata(path).unwrap().modified().unwrap()));
+    let times = || {
+        Vec::from_iter(
+            paths
+                .iter()
+                .map(|path| fs::metadata(path).unwrap().modified().unwrap()),
+        )
+    };
     let written = times();
     assert!(built("warm", "") == plain);
     assert_eq!((paths.len(), times()), (2, written));
@@ -26,8 +32,14 @@ fn cold_warm_damaged_and_no_cache_give_the_same_bytes() {
         bytes[6] ^= 1;
         bytes
     };
-    for damage in [[flipped(first.clone()), second[..40].to_vec()], [second, first]] {
-        paths.iter().zip(damage).for_each(|(path, bytes)| fs::write(path, bytes).unwrap());
+    for damage in [
+        [flipped(first.clone()), second[..40].to_vec()],
+        [second, first],
+    ] {
+        paths
+            .iter()
+            .zip(damage)
+            .for_each(|(path, bytes)| fs::write(path, bytes).unwrap());
         assert!(built("mended", "") == plain);
         assert!(desk.tree("cache") == entries);
     }
@@ -38,22 +50,43 @@ fn cold_warm_damaged_and_no_cache_give_the_same_bytes() {
 
 #[test]
 fn every_key_but_the_name_counts() {
-    let desk = Desk::with(&[("a.toml", &format!("model = 'cross-section'\n{ALUMINA}[metal]\nthickness = '3 um'\n"))]);
+    let desk = Desk::with(&[(
+        "a.toml",
+        &format!("model = 'cross-section'\n{ALUMINA}[metal]\nthickness = '3 um'\n"),
+    )]);
     let design = |flags: &str| json_of(&desk.run(&format!("design a.toml --json{flags}")));
     design("");
     design(" --set name=other");
     assert_eq!(desk.tree("cache").len(), 2);
-    for setting in ["permittivity=9.80001", "metal=gold", "impedance=51", "compensation=none", "grid=100nm", "form=board", "disk_diameter=3mm"] {
-        assert_eq!(design(&format!(" --set {setting}")), design(&format!(" --set {setting} --no-cache")), "{setting}");
+    for setting in [
+        "permittivity=9.80001",
+        "metal=gold",
+        "impedance=51",
+        "compensation=none",
+        "grid=100nm",
+        "form=board",
+        "disk_diameter=3mm",
+    ] {
+        assert_eq!(
+            design(&format!(" --set {setting}")),
+            design(&format!(" --set {setting} --no-cache")),
+            "{setting}"
+        );
     }
 }
 
 #[test]
 fn a_kept_refusal_points_at_its_own_files_line() {
-    let spec = format!("model = 'cross-section'\n{}", ALUMINA.replace("3 dB", "0.5 dB"));
+    let spec = format!(
+        "model = 'cross-section'\n{}",
+        ALUMINA.replace("3 dB", "0.5 dB")
+    );
     let desk = Desk::with(&[("a.toml", &spec), ("b.toml", &format!("\n\n{spec}"))]);
     assert_fails(&desk.run("design a.toml"), 1, "a.toml:4");
-    let (kept, fresh) = (desk.run("design b.toml"), desk.run("design b.toml --no-cache"));
+    let (kept, fresh) = (
+        desk.run("design b.toml"),
+        desk.run("design b.toml --no-cache"),
+    );
     assert_fails(&kept, 1, "b.toml:6");
     assert_eq!((kept.stderr, desk.tree("cache").len()), (fresh.stderr, 1));
 }

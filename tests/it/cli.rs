@@ -168,19 +168,40 @@ fn help_shows_examples_and_lists_are_printed() {
 #[test]
 fn settings_replace_the_files_keys_or_stand_for_it() {
     let desk = Desk::with(&[("a.toml", ALUMINA)]);
-    let spec = |line: &str| json_of(&desk.run(&format!("design --model closed-form --json {line}")))["spec"].clone();
-    assert_eq!(spec("a.toml"), spec("--set Frequency=6GHz --set coupler.coupling=3 --set permittivity=9.8 --set substrate_height=25mil"));
+    let spec = |line: &str| {
+        json_of(&desk.run(&format!("design --model closed-form --json {line}")))["spec"].clone()
+    };
+    assert_eq!(
+        spec("a.toml"),
+        spec(
+            "--set Frequency=6GHz --set coupler.coupling=3 --set permittivity=9.8 --set substrate_height=25mil"
+        )
+    );
     let changed = spec("a.toml --set band=['5GHz','8GHz'] --set metal=gold --set thickness=2um");
-    assert_eq!((&changed["frequency_ghz"], &changed["metal"]), (&6.5.into(), &"gold".into()));
-    assert_fails(&desk.run("design a.toml --set frequncy=1GHz"), 2, "coupler.frequency");
+    assert_eq!(
+        (&changed["frequency_ghz"], &changed["metal"]),
+        (&6.5.into(), &"gold".into())
+    );
+    assert_fails(
+        &desk.run("design a.toml --set frequncy=1GHz"),
+        2,
+        "coupler.frequency",
+    );
     assert_fails(&desk.run("design a.toml --set coupling"), 2, "KEY=VALUE");
-    assert_fails(&desk.run("design a.toml --set frequency=1GHz --set band=['5GHz','8GHz']"), 2, "both");
+    assert_fails(
+        &desk.run("design a.toml --set frequency=1GHz --set band=['5GHz','8GHz']"),
+        2,
+        "both",
+    );
 }
 
 #[test]
 fn without_klayout_the_files_are_written_and_it_is_told() {
     let desk = Desk::with(&[("a.toml", ALUMINA)]);
-    let output = desk.command("build a.toml --model closed-form --open").env("DERONDE_KLAYOUT", desk.path("none")).output();
+    let output = desk
+        .command("build a.toml --model closed-form --open")
+        .env("DERONDE_KLAYOUT", desk.path("none"))
+        .output();
     assert_fails(&output.unwrap(), 2, "install KLayout");
     assert!(desk.path("out/a.gds").is_file());
 }

@@ -42,7 +42,10 @@ impl Desk {
     /// `line` holds the arguments, between spaces.
     pub fn command(&self, line: &str) -> std::process::Command {
         let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_deronde"));
-        command.args(line.split(' ')).current_dir(&self.0).env("XDG_CACHE_HOME", self.path("cache"));
+        command
+            .args(line.split(' '))
+            .current_dir(&self.0)
+            .env("XDG_CACHE_HOME", self.path("cache"));
         command
     }
 
@@ -56,7 +59,12 @@ impl Desk {
         while let Some(path) = open.pop() {
             match std::fs::read_dir(&path) {
                 Ok(entries) => open.extend(entries.flatten().map(|it| it.path())),
-                Err(_) => files.extend(std::fs::read(&path).map(|bytes| (path.strip_prefix(self.path(name)).unwrap().to_owned(), bytes))),
+                Err(_) => files.extend(std::fs::read(&path).map(|bytes| {
+                    (
+                        path.strip_prefix(self.path(name)).unwrap().to_owned(),
+                        bytes,
+                    )
+                })),
             }
         }
         files
@@ -78,7 +86,11 @@ pub fn wait_until(mut condition: impl FnMut() -> bool) {
 #[track_caller]
 pub fn assert_fails(output: &Output, status: i32, words: &str) {
     let said = String::from_utf8_lossy(&output.stderr);
-    assert!(output.status.code() == Some(status) && said.contains(words), "{}, without {words:?}: {said}", output.status);
+    assert!(
+        output.status.code() == Some(status) && said.contains(words),
+        "{}, without {words:?}: {said}",
+        output.status
+    );
 }
 
 /// Runs the command with a file that holds `spec` as its last argument.

@@ -10,11 +10,21 @@ use crate::common::{ALUMINA, Desk, assert_fails, json_of, wait_until};
 const BUILD: &str = "library lib.toml --json";
 
 fn library(lists: &str, rows: &str) -> Desk {
-    Desk::with(&[("lib.toml", &format!("model = 'closed-form'\n{ALUMINA}[library]\n{lists}\n")), ("parts.csv", rows)])
+    Desk::with(&[
+        (
+            "lib.toml",
+            &format!("model = 'closed-form'\n{ALUMINA}[library]\n{lists}\n"),
+        ),
+        ("parts.csv", rows),
+    ])
 }
 
 fn table(desk: &Desk) -> Vec<HashMap<String, String>> {
-    csv::Reader::from_path(desk.path("out/lib.csv")).unwrap().deserialize().map(Result::unwrap).collect()
+    csv::Reader::from_path(desk.path("out/lib.csv"))
+        .unwrap()
+        .deserialize()
+        .map(Result::unwrap)
+        .collect()
 }
 
 fn column(desk: &Desk, name: &str) -> Vec<String> {
@@ -29,18 +39,43 @@ fn cells(lists: &str, rows: &str) -> Vec<String> {
 
 #[test]
 fn each_cell_is_the_single_design_and_its_lock_file_gives_it_again() {
-    let desk = library("frequency = ['4 GHz', '6000 MHz']\ncoupling = [3, '6 dB']", "");
+    let desk = library(
+        "frequency = ['4 GHz', '6000 MHz']\ncoupling = [3, '6 dB']",
+        "",
+    );
     assert_eq!(json_of(&desk.run(BUILD))["built"], 4);
     let whole = GdsLibrary::load(desk.path("out/lib.gds")).unwrap();
-    let names = ["lib_4GHz_3dB", "lib_4GHz_6dB", "lib_6GHz_3dB", "lib_6GHz_6dB", "lib_overview"];
-    assert_eq!(Vec::from_iter(whole.structs.iter().map(|it| &it.name)), names);
+    let names = [
+        "lib_4GHz_3dB",
+        "lib_4GHz_6dB",
+        "lib_6GHz_3dB",
+        "lib_6GHz_6dB",
+        "lib_overview",
+    ];
+    assert_eq!(
+        Vec::from_iter(whole.structs.iter().map(|it| &it.name)),
+        names
+    );
     for (row, cell) in table(&desk).iter().zip(&whole.structs) {
         let name = &row["cell"];
-        let again = json_of(&desk.run(&format!("build out/lib_cells/{name}.lock.toml -o again --json")));
-        assert!(GdsLibrary::load(desk.path(&format!("again/{name}.gds"))).unwrap().structs[0] == *cell);
-        assert!(desk.text(&format!("again/{name}.dxf")) == desk.text(&format!("out/lib_cells/{name}.dxf")));
+        let again = json_of(&desk.run(&format!(
+            "build out/lib_cells/{name}.lock.toml -o again --json"
+        )));
+        assert!(
+            GdsLibrary::load(desk.path(&format!("again/{name}.gds")))
+                .unwrap()
+                .structs[0]
+                == *cell
+        );
+        assert!(
+            desk.text(&format!("again/{name}.dxf"))
+                == desk.text(&format!("out/lib_cells/{name}.dxf"))
+        );
         std::fs::write(desk.path("one.toml"), ALUMINA).unwrap();
-        let line = format!("design one.toml --model closed-form --json --set frequency={}GHz --set coupling={}", row["frequency_ghz"], row["asked_coupling_db"]);
+        let line = format!(
+            "design one.toml --model closed-form --json --set frequency={}GHz --set coupling={}",
+            row["frequency_ghz"], row["asked_coupling_db"]
+        );
         let single = json_of(&desk.run(&line));
         assert_eq!(again["geometry"], single["geometry"]);
         for (key, value) in single["geometry"].as_object().unwrap() {
@@ -51,11 +86,35 @@ fn each_cell_is_the_single_design_and_its_lock_file_gives_it_again() {
 
 #[test]
 fn lists_ranges_and_any_key_give_stable_names() {
-    assert_eq!(cells("frequency = { from = '4 GHz', to = '4.25 GHz', step = '100 MHz' }", ""), ["lib_4GHz", "lib_4p1GHz", "lib_4p2GHz"]);
-    assert_eq!(cells("Coupling = { from = 10, to = 4, count = 3 }", ""), ["lib_10dB", "lib_7dB", "lib_4dB"]);
-    assert_eq!(cells("band = ['5 GHz', '7 GHz']\nmetal.thickness = ['1/2 oz', '2um']", ""), ["lib_5GHz_7GHz_17p5um", "lib_5GHz_7GHz_2um"]);
-    assert_eq!(cells("coupling = ['equal', 6, '6.0 dB']", ""), ["lib_equal", "lib_6dB"]);
-    assert_eq!(cells("etch_bias = { from = '-2 um', to = '2 um', step = '2 um' }", ""), ["lib_m2um", "lib_0", "lib_2um"]);
+    assert_eq!(
+        cells(
+            "frequency = { from = '4 GHz', to = '4.25 GHz', step = '100 MHz' }",
+            ""
+        ),
+        ["lib_4GHz", "lib_4p1GHz", "lib_4p2GHz"]
+    );
+    assert_eq!(
+        cells("Coupling = { from = 10, to = 4, count = 3 }", ""),
+        ["lib_10dB", "lib_7dB", "lib_4dB"]
+    );
+    assert_eq!(
+        cells(
+            "band = ['5 GHz', '7 GHz']\nmetal.thickness = ['1/2 oz', '2um']",
+            ""
+        ),
+        ["lib_5GHz_7GHz_17p5um", "lib_5GHz_7GHz_2um"]
+    );
+    assert_eq!(
+        cells("coupling = ['equal', 6, '6.0 dB']", ""),
+        ["lib_equal", "lib_6dB"]
+    );
+    assert_eq!(
+        cells(
+            "etch_bias = { from = '-2 um', to = '2 um', step = '2 um' }",
+            ""
+        ),
+        ["lib_m2um", "lib_0", "lib_2um"]
+    );
 
     let long = "frequency = '6.123456 GHz'\ncoupling = 6.54321\nheight = '0.6354321 mm'\n";
     let few = cells(&format!("{long}permittivity = [9.81, 9.82]"), "");
@@ -66,15 +125,22 @@ fn lists_ranges_and_any_key_give_stable_names() {
 
 #[test]
 fn names_that_would_clash_are_kept_apart() {
-    let names = cells("rows = 'parts.csv'", "name,coupling\na-b,3\na.b,4\nA_B,5\nnul,3\nlib_overview,3\nplain,3\n");
-    let folded = std::collections::HashSet::<String>::from_iter(names.iter().map(|it| it.to_lowercase()));
+    let names = cells(
+        "rows = 'parts.csv'",
+        "name,coupling\na-b,3\na.b,4\nA_B,5\nnul,3\nlib_overview,3\nplain,3\n",
+    );
+    let folded =
+        std::collections::HashSet::<String>::from_iter(names.iter().map(|it| it.to_lowercase()));
     assert_eq!((folded.len(), &*names[5]), (6, "plain"));
     assert!(!folded.contains("nul") && !folded.contains("lib_overview"));
 }
 
 #[test]
 fn rows_read_alike_as_spreadsheets_save_them() {
-    let expected = cells("rows = 'parts.csv'", "frequency,coupling\n2.5 GHz,3.5\n6 GHz,\n");
+    let expected = cells(
+        "rows = 'parts.csv'",
+        "frequency,coupling\n2.5 GHz,3.5\n6 GHz,\n",
+    );
     assert_eq!(expected, ["lib_2p5GHz_3p5dB", "lib_6GHz"]);
     for rows in [
         "\u{feff}Frequency;Coupling;;\r\n2,5 GHz;3,5;;\r\n;;;\r\n6 GHz;;;\r\n",
@@ -84,7 +150,14 @@ fn rows_read_alike_as_spreadsheets_save_them() {
     ] {
         assert_eq!(cells("rows = 'parts.csv'", rows), expected, "{rows}");
     }
-    assert_eq!(cells("rows = 'parts.csv'\ncoupling = [3, 6]", "band (GHz)\n5 to 7\n4,5-6\n").len(), 4);
+    assert_eq!(
+        cells(
+            "rows = 'parts.csv'\ncoupling = [3, 6]",
+            "band (GHz)\n5 to 7\n4,5-6\n"
+        )
+        .len(),
+        4
+    );
 }
 
 #[test]
@@ -92,17 +165,35 @@ fn a_failed_cell_is_listed_and_the_rest_are_built() {
     let desk = library("coupling = [0.5, 6]", "");
     assert_fails(&desk.run(BUILD), 1, "lib_0p5dB is not built");
     assert_eq!(column(&desk, "status"), ["failed", "built"]);
-    assert!(column(&desk, "reason")[0].contains("out of reach") && desk.text("out/lib.html").contains("out of reach"));
-    assert_eq!(GdsLibrary::load(desk.path("out/lib.gds")).unwrap().structs.len(), 2);
+    assert!(
+        column(&desk, "reason")[0].contains("out of reach")
+            && desk.text("out/lib.html").contains("out of reach")
+    );
+    assert_eq!(
+        GdsLibrary::load(desk.path("out/lib.gds"))
+            .unwrap()
+            .structs
+            .len(),
+        2
+    );
     assert_eq!(desk.tree("out/lib_cells").len(), 3);
 }
 
 #[test]
 fn names_stay_text() {
-    let desk = library("rows = 'parts.csv'", "name\n=1+1\n@SUM(A1)\n-2+3\n+x\n\"a;=b\"\n\"<b>&\"\"../x\"\n");
+    let desk = library(
+        "rows = 'parts.csv'",
+        "name\n=1+1\n@SUM(A1)\n-2+3\n+x\n\"a;=b\"\n\"<b>&\"\"../x\"\n",
+    );
     json_of(&desk.run(BUILD));
-    assert_eq!(column(&desk, "name"), ["'=1+1", "'@SUM(A1)", "'-2+3", "'+x", "a,=b", "<b>&\"../x"]);
-    assert!(desk.text("out/lib.html").contains("&lt;b&gt;&amp;&quot;../x"));
+    assert_eq!(
+        column(&desk, "name"),
+        ["'=1+1", "'@SUM(A1)", "'-2+3", "'+x", "a,=b", "<b>&\"../x"]
+    );
+    assert!(
+        desk.text("out/lib.html")
+            .contains("&lt;b&gt;&amp;&quot;../x")
+    );
     assert_eq!(desk.tree("out/lib_cells").len(), 18);
 }
 
@@ -114,40 +205,86 @@ fn bad_input_is_refused_at_its_line_before_anything_is_written() {
         ("frequncy = ['1 GHz']", "", "coupler.frequency"),
         ("frequency = ['1 GHz', 2]", "", "lib.toml:9"),
         ("frequency = []", "", "empty list"),
-        ("coupling = { from = 3, to = 9, step = 0 }", "", "1 to 100000"),
+        (
+            "coupling = { from = 3, to = 9, step = 0 }",
+            "",
+            "1 to 100000",
+        ),
         ("coupling = { from = 3, to = 9 }", "", "step or count"),
-        ("form = { from = 'cell', to = 'board', count = 2 }", "", "only a number"),
-        (&format!("coupling = {range}\npermittivity = {range}"), "", "the limit is 100000"),
+        (
+            "form = { from = 'cell', to = 'board', count = 2 }",
+            "",
+            "only a number",
+        ),
+        (
+            &format!("coupling = {range}\npermittivity = {range}"),
+            "",
+            "the limit is 100000",
+        ),
         ("coupling = [3]\ncoupler.coupling = [4]", "", "varied twice"),
         ("capacitance = ['1 pF']", "", "no effect"),
         ("rows = 'none.csv'", "", "lib.toml:9"),
         ("rows = 'parts.csv'", "coupling\n", "no rows"),
         ("rows = 'parts.csv'", "3,4\n5,6\n", "first row names a key"),
-        ("rows = 'parts.csv'", "height,coupling\n\n1 mm,3\n\n1,3\n", "parts.csv:5"),
-        ("rows = 'parts.csv'", "height,coupling\n1 mm,3,5\n", "beyond the last column"),
-        ("rows = 'parts.csv'", "coupling,Coupling\n3,4\n", "two columns"),
+        (
+            "rows = 'parts.csv'",
+            "height,coupling\n\n1 mm,3\n\n1,3\n",
+            "parts.csv:5",
+        ),
+        (
+            "rows = 'parts.csv'",
+            "height,coupling\n1 mm,3,5\n",
+            "beyond the last column",
+        ),
+        (
+            "rows = 'parts.csv'",
+            "coupling,Coupling\n3,4\n",
+            "two columns",
+        ),
     ] {
         let desk = library(lists, rows);
         assert_fails(&desk.run(BUILD), 2, words);
         assert!(!desk.path("out").exists());
     }
-    assert_fails(&library("coupling = [3]", "").run("build lib.toml"), 2, "deronde library");
+    assert_fails(
+        &library("coupling = [3]", "").run("build lib.toml"),
+        2,
+        "deronde library",
+    );
 }
 
 #[test]
 fn jobs_two_runs_at_once_and_a_kill_change_no_byte() {
     let desk = library("coupling = { from = 3, to = 9, count = 8 }\nmesh = 0.5", "");
     let line = |more: &str| format!("library lib.toml --model full-wave {more}");
-    let start = |more: &str| desk.command(&line(more)).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
-    assert!(desk.run(&line("-o plain --jobs 1 --no-cache")).status.success());
+    let start = |more: &str| {
+        desk.command(&line(more))
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
+            .spawn()
+            .unwrap()
+    };
+    assert!(
+        desk.run(&line("-o plain --jobs 1 --no-cache"))
+            .status
+            .success()
+    );
 
     let mut killed = start("--jobs 1");
     wait_until(|| desk.tree("cache").len() >= 4);
     killed.kill().unwrap();
     killed.wait().unwrap();
-    let kept = desk.tree("cache").into_keys().filter(|it| !it.to_string_lossy().contains(".deronde-"));
+    let kept = desk
+        .tree("cache")
+        .into_keys()
+        .filter(|it| !it.to_string_lossy().contains(".deronde-"));
     let kept = Vec::from_iter(kept.map(|it| desk.path("cache").join(it)));
-    let times = || Vec::from_iter(kept.iter().map(|path| path.metadata().unwrap().modified().unwrap()));
+    let times = || {
+        Vec::from_iter(
+            kept.iter()
+                .map(|path| path.metadata().unwrap().modified().unwrap()),
+        )
+    };
     let before = times();
     for mut run in [start("--jobs 3"), start("--jobs 2")] {
         assert!(run.wait().unwrap().success());
@@ -160,6 +297,9 @@ fn jobs_two_runs_at_once_and_a_kill_change_no_byte() {
 fn the_template_builds() {
     let desk = Desk::with(&[]);
     std::fs::write(desk.path("lib.toml"), desk.run("new library").stdout).unwrap();
-    assert_eq!(json_of(&desk.run("library lib.toml --json --model closed-form --force --no-cell-files"))["built"], 6);
+    assert_eq!(
+        json_of(&desk.run("library lib.toml --json --model closed-form --force --no-cell-files"))["built"],
+        6
+    );
     assert_eq!(desk.tree("out").len(), 4);
 }

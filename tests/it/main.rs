@@ -6,12 +6,14 @@ mod cli;
 mod closed_form;
 mod common;
 mod export;
+mod extremes;
 mod full_wave;
 mod layout;
 mod library;
 mod lock;
 mod mask_options;
 mod measured;
+mod polygons;
 mod process;
 mod references;
 mod report;
@@ -19,3 +21,5 @@ mod spec;
 mod tolerance;
 #[cfg(unix)]
 mod verify;
+#[cfg(unix)]
+mod writing;

@@ -33,8 +33,11 @@ def test_the_wheel_is_typed_and_needs_no_extra():
     assert Path(deronde.__file__).is_relative_to(sys.prefix)
     assert Path(deronde.__file__).with_name("py.typed").exists()
     assert doctest.testmod(deronde) == (0, 3)
-    script = f"import sys; sys.modules.update(skrf=None, gdsfactory=None); import deronde; deronde.design(**{QUICK}).network()"
-    run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=False)
+    script = "import sys; sys.modules.update(skrf=None, gdsfactory=None); "
+    script += f"import deronde; deronde.design(**{QUICK}).network()"
+    run = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, check=False
+    )
     assert "pip install 'deronde[rf]'" in run.stderr
 
 
@@ -54,7 +57,9 @@ def test_results_are_the_commands(tmp_path):
 
 def test_keys_tables_and_files_agree():
     band = ("5 GHz", "7 GHz")
-    flat = deronde.design(**QUICK | {"frequency": None}, band=band, metal_thickness="2 um", marks=False)
+    flat = deronde.design(
+        **QUICK | {"frequency": None}, band=band, metal_thickness="2 um", marks=False
+    )
     tables = {
         "model": "closed-form",
         "coupler": {"band": list(band), "coupling": np.float64(6)},
@@ -102,7 +107,9 @@ def test_ports_face_out_of_the_metal(layout):
     for port in component.ports:
         half = round(port.width * 500)
         place = port.dcplx_trans.to_itrans(gf.kcl.dbu)
-        behind, ahead = (gf.kdb.Region(gf.kdb.Box(0, -half, x, half)).transformed(place) for x in (-9, 9))
+        behind, ahead = (
+            gf.kdb.Region(gf.kdb.Box(0, -half, x, half)).transformed(place) for x in (-9, 9)
+        )
         assert (behind - metal).is_empty()
         assert (ahead & metal).is_empty()
 

@@ -31,7 +31,7 @@ class Home:
 
     def __init__(self, folder):
         self.folder = folder
-        self.program = folder / "it's <a> \"b\" é" / "deronde"
+        self.program = folder / 'it\'s <a> "b" é' / "deronde"
         self.program.parent.mkdir()
         shutil.copy(BINARY, self.program)
         self.environment = {key: it for key, it in os.environ.items() if key != "DERONDE"}
@@ -80,10 +80,14 @@ answer({it.name: value for it, value in zip(declaration.get_parameters(), values
 def test_a_failed_design_is_text_in_the_cell(home):
     cells = home.script("""
 cells = [coupler(substrate="RO4003C", process="pcb"), coupler(height=-1.0), coupler(more="oops")]
-notes = [[it.text_string for it in cell.each_shape(layout.layer(11, 0)) if it.is_text()] for cell in cells]
-answer([[text, cell.bbox(layout.layer(1, 0)).empty(), cell.bbox().area() > 0] for (text,), cell in zip(notes, cells)])
+def look(cell):
+    (text,) = [it.text_string for it in cell.each_shape(layout.layer(11, 0)) if it.is_text()]
+    return [text, cell.bbox(layout.layer(1, 0)).empty(), cell.bbox().area() > 0]
+answer([look(cell) for cell in cells])
 """)
-    for (text, *looks), words in zip(cells, ["tightest coupling", "out of range", "KEY=VALUE"], strict=True):
+    for (text, *looks), words in zip(
+        cells, ["tightest coupling", "out of range", "KEY=VALUE"], strict=True
+    ):
         assert words in text
         assert looks == [True, True]
 
@@ -118,7 +122,9 @@ answer(technology.eff_layer_properties_file())
 
 
 def edits(box):
-    bowtie = db.Polygon([db.Point(x * 100_000, y * 100_000) for x, y in [(0, 0), (3, 2), (3, 0), (0, 3)]], True)
+    bowtie = db.Polygon(
+        [db.Point(x * 100_000, y * 100_000) for x, y in [(0, 0), (3, 2), (3, 0), (0, 3)]], True
+    )
     return [
         None,
         db.Box(0, 0, 10_000, 300_000).moved(0, box.top // 2 // 10 * 10),
@@ -128,7 +134,9 @@ def edits(box):
     ]
 
 
-@pytest.mark.parametrize("tables", ["", '[layout]\nform = "board"\n[output]\n' + METAL + RENAMED + BLANK])
+@pytest.mark.parametrize(
+    "tables", ["", '[layout]\nform = "board"\n[output]\n' + METAL + RENAMED + BLANK]
+)
 def test_the_deck_breaks_the_rules_that_check_does(home, tables):
     output, verdicts = run_build(ALUMINA + tables, home.folder), []
     spec, deck, mask = (home.folder / it for it in ("coupler.toml", "own.lydrc", "edited.gds"))
@@ -159,7 +167,9 @@ pathlib.Path(__file__).with_name("seen.part").write_text(",".join(names))
 pathlib.Path(__file__).with_name("seen.part").rename(pathlib.Path(__file__).with_name("seen"))
 """)
     wrapper = home.folder / "klayout"
-    wrapper.write_text(f'#!/bin/sh\nexec xvfb-run -a {KLAYOUT} -z "$@" -r "{home.folder}/look.py"\n')
+    wrapper.write_text(
+        f'#!/bin/sh\nexec xvfb-run -a {KLAYOUT} -z "$@" -r "{home.folder}/look.py"\n'
+    )
     wrapper.chmod(0o755)
     arguments = ["build", ROOT / "examples/laminate_6db.toml", "-o", home.folder, "--open"]
     deronde(*arguments, DERONDE_KLAYOUT=str(wrapper), KLAYOUT_HOME=str(home.folder / "home"))

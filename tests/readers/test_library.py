@@ -74,14 +74,20 @@ def test_the_catalogue_sorts_and_links(out, built, visit):
     by_slot = list(built.sort_values("slot_width_um").cell)
     assert order("Slot") == by_slot
     assert order("Slot") == by_slot[::-1]
-    assert list(built.set_index("cell").frequency_ghz[order("frequency")]) == sorted(built.frequency_ghz)
-    links = page.eval_on_selector_all("tbody a", "links => links.map(it => decodeURIComponent(it.pathname))")
+    assert list(built.set_index("cell").frequency_ghz[order("frequency")]) == sorted(
+        built.frequency_ghz
+    )
+    links = page.eval_on_selector_all(
+        "tbody a", "links => links.map(it => decodeURIComponent(it.pathname))"
+    )
     assert sorted(links) == sorted(map(str, (out / f"{STEM}_cells").iterdir()))
 
 
 def test_a_library_too_large_for_one_overview_gets_more(tmp_path):
     spec = LIBRARY.split("[library]")[0] + 'coupler.frequency = "100 MHz"\n[library]\n'
-    spec = spec.replace("closed-form", "cross-section") + "coupling = { from = 4, to = 6, count = 12 }"
+    spec = (
+        spec.replace("closed-form", "cross-section") + "coupling = { from = 4, to = 6, count = 12 }"
+    )
     (tmp_path / "a.toml").write_text(spec, encoding="utf-8")
     deronde("library", tmp_path / "a.toml", "-o", tmp_path, "--no-cell-files")
     tops = read(str(tmp_path / f"{STEM}.gds")).top_cells()

@@ -49,7 +49,9 @@ def test_the_designed_mask_passes(spec, report, visit):
 
 
 def test_a_mask_with_a_wrong_slot_fails(spec, report):
-    wrong = verify(spec.with_suffix(".lock.toml"), "--set=slot_width=600um", "--set=name=b", status=1)
+    wrong = verify(
+        spec.with_suffix(".lock.toml"), "--set=slot_width=600um", "--set=name=b", status=1
+    )
     assert failed(wrong) == ["asked_coupling_db"]
     assert wrong["openems"]["coupling_db"] < 9.5
 
@@ -59,17 +61,25 @@ def test_a_model_that_is_run_elsewhere_gives_the_reference_result(tmp_path):
     (row,) = rows[rows["name"] == "alumina_10db_closed_form"]
     names = [it for it in rows.dtype.names if it.endswith("_mm") and it != "height_mm"]
     spec = tmp_path / "a.toml"
-    spec.write_text(SPEC + "[geometry]\n" + "".join(f'{it[:-3]} = "{row[it]} mm"\n' for it in names))
+    spec.write_text(
+        SPEC + "[geometry]\n" + "".join(f'{it[:-3]} = "{row[it]} mm"\n' for it in names)
+    )
     model = Path(verify(spec, "--export-only")["run"]["model"])
     shutil.copytree(model.parent, tmp_path / "elsewhere")
-    subprocess.run(["openEMS", model.name, "--numThreads=1"], cwd=tmp_path / "elsewhere", check=True)
+    subprocess.run(
+        ["openEMS", model.name, "--numThreads=1"], cwd=tmp_path / "elsewhere", check=True
+    )
     shutil.copytree(tmp_path / "elsewhere", model.parent, dirs_exist_ok=True)
     report = verify(spec, "--openems", "none", status=1)
     assert report["openems"]["coupling_db"] == pytest.approx(row["openems_coupling_db"], abs=0.15)
 
 
-@pytest.mark.parametrize(("version", "form", "unit"), [("1.0", "ma", "hz"), ("2.0", "db", "khz"), ("2.1", "ri", "ghz")])
-def test_touchstone_from_scikit_rf_in_another_impedance(spec, report, tmp_path, version, form, unit):
+@pytest.mark.parametrize(
+    ("version", "form", "unit"), [("1.0", "ma", "hz"), ("2.0", "db", "khz"), ("2.1", "ri", "ghz")]
+)
+def test_touchstone_from_scikit_rf_in_another_impedance(
+    spec, report, tmp_path, version, form, unit
+):
     network = skrf.Network(spec.with_suffix(".s4p"))
     network.renormalize(75 if version == "1.0" else [75, 50, 40, 60])
     network.frequency.unit = unit

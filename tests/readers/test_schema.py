@@ -7,7 +7,9 @@ import pytest
 from conftest import ROOT, deronde
 
 SPECS = [
-    it for folder in ("examples", "templates", "tests/data") for it in (ROOT / folder).rglob("*.toml")
+    it
+    for folder in ("examples", "templates", "tests/data")
+    for it in (ROOT / folder).rglob("*.toml")
 ]
 
 

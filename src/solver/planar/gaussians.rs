@@ -14,6 +14,7 @@ use faer::Mat;
 use num_complex::Complex64;
 use pulp::Simd;
 
+use super::aligned::Aligned;
 use super::bessel::j0;
 use super::moments::{LANES, Lanes};
 use crate::solver::quadrature::graded;
@@ -24,7 +25,7 @@ const STEP: f64 = 1.0;
 const TALBOT_POINTS: usize = 14;
 
 /// The real and imaginary weights of the Gaussians in one kernel.
-pub(super) type Weights = [Vec<f64>; 2];
+pub(super) type Weights = [Aligned; 2];
 
 /// A set of Gaussians, with all of the work that does not depend on frequency.
 pub(super) struct Gaussians {
@@ -132,8 +133,8 @@ impl Gaussians {
             Some(rung) => ladder[(rung, kernel)] / (PI * widths[rung].powi(2)),
         };
         let parts = |kernel: usize| {
-            let weights = (0..LANES * self.widths.len()).map(|m| weight(m, kernel));
-            <(Vec<f64>, Vec<f64>)>::from_iter(weights.map(|it| (it.re, it.im))).into()
+            let part = |pick: fn(Complex64) -> f64| Aligned::from_fn(self.widths.len(), |m| pick(weight(m, kernel)));
+            [part(|it| it.re), part(|it| it.im)]
         };
         std::array::from_fn(|block| [parts(2 * block), parts(2 * block + 1)])
     }
@@ -178,8 +179,8 @@ impl<S: Simd> Sum<S> {
             S::as_simd_f64s(y.as_flattened()).0,
         );
         let (real, imaginary) = (
-            S::as_simd_f64s(&weights[0]).0,
-            S::as_simd_f64s(&weights[1]).0,
+            S::as_simd_f64s(weights[0].as_flattened()).0,
+            S::as_simd_f64s(weights[1].as_flattened()).0,
         );
         for (((x, y), real), imaginary) in x.iter().zip(y).zip(real).zip(imaginary) {
             let overlap = simd.mul_f64s(*x, *y);

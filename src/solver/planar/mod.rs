@@ -4,14 +4,17 @@
 //! a sum of Gaussians, so that every Galerkin integral is a short sum of products from the [`tables`],
 //! which hold at any frequency. [`chords`] adds real metal, [`waves`] the ports, and [`system`] solves.
 
+mod aligned;
 mod basis;
 mod bessel;
 mod chords;
 mod edges;
+mod fill;
 mod gaussians;
 mod mesh;
 mod moments;
 mod structure;
+mod symmetric;
 mod system;
 mod tables;
 #[cfg(test)]

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use pulp::{Arch, Simd, WithSimd};
 
+use super::aligned::Aligned;
 use super::moments::{LANES, Lanes, Moments, Pair};
 
 /// A function of one coordinate.
@@ -123,9 +124,9 @@ impl Family {
 /// On a halved axis, `f'` includes its mirror image, once for each parity of the voltage.
 pub(super) struct Table {
     groups: usize,
-    columns: [usize; 2],
+    rows: [usize; 2],
     /// By parity and group.
-    data: Vec<[Vec<Lanes>; 2]>,
+    data: Vec<[Aligned; 2]>,
 }
 
 impl Table {
@@ -148,12 +149,12 @@ impl Table {
         let groups = widths.len();
         let empty = || {
             [0, 1].map(|group| {
-                vec![[0.0; LANES]; rows.counts[group] * columns.counts[group] * groups]
+                Aligned::zeros(rows.counts[group] * columns.counts[group] * groups)
             })
         };
         let mut table = Self {
             groups,
-            columns: columns.counts,
+            rows: rows.counts,
             data: (0..=usize::from(halved)).map(|_| empty()).collect(),
         };
         let same = std::ptr::eq(rows, columns);
@@ -237,13 +238,31 @@ impl Table {
     }
 
     fn place(&self, row: Function, column: Function) -> usize {
-        (row.index * self.columns[row.group] + column.index) * self.groups
+        (column.index * self.rows[row.group] + row.index) * self.groups
     }
 
-    /// `parity` is 0 for an even voltage or an axis that is not halved, and 1 for an odd one.
+    /// The overlaps with `column`. `parity` is 0 for an even voltage or an axis that is not halved, and 1 for an odd one.
     #[inline(always)]
-    pub fn get(&self, parity: usize, row: Function, column: Function) -> &[Lanes] {
-        &self.data[parity][row.group][self.place(row, column)..][..self.groups]
+    pub fn toward(&self, parity: usize, column: Function) -> Column<'_> {
+        let start = column.index * self.rows[column.group] * self.groups;
+        Column {
+            data: &self.data[parity][column.group][start..],
+            groups: self.groups,
+        }
+    }
+}
+
+/// The overlaps of every function of a group with one of them.
+#[derive(Clone, Copy)]
+pub(super) struct Column<'a> {
+    data: &'a [Lanes],
+    groups: usize,
+}
+
+impl<'a> Column<'a> {
+    #[inline(always)]
+    pub fn get(self, row: Function) -> &'a [Lanes] {
+        &self.data[row.index * self.groups..][..self.groups]
     }
 }
 

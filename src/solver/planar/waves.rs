@@ -149,7 +149,7 @@ impl Line {
             outward,
             index,
             across: [(&paired, 0), (&paired, 1), (&alone, 0)]
-                .map(|(table, parity)| table.get(parity, profile, profile).to_vec()),
+                .map(|(table, parity)| table.toward(parity, profile).get(profile).to_vec()),
             along: (0..SPAN)
                 .map(|apart| [groups(apart, 0), groups(apart, 1)])
                 .collect(),
