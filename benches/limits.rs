@@ -42,7 +42,11 @@ fn squares(side: i16, spare: usize) -> Vec<u8> {
         rows: side,
         ..GdsArrayRef::default()
     };
-    let (mut cell, mut top, mut library) = (GdsStruct::new("square"), GdsStruct::new("top"), GdsLibrary::new("mask"));
+    let (mut cell, mut top, mut library) = (
+        GdsStruct::new("square"),
+        GdsStruct::new("top"),
+        GdsLibrary::new("mask"),
+    );
     cell.elems.push(square(1).into());
     top.elems.push(array.into());
     top.elems.resize(1 + spare, square(99).into());
@@ -60,13 +64,19 @@ fn padded(text: &str, filler: &str, size: usize) -> String {
 /// The example's own response, at as many frequencies as fit in `size` bytes.
 fn touchstone(size: usize) -> String {
     let spec = deronde::Spec::from_file(common::source("examples/alumina_3db.toml"));
-    let design = spec.and_then(|spec| deronde::design(&spec)).expect("the example is sound");
+    let design = spec
+        .and_then(|spec| deronde::design(&spec))
+        .expect("the example is sound");
     let mut text = String::from("# Hz S RI R 50\n");
     let points = (size - text.len()) / 320;
     for point in 0..points {
         let hertz = 3e9 + 6e9 * point as f64 / points as f64;
-        let s = design.s_matrix(deronde::Frequency::from_ghz(hertz / 1e9)).expect("it is within the sweep");
-        let waves = s.rows().concat().iter().fold(String::new(), |line, it| line + &format!(" {:+.5} {:+.5}", it.re, it.im));
+        let s = design
+            .s_matrix(deronde::Frequency::from_ghz(hertz / 1e9))
+            .expect("it is within the sweep");
+        let waves = s.rows().concat().iter().fold(String::new(), |line, it| {
+            line + &format!(" {:+.5} {:+.5}", it.re, it.im)
+        });
         writeln!(text, "{hertz:031.3}{waves}").expect("a string takes any text");
     }
     text
@@ -88,9 +98,25 @@ fn main() -> ExitCode {
         bench.write(spec, padded(alumina, "#\n", 1_000_000 + 2 * more));
         bench.write(&format!("{}.toml", 1000 + more), library(1000 + more));
         let row = |i: usize| format!("{:.5},{}\n", 3.0 + i as f64 * 5e-5, "x".repeat(190));
-        bench.write(&format!("{rows}.csv"), String::from_iter(["coupling,notes\n".to_owned()].into_iter().chain((0..100_000 + more).map(row))));
-        bench.write(&format!("{rows}.toml"), format!("{}rows = '{rows}.csv'\nfrequency = ['6 GHz']", library(0).split("coupling").next().unwrap_or_default()));
-        bench.write(&format!("{}.gds", 707 + more), squares(707 + more as i16, 0));
+        bench.write(
+            &format!("{rows}.csv"),
+            String::from_iter(
+                ["coupling,notes\n".to_owned()]
+                    .into_iter()
+                    .chain((0..100_000 + more).map(row)),
+            ),
+        );
+        bench.write(
+            &format!("{rows}.toml"),
+            format!(
+                "{}rows = '{rows}.csv'\nfrequency = ['6 GHz']",
+                library(0).split("coupling").next().unwrap_or_default()
+            ),
+        );
+        bench.write(
+            &format!("{}.gds", 707 + more),
+            squares(707 + more as i16, 0),
+        );
         bench.write(mask, squares(1, 3_124_990 + 10 * more));
         bench.write(network, touchstone(100_000_000 + 1000 * more));
     }
@@ -98,10 +124,25 @@ fn main() -> ExitCode {
     let mut holds = true;
     println!("| Limit | Time | Memory | One step past it is refused in |\n|---|---|---|---|");
     for (name, within, past) in LIMITS {
-        let (within, past) = (bench.median(&format!("{CAPS} deronde {within}"), 1), bench.attempt(&format!("{CAPS} deronde {past}")));
+        let (within, past) = (
+            bench.median(&format!("{CAPS} deronde {within}"), 1),
+            bench.attempt(&format!("{CAPS} deronde {past}")),
+        );
         let is_refused = past.output.status.code() == Some(2);
-        println!("| {name} | {} | {} |", within.cells(), if is_refused { duration(past.seconds) } else { past.output.status.to_string() });
+        println!(
+            "| {name} | {} | {} |",
+            within.cells(),
+            if is_refused {
+                duration(past.seconds)
+            } else {
+                past.output.status.to_string()
+            }
+        );
         holds &= is_refused;
     }
-    if holds { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    if holds {
+        ExitCode::SUCCESS
+    } else {
+        ExitCode::FAILURE
+    }
 }

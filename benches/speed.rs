@@ -40,30 +40,62 @@ fn main() -> ExitCode {
         bench.write(&format!("{hundreds}.toml"), library(hundreds));
     }
     let alumina = include_str!("../examples/alumina_3db.toml");
-    bench.write("ten.toml", format!("{alumina}[library]\nfrequency = {{ from = '5.1 GHz', to = '6.9 GHz', count = 10 }}\n"));
+    bench.write(
+        "ten.toml",
+        format!(
+            "{alumina}[library]\nfrequency = {{ from = '5.1 GHz', to = '6.9 GHz', count = 10 }}\n"
+        ),
+    );
 
     let mut holds = true;
-    println!("| Command | Time | Memory | Of the budget for time | For memory |\n|---|---|---|---|---|");
+    println!(
+        "| Command | Time | Memory | Of the budget for time | For memory |\n|---|---|---|---|---|"
+    );
     for (name, line, runs, seconds, megabytes) in BUDGETS {
-        let examples = &EXAMPLES[..if line.contains("SPEC") { EXAMPLES.len() } else { 1 }];
-        let each = examples.iter().map(|it| bench.median(&format!("deronde {}", line.replace("SPEC", it)), runs));
+        let examples = &EXAMPLES[..if line.contains("SPEC") {
+            EXAMPLES.len()
+        } else {
+            1
+        }];
+        let each = examples
+            .iter()
+            .map(|it| bench.median(&format!("deronde {}", line.replace("SPEC", it)), runs));
         let worst = each.reduce(|mut worst, run| {
-            (worst.seconds, worst.megabytes) = (worst.seconds.max(run.seconds), worst.megabytes.max(run.megabytes));
+            (worst.seconds, worst.megabytes) = (
+                worst.seconds.max(run.seconds),
+                worst.megabytes.max(run.megabytes),
+            );
             worst
         });
         let worst = worst.expect("there is an example");
         let shares = [worst.seconds / seconds, worst.megabytes / megabytes];
-        println!("| {name} | {} | {:.2} of {seconds} s | {:.2} of {megabytes} MB |", worst.cells(), shares[0], shares[1]);
+        println!(
+            "| {name} | {} | {:.2} of {seconds} s | {:.2} of {megabytes} MB |",
+            worst.cells(),
+            shares[0],
+            shares[1]
+        );
         holds &= shares.iter().all(|share| *share < 1.0);
     }
 
-    println!("\n| Work | Time | Memory | Time at ten times | Memory | Ratio of times |\n|---|---|---|---|---|---|");
+    println!(
+        "\n| Work | Time | Memory | Time at ten times | Memory | Ratio of times |\n|---|---|---|---|---|---|"
+    );
     for (name, usual, tenfold) in GROWTH {
-        let [usual, tenfold] = [usual, tenfold].map(|line| bench.median(&format!("deronde {line}"), 3));
+        let [usual, tenfold] =
+            [usual, tenfold].map(|line| bench.median(&format!("deronde {line}"), 3));
         let ratio = tenfold.seconds / usual.seconds;
-        println!("| {name} | {} | {} | {ratio:.1} |", usual.cells(), tenfold.cells());
+        println!(
+            "| {name} | {} | {} | {ratio:.1} |",
+            usual.cells(),
+            tenfold.cells()
+        );
         // Linear, within the noise of a shared machine.
         holds &= ratio < 12.0;
     }
-    if holds { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    if holds {
+        ExitCode::SUCCESS
+    } else {
+        ExitCode::FAILURE
+    }
 }

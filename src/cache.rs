@@ -12,7 +12,7 @@ use crate::error::{Diagnostic, Error, ErrorKind, Result};
 use crate::files::write_file;
 use crate::spec::{Model, Spec, key_path};
 use crate::stored::Stored;
-use crate::text::hex;
+use crate::text::checksum;
 
 /// In bytes. No entry comes near it.
 const LARGEST_ENTRY: u64 = 1_000_000;
@@ -73,7 +73,7 @@ impl Cache {
             locked_mask: None,
             ..spec.clone()
         };
-        let key = hex(&Sha256::digest(format!("{identity} {} {spec:?}", topic())));
+        let key = checksum(format!("{identity} {} {spec:?}", topic()).as_bytes());
         let path = folder.join(&key[..2]).join(&key[2..]);
         let seal = |bytes: &[u8]| {
             Sha256::new()

@@ -31,6 +31,7 @@ mod files;
 pub mod fuzzing;
 mod geometry;
 mod import;
+mod layer;
 mod layout;
 mod least_squares;
 mod limits;

@@ -10,9 +10,10 @@ pub(crate) struct Root {
     pub at_limit: bool,
 }
 
-/// Steps out from `guess` until `f` changes sign, and closes in on that place to a relative 1e-10.
+/// Steps out from `guess` until `f` changes sign, and closes in on that place to a relative `tolerance`.
 /// A jump across zero counts as a root.
 pub(crate) fn rising(
+    tolerance: f64,
     mut f: impl FnMut(f64) -> Result<f64>,
     guess: f64,
     (low, high): (f64, f64),
@@ -39,7 +40,7 @@ pub(crate) fn rising(
                 |x| f(x.exp()),
                 (near.ln(), at_near),
                 (far.ln(), at_far),
-                1e-10,
+                tolerance,
             )?
             .exp();
             return Ok(Root {
@@ -88,9 +89,10 @@ mod tests {
 
     #[test]
     fn finds_roots_jumps_and_limits() {
-        let cube = rising(|x| Ok(x.powi(3) - 1000.0), 0.01, (1e-3, 1e3)).unwrap();
+        let cube = rising(1e-10, |x| Ok(x.powi(3) - 1000.0), 0.01, (1e-3, 1e3)).unwrap();
         assert!(!cube.at_limit && (cube.value - 10.0).abs() < 1e-8);
         let jump = rising(
+            1e-10,
             |x| Ok(if x < 0.2 { x - 0.21 } else { x + 1.0 }),
             5.0,
             (1e-3, 1e3),
@@ -98,7 +100,7 @@ mod tests {
         .unwrap();
         assert!((jump.value - 0.2).abs() < 1e-8);
         assert_eq!(
-            rising(|x| Ok(x - 9.0), 1.0, (0.5, 4.0)),
+            rising(1e-10, |x| Ok(x - 9.0), 1.0, (0.5, 4.0)),
             Ok(Root {
                 value: 4.0,
                 at_limit: true

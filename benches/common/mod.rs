@@ -54,7 +54,10 @@ pub struct Bench(TempDir);
 impl Bench {
     pub fn new() -> Self {
         let bench = Self(tempfile::tempdir().expect("a temporary folder should be available"));
-        for example in fs::read_dir(source("examples")).expect("there are examples").flatten() {
+        for example in fs::read_dir(source("examples"))
+            .expect("there are examples")
+            .flatten()
+        {
             if let Ok(bytes) = fs::read(example.path()) {
                 bench.write(&example.file_name().to_string_lossy(), bytes);
             }
@@ -73,22 +76,42 @@ impl Bench {
         for folder in ["cache", "out"] {
             let _ = fs::remove_dir_all(path(folder));
         }
-        let words = line.split(' ').map(|word| if word == "deronde" { env!("CARGO_BIN_EXE_deronde") } else { word });
+        let words = line.split(' ').map(|word| {
+            if word == "deronde" {
+                env!("CARGO_BIN_EXE_deronde")
+            } else {
+                word
+            }
+        });
         let mut command = Command::new("time");
-        command.args(["--quiet", "--format=%M", "--output=peak"]).args(words);
-        command.current_dir(&self.0).env("XDG_CACHE_HOME", path("cache"));
+        command
+            .args(["--quiet", "--format=%M", "--output=peak"])
+            .args(words);
+        command
+            .current_dir(&self.0)
+            .env("XDG_CACHE_HOME", path("cache"));
         let start = Instant::now();
         let output = command.output().expect("GNU time should be installed");
         let seconds = start.elapsed().as_secs_f64();
-        let kibibytes = fs::read_to_string(path("peak")).ok().and_then(|it| it.trim().parse::<f64>().ok());
-        Run { seconds, megabytes: kibibytes.expect("GNU time should write the peak") * 1024.0 / 1e6, output }
+        let kibibytes = fs::read_to_string(path("peak"))
+            .ok()
+            .and_then(|it| it.trim().parse::<f64>().ok());
+        Run {
+            seconds,
+            megabytes: kibibytes.expect("GNU time should write the peak") * 1024.0 / 1e6,
+            output,
+        }
     }
 
     /// The run of median time among `runs`, all of which must succeed.
     pub fn median(&self, line: &str, runs: usize) -> Run {
         let mut all = Vec::from_iter((0..runs).map(|_| self.attempt(line)));
         for Run { output, .. } in &all {
-            assert!(output.status.success(), "{line}: {}", String::from_utf8_lossy(&output.stderr));
+            assert!(
+                output.status.success(),
+                "{line}: {}",
+                String::from_utf8_lossy(&output.stderr)
+            );
         }
         all.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
         all.swap_remove(runs / 2)

@@ -19,7 +19,12 @@ fn json(run: &Run) -> Value {
 
 fn row(work: &str, ours: &Run, peer: &str, theirs: &Run, target: u32) {
     let ratio = theirs.seconds / ours.seconds;
-    println!("| {work} | {} | {peer} | {} | {ratio:.*} | {target} |", ours.cells(), theirs.cells(), usize::from(ratio < 10.0));
+    println!(
+        "| {work} | {} | {peer} | {} | {ratio:.*} | {target} |",
+        ours.cells(),
+        theirs.cells(),
+        usize::from(ratio < 10.0)
+    );
 }
 
 /// openEMS on the coarsest grid whose result agrees with ours, and on the usual one.
@@ -33,12 +38,18 @@ fn openems(bench: &Bench, lock: &str) -> Vec<(String, Run)> {
         let mut run = bench.attempt(&line);
         let report = json(&run);
         if !run.output.status.success() {
-            eprintln!("{lock} at mesh {mesh}, {}: {}", duration(run.seconds), String::from_utf8_lossy(&run.output.stderr));
+            eprintln!(
+                "{lock} at mesh {mesh}, {}: {}",
+                duration(run.seconds),
+                String::from_utf8_lossy(&run.output.stderr)
+            );
             continue;
         }
         // A second call does all but run openEMS.
         run.seconds -= bench.median(&line, 1).seconds;
-        let gap = report["checks"][0]["difference"].as_f64().expect("the couplings are compared");
+        let gap = report["checks"][0]["difference"]
+            .as_f64()
+            .expect("the couplings are compared");
         runs.push((format!("openEMS at mesh {mesh}, {gap:.2} dB apart"), run));
     }
     assert!(!runs.is_empty(), "openEMS does not agree on {lock}");
@@ -50,33 +61,66 @@ fn main() {
         return;
     }
     let bench = Bench::new();
-    println!("| Work | Time | Memory | Peer | Its time | Its memory | Times faster | Target |\n|---|---|---|---|---|---|---|---|");
+    println!(
+        "| Work | Time | Memory | Peer | Its time | Its memory | Times faster | Target |\n|---|---|---|---|---|---|---|---|"
+    );
     let mut unknowns = 0;
     for (coupling, target) in [(6, 100), (3, 500)] {
-        let spec = format!("alumina_3db.toml --set coupling={coupling} --set name=mask{coupling} --set sweep.points=101");
+        let spec = format!(
+            "alumina_3db.toml --set coupling={coupling} --set name=mask{coupling} --set sweep.points=101"
+        );
         let design = json(&bench.median(&format!("deronde build {spec} -o masks --json"), 1));
-        unknowns = design["unknowns"].as_u64().expect("the solver is described") as usize;
+        unknowns = design["unknowns"]
+            .as_u64()
+            .expect("the solver is described") as usize;
         let lock = format!("masks/mask{coupling}.lock.toml");
-        let (sweep, design) = (bench.median(&format!("deronde build {lock}"), 9), bench.median(&format!("deronde design {spec}"), 9));
+        let (sweep, design) = (
+            bench.median(&format!("deronde build {lock}"), 9),
+            bench.median(&format!("deronde design {spec}"), 9),
+        );
         for (peer, theirs) in openems(&bench, &lock) {
-            row(&format!("Sweep of the {coupling} dB mask"), &sweep, &peer, &theirs, target);
+            row(
+                &format!("Sweep of the {coupling} dB mask"),
+                &sweep,
+                &peer,
+                &theirs,
+                target,
+            );
             if coupling == 6 {
                 row("Design of the 6 dB mask", &design, &peer, &theirs, 50);
             }
         }
     }
 
-    bench.write("draw.py", std::fs::read(source("benches/peers/draw.py")).expect("the script is there"));
+    bench.write(
+        "draw.py",
+        std::fs::read(source("benches/peers/draw.py")).expect("the script is there"),
+    );
     let line = "deronde build alumina_3db.toml -o masks --model closed-form --force --set output.keepout_layer=none";
-    let (ours, theirs) = (bench.median(line, 31), bench.median("python3 draw.py one masks/alumina_3db.json", 9));
+    let (ours, theirs) = (
+        bench.median(line, 31),
+        bench.median("python3 draw.py one masks/alumina_3db.json", 9),
+    );
     bench.median("python3 draw.py compare masks/alumina_3db.gds", 1);
-    row("Closed-form spec to GDS and DXF", &ours, "gdstk and ezdxf", &theirs, 20);
+    row(
+        "Closed-form spec to GDS and DXF",
+        &ours,
+        "gdstk and ezdxf",
+        &theirs,
+        20,
+    );
 
     bench.write("cells.toml", library(100));
     let ours = bench.median("deronde library cells.toml -o masks --no-cell-files", 5);
     let theirs = bench.median("python3 draw.py many masks/cells.csv", 5);
     bench.median("python3 draw.py compare masks/cells.gds", 1);
-    row("10,000 closed-form cells to GDS", &ours, "gdstk", &theirs, 1);
+    row(
+        "10,000 closed-form cells to GDS",
+        &ours,
+        "gdstk",
+        &theirs,
+        1,
+    );
 
     dense::report(&bench, unknowns);
 }

@@ -291,9 +291,9 @@ impl Design {
         notes::assumptions(self)
     }
 
-    /// The design as one JSON document, as `deronde design --json` prints it.
-    pub fn to_json(&self) -> String {
-        crate::export::json::text(&crate::export::json::design(self))
+    /// The size of the full-wave model's largest system.
+    pub(crate) fn unknowns(&self) -> Option<usize> {
+        self.performance.unknowns
     }
 }
 

@@ -18,7 +18,7 @@ pub(super) fn assumptions(design: &Design) -> Vec<String> {
             "The mask is simulated on an unbounded, isotropic substrate, with air on both sides and no housing \
              (mesh {}, {} unknowns a quarter).",
             spec.mesh,
-            design.performance.unknowns.unwrap_or_default()
+            design.unknowns().unwrap_or_default()
         ),
     }];
     if spec.model == Model::ClosedForm {

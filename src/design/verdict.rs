@@ -4,12 +4,13 @@ use super::Design;
 use crate::constants::C0;
 use crate::dimension::{COUPLING_TOLERANCE_DB, Goal};
 use crate::error::{Error, ErrorKind, Result};
-use crate::export::{checksum, gds};
+use crate::export::gds;
 use crate::geometry::Geometry;
 use crate::lines::Widths;
 use crate::simulation::line_model;
 use crate::spec::{Model, Spec};
 use crate::synthesis::Compensation;
+use crate::text::checksum;
 use crate::units::{Frequency, Length};
 
 /// Match and isolation below this, at the frequency where they should be best, earn a warning.

@@ -1,5 +1,6 @@
 //! The paper's design, with its widths found by any line model.
 
+use std::cell::Cell;
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use super::Goal;
@@ -19,6 +20,11 @@ use crate::units::{Frequency, Impedance, Length};
 pub(super) const STRIP_LIMITS: (f64, f64) = (0.01, 40.0);
 /// The paper gives no rule for the disks. Ours is this share of the slot's wavelength.
 const DISK_IN_WAVELENGTHS: f64 = 1.0 / 6.0;
+/// The most turns in which the strip and the slot are solved for.
+const MOST_ROUNDS: usize = 30;
+/// How closely a width is found, and the coupling and the centre are trimmed, as a share of each.
+const FINEST: f64 = 1e-10;
+const TRIM_TOLERANCE: f64 = 1e-4;
 
 /// Dimensions, and the electrical design behind them.
 #[derive(Clone, Debug)]
@@ -33,7 +39,7 @@ pub(crate) struct Sized {
 
 /// Finds every dimension that `spec` leaves open.
 pub(crate) fn size(spec: &Spec, lines: &dyn LineModel) -> Result<Sized> {
-    let paper = Paper { spec, lines };
+    let paper = Paper::new(spec, lines);
     let Some(goal) = Goal::of(spec).filter(|_| !spec.is_analysis()) else {
         return paper.size(None, spec.frequency);
     };
@@ -55,8 +61,8 @@ pub(crate) fn size(spec: &Spec, lines: &dyn LineModel) -> Result<Sized> {
 pub(super) fn matched_strip(spec: &Spec, lines: &dyn LineModel, mut widths: Widths) -> Result<f64> {
     for _ in 0..2 {
         let slot = lines.odd(widths, spec.frequency)?.impedance;
-        widths.strip = Paper { spec, lines }
-            .strip_for(spec.impedance.powi(2) / slot, widths)?
+        widths.strip = Paper::new(spec, lines)
+            .strip_for(spec.impedance.powi(2) / slot, widths, FINEST)?
             .value;
     }
     Ok(widths.strip)
@@ -65,6 +71,10 @@ pub(super) fn matched_strip(spec: &Spec, lines: &dyn LineModel, mut widths: Widt
 struct Paper<'a> {
     spec: &'a Spec,
     lines: &'a dyn LineModel,
+    /// The last widths found, from which the next search starts.
+    widths: Cell<Widths>,
+    /// The widest slot that is searched. It falls when a wider one guides no wave.
+    widest_slot: Cell<f64>,
 }
 
 /// A cross-section's length, and what it needs to be compensated.
@@ -79,7 +89,20 @@ struct Tuning {
     angles: Angles,
 }
 
-impl Paper<'_> {
+impl<'a> Paper<'a> {
+    fn new(spec: &'a Spec, lines: &'a dyn LineModel) -> Self {
+        let widths = Widths {
+            strip: spec.pinned.strip_width.unwrap_or(spec.stack.height),
+            slot: spec.pinned.slot_width.unwrap_or(0.1 * spec.stack.height),
+        };
+        Self {
+            spec,
+            lines,
+            widths: Cell::new(widths),
+            widest_slot: Cell::new(lines.slot_limits().1),
+        }
+    }
+
     /// Moves the coupling and the frequency that the equations are given, until the design meets
     /// `goal` in spite of pinned dimensions or across a band.
     fn trim(&self, goal: &Goal) -> Result<Sized> {
@@ -100,12 +123,17 @@ impl Paper<'_> {
                     Ok(edges[0].coupling_db() - edges[1].coupling_db())
                 };
                 let limits = (0.85 * self.spec.frequency, 1.15 * self.spec.frequency);
-                center = roots::rising(tilt, center, limits)?.value;
+                center = roots::rising(TRIM_TOLERANCE, tilt, center, limits)?.value;
             }
             let offset =
                 |coupling: f64| Ok(goal.offset(&response(coupling, center, &goal.frequencies)?));
-            coupling =
-                roots::rising(offset, coupling, (goal.coupling / 4.0, goal.coupling * 4.0))?.value;
+            coupling = roots::rising(
+                TRIM_TOLERANCE,
+                offset,
+                coupling,
+                (goal.coupling / 4.0, goal.coupling * 4.0),
+            )?
+            .value;
         }
         self.size(Some(coupling), center)
     }
@@ -131,13 +159,11 @@ impl Paper<'_> {
         let (spec, pins) = (self.spec, &self.spec.pinned);
         let (height, frequency) = (spec.stack.height, self.compensation_frequency());
         let (mut shortfall, mut feed_shortfall) = (None, None);
-        let mut widths = Widths {
-            strip: pins.strip_width.unwrap_or(height),
-            slot: pins.slot_width.unwrap_or(0.1 * height),
-        };
+        let mut widths = self.widths.get();
         let asked = coupling.map(|db| Ideal::from_db(db, spec.impedance));
         if let Some(ideal) = asked {
             shortfall = self.find_widths(ideal, center, &mut widths)?;
+            self.widths.set(widths);
         }
         let tuning = self.tune(widths, center)?;
         let ratio = self.impedance_ratio(&tuning);
@@ -149,7 +175,7 @@ impl Paper<'_> {
         let feed_width = match pins.feed_width {
             Some(width) => width,
             None => {
-                let root = self.strip_for(spec.impedance, Widths::microstrip(height))?;
+                let root = self.strip_for(spec.impedance, Widths::microstrip(height), FINEST)?;
                 feed_shortfall = self.strip_shortfall(root, "feed", spec.impedance);
                 root.value
             }
@@ -205,59 +231,74 @@ impl Paper<'_> {
 
     /// Solves for the strip and the slot in turn, since `Z_S*` and each mode depend on both.
     fn find_widths(&self, ideal: Ideal, center: f64, widths: &mut Widths) -> Result<Option<Error>> {
-        let mut shortfall = None;
-        for _ in 0..30 {
+        let (mut shortfall, mut earlier) = (None, None);
+        // No width is found more closely than the other's next move will leave it.
+        let mut tolerance = 1e-3;
+        for round in 1..=MOST_ROUNDS {
             let before = *widths;
             shortfall = None;
             if self.spec.pinned.strip_width.is_none() {
-                let root = self.strip_for(ideal.strip(), *widths)?;
+                let root = self.strip_for(ideal.strip(), *widths, tolerance)?;
                 widths.strip = root.value;
                 shortfall = self.strip_shortfall(root, "strip", ideal.strip());
             }
             if self.spec.pinned.slot_width.is_none() {
-                let impedances = |slot: f64| -> Result<(f64, f64)> {
-                    let tuning = self.tune(Widths { slot, ..*widths }, center)?;
-                    Ok((
-                        tuning.slot_impedance,
-                        ideal.slot() * self.impedance_ratio(&tuning),
-                    ))
-                };
-                let excess = |slot: f64| impedances(slot).map(|(found, needed)| found - needed);
-                let (narrowest, widest) = self.lines.slot_limits();
-                let mut limits = (
-                    narrowest.max(self.floor().gap),
-                    widest.max(self.floor().gap),
-                );
-                // A slot too wide to guide a wave ends the search, as does the model's own limit.
-                let root = loop {
-                    match roots::rising(excess, widths.slot, limits) {
-                        Err(_)
-                            if limits.1 > 0.2 * self.spec.stack.height
-                                && limits.1 > 2.0 * limits.0 =>
-                        {
-                            limits.1 *= 0.6
-                        }
-                        root => break root?,
-                    }
-                };
-                if root.at_limit {
-                    shortfall = Some(slot_shortfall(
-                        impedances(root.value)?,
-                        root.value == self.floor().gap,
-                    ));
-                }
-                widths.slot = root.value;
+                let (slot, short) = self.slot_for(ideal, center, *widths, tolerance)?;
+                widths.slot = slot;
+                shortfall = short.or(shortfall);
             }
-            if (widths.strip / before.strip - 1.0).abs() + (widths.slot / before.slot - 1.0).abs()
-                < 1e-7
-            {
+            let step = (widths.slot / before.slot).ln();
+            let change = (widths.strip / before.strip).ln().abs() + step.abs();
+            if change < 1e-7 || round == MOST_ROUNDS {
                 break;
+            }
+            tolerance = (1e-3 * change).clamp(FINEST, 1e-3);
+            // Under a wide slot the steps shrink slowly, so the secant method goes to where they end.
+            if let Some((from, last_step)) = earlier.replace((before.slot, step)) {
+                let gain = (before.slot / from).ln() / (last_step - step);
+                if shortfall.is_none() && gain > 0.1 && gain.is_finite() {
+                    widths.slot = before.slot * (gain * step).clamp(-0.5, 0.5).exp();
+                }
             }
         }
         Ok(shortfall)
     }
 
-    fn strip_for(&self, impedance: f64, start: Widths) -> Result<Root> {
+    /// The slot that has the impedance `Z_S*` under this strip, or the nearest and why it falls short.
+    fn slot_for(
+        &self,
+        ideal: Ideal,
+        center: f64,
+        start: Widths,
+        tolerance: f64,
+    ) -> Result<(f64, Option<Error>)> {
+        let impedances = |slot: f64| -> Result<(f64, f64)> {
+            let tuning = self.tune(Widths { slot, ..start }, center)?;
+            Ok((
+                tuning.slot_impedance,
+                ideal.slot() * self.impedance_ratio(&tuning),
+            ))
+        };
+        let excess = |slot: f64| impedances(slot).map(|(found, needed)| found - needed);
+        let gap = self.floor().gap;
+        let narrowest = self.lines.slot_limits().0.max(gap);
+        let root = loop {
+            let widest = self.widest_slot.get().max(gap);
+            match roots::rising(tolerance, excess, start.slot, (narrowest, widest)) {
+                Err(_) if widest > (0.2 * self.spec.stack.height).max(2.0 * narrowest) => {
+                    self.widest_slot.set(0.6 * widest)
+                }
+                root => break root?,
+            }
+        };
+        let short = root.at_limit.then(|| impedances(root.value)).transpose()?;
+        Ok((
+            root.value,
+            short.map(|it| slot_shortfall(it, root.value == gap)),
+        ))
+    }
+
+    fn strip_for(&self, impedance: f64, start: Widths, tolerance: f64) -> Result<Root> {
         let (height, frequency) = (self.spec.stack.height, self.compensation_frequency());
         let lack = |strip| {
             Ok((impedance
@@ -268,6 +309,7 @@ impl Paper<'_> {
                 .ln())
         };
         roots::rising(
+            tolerance,
             lack,
             start.strip,
             (

@@ -109,12 +109,15 @@ pub(super) fn explain_paper(
         .into_iter()
         .find(|db| works(*db))
         .map(|mut good| {
+            // The advice is given in tenths of a decibel.
             let mut bad = coupling;
-            while (good - bad).abs() > 0.02 {
-                let middle = (good + bad) / 2.0;
+            loop {
+                let middle = (5.0 * (good + bad)).round() / 10.0;
+                if (middle - good) * (bad - middle) < 1e-9 {
+                    break good;
+                }
                 *(if works(middle) { &mut good } else { &mut bad }) = middle;
             }
-            good
         });
     refusal(
         spec,
@@ -141,9 +144,9 @@ fn refusal(
     if let Some(reached) = reached {
         // Rounded towards the side that can be built.
         let (extreme, rounded) = if reached > coupling {
-            ("tightest", (reached * 10.0).ceil())
+            ("tightest", (reached * 10.0 - 1e-9).ceil())
         } else {
-            ("weakest", (reached * 10.0).floor())
+            ("weakest", (reached * 10.0 + 1e-9).floor())
         };
         message += &format!(
             ". The {extreme} coupling that this substrate allows is {:.1} dB",
@@ -220,8 +223,12 @@ fn alternatives(spec: &Spec, too_tight: bool) -> Vec<String> {
             heights.next()
         }?;
         let other = on(material, height);
+        // The design at the centre is enough to rank by.
         let paper = paper::size(
-            &other,
+            &Spec {
+                band: None,
+                ..other.clone()
+            },
             &*line_model(spec.model, other.stack, spec.frequency),
         )
         .ok()?;

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{checksum, encoding_failed};
+use super::encoding_failed;
 use crate::design::Design;
 use crate::error::Result;
 use crate::layout::{Bounds, Layer, Point, Polygon};
@@ -10,6 +10,7 @@ use crate::mask;
 use crate::names::file_stem;
 use crate::process::Rule;
 use crate::spec::Spec;
+use crate::text::checksum;
 
 const FOLDER: &str = "gerber";
 const PROGRAM: &str = "deronde";

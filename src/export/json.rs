@@ -30,6 +30,13 @@ fn um(length: Length) -> Value {
     number(length.um())
 }
 
+impl Design {
+    /// The design as one JSON document, as `deronde design --json` prints it.
+    pub fn to_json(&self) -> String {
+        text(&design(self))
+    }
+}
+
 pub(crate) fn design(design: &Design) -> Value {
     let (spec, relief) = (design.spec(), design.relief());
     let ports = design.layout().ports().iter().map(|port| {
@@ -45,6 +52,7 @@ pub(crate) fn design(design: &Design) -> Value {
         "format": FORMAT,
         "name": spec.name,
         "model": spec.model.name(),
+        "unknowns": design.unknowns(),
         "warnings": design.warnings(),
         "notes": design.notes(),
         "spec": asked(spec),

@@ -1,7 +1,7 @@
 //! The lock file.
 
-use super::checksum;
 use crate::design::Design;
+use crate::text::checksum;
 
 /// `gds` is the mask that the file must give again.
 pub(crate) fn file(design: &Design, gds: &[u8]) -> String {

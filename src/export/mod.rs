@@ -18,8 +18,6 @@ pub(crate) mod study;
 pub(crate) mod svg;
 pub(crate) mod touchstone;
 
-use sha2::{Digest, Sha256};
-
 use crate::error::{Diagnostic, Error, ErrorKind};
 
 /// The program, as files name their origin.
@@ -30,9 +28,4 @@ fn encoding_failed(format: &str, cause: impl std::fmt::Display) -> Error {
     let message = format!("cannot encode the {format} file: {cause}");
     let help = "this is a fault in deronde: please report it with the spec";
     Error::new(ErrorKind::Io, vec![Diagnostic::new(message, help)])
-}
-
-/// The SHA-256 of `bytes`, as `sha256sum` prints it.
-pub(crate) fn checksum(bytes: &[u8]) -> String {
-    crate::text::hex(&Sha256::digest(bytes))
 }

@@ -10,8 +10,8 @@
 use super::board::Board;
 use super::font::{self, Cells};
 use super::grid::Grid;
-use super::layer::Layer;
 use super::shape::Polygon;
+use crate::layer::Layer;
 
 /// The side of the square that holds a number or a mark, in strokes.
 const SQUARE: f64 = 9.0;

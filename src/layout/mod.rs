@@ -6,7 +6,6 @@ mod board_tests;
 mod drawable;
 mod font;
 mod grid;
-mod layer;
 mod markings;
 mod outline;
 mod plan;
@@ -16,9 +15,9 @@ mod shape;
 #[cfg(test)]
 mod tests;
 
+pub use crate::layer::Layer;
 pub(crate) use drawable::check_drawable;
 pub(crate) use grid::Grid;
-pub use layer::Layer;
 use plan::Plan;
 pub use port::Port;
 use shape::to_grid;

@@ -102,9 +102,9 @@ impl<'a> Simulation<'a> {
         let spec = self.spec;
         let feed = line_model(spec.model, spec.stack, spec.frequency)
             .even(Widths::microstrip(self.geometry.feed_width), spec.frequency)?;
-        let delay =
-            2.0 * (feed_length(&self.geometry, &spec.stack) + spec.lead) * feed.permittivity.sqrt()
-                / C0;
+        let delay = (feed_length(&self.geometry, &spec.stack) + 2.0 * spec.lead)
+            * feed.permittivity.sqrt()
+            / C0;
         let mut known: Vec<_> = known
             .iter()
             .map(|&(f, at_ports)| (f, delayed(at_ports, f, -delay)))
@@ -126,7 +126,7 @@ impl<'a> Simulation<'a> {
 pub(crate) struct Sweep {
     /// Without the delay, whose turns would each cost several solves.
     interpolant: Interpolant<4>,
-    /// Seconds along a feed and back.
+    /// In seconds: that of a board's lines, and half that of the feeds, which leaves the fewest solves.
     delay: f64,
 }
 

@@ -120,7 +120,9 @@ fn exact<T: std::str::FromStr + PartialEq>(
 impl Length {
     /// As text that a spec reads back to the last bit.
     pub(crate) fn exact(self) -> String {
-        exact(&self, self.0, (1e6, "um"), "m")
+        let size = Self(self.0.abs());
+        let sign = if self.0 < 0.0 { "-" } else { "" };
+        format!("{sign}{}", exact(&size, size.0, (1e6, "um"), "m"))
     }
 }
 

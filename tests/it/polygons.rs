@@ -49,4 +49,3 @@ pub fn is_simple(ring: &Ring) -> bool {
     };
     count >= 3 && (0..count).all(|i| (0..count).all(|j| i == j || !clash(i, j)))
 }
-

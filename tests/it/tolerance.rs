@@ -60,7 +60,9 @@ fn sensitivities_are_those_of_analysed_masks() {
     assert!(desk.text("out/a.html").contains("95 % of parts"));
 
     let analysed = |setting: &str| {
-        json_of(&desk.run(&format!("design out/a.lock.toml --json --set {setting}")))
+        json_of(&desk.run(&format!(
+            "design out/a.lock.toml --json --set feed_length=4.5mm --set {setting}"
+        )))
     };
     let nominal = analysed("name=a");
     let slot = number(&nominal["geometry"]["slot_width_um"]);
@@ -108,13 +110,20 @@ fn one_cause_gives_the_yield_of_its_distribution() {
             only("height", "±3%")
         )))
     };
-    let reach = number(&sensitivity(&study(""), "height")["coupling_db"][0]);
-    for (distribution, expected) in [("normal", 0.8664 / 0.9973), ("uniform", 0.5)] {
+    let ends = sensitivity(&study(""), "height")["coupling_db"].clone();
+    let (reach, other) = (number(&ends[0]), number(&ends[1]));
+    let nominal = number(&json_of(&desk.run("design a.toml --json"))["center"]["coupling_db"]);
+    let error = |x: f64| nominal - 3.0 + x * (other - reach + x * (other + reach)) / 2.0;
+    for (distribution, sharpness) in [("normal", 4.5), ("uniform", 0.0)] {
+        let places = (-1000..=1000).map(|i| f64::from(i) / 1000.0);
+        let density = |x: f64| (-sharpness * x * x).exp();
+        let passing = places.clone().filter(|x| error(*x).abs() <= reach / 2.0);
+        let expected = passing.map(density).sum::<f64>() / places.map(density).sum::<f64>();
         let report = study(&format!(
             " --set distribution={distribution} --set coupling_error={:.5}",
             reach / 2.0
         ));
-        assert_within(number(&report["yield"]), expected, 0.025);
+        assert_within(number(&report["yield"]), expected, 0.015);
         assert_within(
             number(&report["yield_interval"][1]) - number(&report["yield_interval"][0]),
             3.92 * (expected * (1.0 - expected) / 1e4).sqrt(),

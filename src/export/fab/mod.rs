@@ -3,11 +3,12 @@
 mod files;
 mod part;
 
-use super::{GENERATOR, checksum};
+use super::GENERATOR;
 use crate::design::Design;
 use crate::process::Rule;
 use crate::rules::show;
 use crate::spec::Model;
+use crate::text::checksum;
 use crate::units::significant;
 
 /// The columns of the plain text that the labels take, and that a whole line takes.

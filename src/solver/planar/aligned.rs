@@ -13,12 +13,19 @@ pub(super) struct Aligned {
 impl Aligned {
     pub fn zeros(groups: usize) -> Self {
         let values = vec![0.0; LANES * groups + LANES - 1];
-        Self { start: values.as_ptr().align_offset(size_of::<Lanes>()) % LANES, values }
+        Self {
+            start: values.as_ptr().align_offset(size_of::<Lanes>()) % LANES,
+            values,
+        }
     }
 
     pub fn from_fn(groups: usize, value: impl Fn(usize) -> f64) -> Self {
         let mut aligned = Self::zeros(groups);
-        aligned.as_flattened_mut().iter_mut().enumerate().for_each(|(index, it)| *it = value(index));
+        aligned
+            .as_flattened_mut()
+            .iter_mut()
+            .enumerate()
+            .for_each(|(index, it)| *it = value(index));
         aligned
     }
 }

@@ -133,7 +133,9 @@ impl Gaussians {
             Some(rung) => ladder[(rung, kernel)] / (PI * widths[rung].powi(2)),
         };
         let parts = |kernel: usize| {
-            let part = |pick: fn(Complex64) -> f64| Aligned::from_fn(self.widths.len(), |m| pick(weight(m, kernel)));
+            let part = |pick: fn(Complex64) -> f64| {
+                Aligned::from_fn(self.widths.len(), |m| pick(weight(m, kernel)))
+            };
             [part(|it| it.re), part(|it| it.im)]
         };
         std::array::from_fn(|block| [parts(2 * block), parts(2 * block + 1)])

@@ -148,9 +148,7 @@ impl Table {
     fn tabulate(rows: &Family, columns: &Family, widths: &[Lanes], halved: bool) -> Self {
         let groups = widths.len();
         let empty = || {
-            [0, 1].map(|group| {
-                Aligned::zeros(rows.counts[group] * columns.counts[group] * groups)
-            })
+            [0, 1].map(|group| Aligned::zeros(rows.counts[group] * columns.counts[group] * groups))
         };
         let mut table = Self {
             groups,

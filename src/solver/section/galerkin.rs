@@ -6,7 +6,8 @@
 
 use std::f64::consts::{LN_2, PI};
 
-use faer::Mat;
+use faer::linalg::matmul::matmul;
+use faer::{Accum, Mat, Par};
 
 use crate::lines::Widths;
 use crate::solver::quadrature::graded;
@@ -84,45 +85,59 @@ impl Galerkin {
     /// The matrix at the phase constant `beta`, which must exceed the surface wave's.
     pub fn matrix(&self, medium: &Medium, beta: f64) -> Mat<f64> {
         let (size, k1) = (self.terms.len(), medium.k1());
-        let mut lower = vec![0.0; size * size];
-        let mut parts = vec![[0.0; 2]; size];
+        // By node: the parts of each term along and across the wavevector, and what each block does to those.
+        let nodes = self.rule.len();
+        let mut gains = [(); 3].map(|()| vec![0.0; 2 * nodes]);
+        // For the singular terms and then the regular ones: those factors, but for the Bessel function.
+        let mut factors = [(); 2].map(|()| [(); 2].map(|()| vec![0.0; nodes]));
         for (node, &(alpha, weight)) in self.rule.iter().enumerate() {
             let square = alpha * alpha + beta * beta;
             let kernels = medium
                 .kernels(square.into())
                 .map(|[vector, scalar]| [vector.re, vector.re + scalar.re * square]);
-            // What each block does to the parts along and across the wavevector.
-            let gains = [
-                [kernels[STRIP][1], kernels[STRIP][0]],
-                kernels[SLOT],
-                [kernels[COUPLING][1], kernels[COUPLING][0]],
-            ];
-            let scale = (weight / (PI * square)).sqrt();
-            for (part, term) in parts.iter_mut().zip(&self.terms) {
-                // The regular terms are scaled to hold as much charge as the singular ones.
-                let value =
-                    scale * term.bessel[node] * if term.singular { 1.0 } else { k1 / alpha };
-                let lengthwise = term.singular == (term.conductor == STRIP);
-                *part = if lengthwise {
-                    [value * beta, value * alpha]
-                } else {
-                    [value * alpha, -value * beta]
-                };
+            for (block, gains) in gains.iter_mut().enumerate() {
+                let along = usize::from(block != SLOT);
+                (gains[node], gains[nodes + node]) = (kernels[block][along], kernels[block][1 - along]);
             }
-            for (i, (a, first)) in parts.iter().zip(&self.terms).enumerate() {
-                for ((entry, b), second) in lower[i * size..=i * size + i]
-                    .iter_mut()
-                    .zip(&parts)
-                    .zip(&self.terms)
-                {
-                    let gain = gains[if first.conductor == second.conductor {
-                        first.conductor
-                    } else {
-                        COUPLING
-                    }];
-                    *entry += gain[0] * a[0] * b[0] + gain[1] * a[1] * b[1];
+            let scale = (weight / (PI * square)).sqrt();
+            // The regular terms are scaled to hold as much charge as the singular ones.
+            for ([by_beta, by_alpha], scale) in factors.iter_mut().zip([scale, scale * k1 / alpha]) {
+                (by_beta[node], by_alpha[node]) = (scale * beta, scale * alpha);
+            }
+        }
+        let mut parts = Mat::zeros(2 * nodes, size);
+        for (column, term) in self.terms.iter().enumerate() {
+            let [by_beta, by_alpha] = &factors[usize::from(!term.singular)];
+            let lengthwise = term.singular == (term.conductor == STRIP);
+            let halves = if lengthwise { [(1.0, by_beta), (1.0, by_alpha)] } else { [(1.0, by_alpha), (-1.0, by_beta)] };
+            for (half, (sign, factors)) in parts.col_as_slice_mut(column).chunks_mut(nodes).zip(halves) {
+                for ((part, factor), bessel) in half.iter_mut().zip(factors).zip(&term.bessel) {
+                    *part = sign * factor * bessel;
                 }
             }
+        }
+        let (mut lower, mut end) = (Mat::zeros(size, size), 0);
+        for run in self.terms.chunk_by(|a, b| a.conductor == b.conductor) {
+            let (start, own) = (end, run[0].conductor);
+            end += run.len();
+            let mut gained = parts.get(.., ..end).to_owned();
+            for column in 0..end {
+                let block = if column < start { COUPLING } else { own };
+                gained
+                    .col_as_slice_mut(column)
+                    .iter_mut()
+                    .zip(&gains[block])
+                    .for_each(|(part, gain)| *part *= gain);
+            }
+            let rows = parts.get(.., start..end).transpose();
+            matmul(
+                lower.get_mut(start..end, ..end),
+                Accum::Replace,
+                rows,
+                gained,
+                1.0,
+                Par::Seq,
+            );
         }
         let asymptotes = medium.asymptotes();
         Mat::from_fn(size, size, |i, j| {
@@ -139,7 +154,7 @@ impl Galerkin {
                 } else {
                     0.0
                 };
-            lower[i.max(j) * size + i.min(j)] + far * self.tails[(i, j)] / PI
+            lower[(i.max(j), i.min(j))] + far * self.tails[(i, j)] / PI
         })
     }
 }

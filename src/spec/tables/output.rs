@@ -1,7 +1,7 @@
 //! `[output]`.
 
 use super::Entries;
-use crate::layout::Layer;
+use crate::layer::Layer;
 use crate::spec::checked::Checked;
 use crate::spec::keys::{Key, key};
 use crate::spec::value::{Kind, Range, Value};

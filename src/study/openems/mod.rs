@@ -12,7 +12,6 @@ use self::model::Model;
 use self::probes::Probes;
 use crate::design::Design;
 use crate::error::Result;
-use crate::export::checksum;
 use crate::files::write_file;
 use crate::layout::feed_length;
 use crate::lines::{LineModel, Widths};
@@ -20,6 +19,7 @@ use crate::names;
 use crate::network::{SMatrix, through_feeds};
 use crate::progress::Progress;
 use crate::solver::CrossSection;
+use crate::text::checksum;
 
 /// The model's name in its folder.
 const MODEL: &str = "model.xml";

@@ -1,11 +1,13 @@
 //! Sensitivities, and the share of parts that will pass.
 
+mod budget;
 mod statistics;
 mod surface;
 
 use fastrand::Rng;
 use rayon::prelude::*;
 
+use self::budget::Tolerance;
 pub(crate) use self::statistics::Spread;
 use self::surface::{Part, Slice, Surface};
 use crate::design::Design;
@@ -16,7 +18,7 @@ use crate::network::{SMatrix, worst};
 use crate::progress::Progress;
 use crate::simulation::Simulation;
 use crate::spec::{Model, Spec, SweepRange};
-use crate::tolerance::{Cause, Tolerance};
+use crate::tolerance::Cause;
 
 /// The corners at which the surface is checked.
 const CHECKED_CORNERS: usize = 4;

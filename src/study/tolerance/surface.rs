@@ -11,6 +11,7 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::Point;
+use super::budget::Tolerance;
 use crate::error::Result;
 use crate::geometry::Geometry;
 use crate::network::SMatrix;
@@ -18,7 +19,7 @@ use crate::progress::Progress;
 use crate::simulation::misaligned;
 use crate::solver::{Plan, lagrange};
 use crate::spec::Spec;
-use crate::tolerance::{Cause, Tolerance};
+use crate::tolerance::Cause;
 
 const COARSE_MESH: f64 = 0.5;
 /// An offset in metres that changes nothing but the mesh's symmetry.
