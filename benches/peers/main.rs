@@ -66,8 +66,9 @@ fn main() {
     );
     let mut unknowns = 0;
     for (coupling, target) in [(6, 100), (3, 500)] {
+        // The metal is thin, since a thickness would shorten openEMS's time step.
         let spec = format!(
-            "alumina_3db.toml --set coupling={coupling} --set name=mask{coupling} --set sweep.points=101"
+            "--set frequency=6GHz --set permittivity=9.8 --set height=0.635mm --set coupling={coupling} --set name=mask{coupling} --set sweep.points=101"
         );
         let design = json(&bench.median(&format!("deronde build {spec} -o masks --json"), 1));
         unknowns = design["unknowns"]

@@ -27,7 +27,7 @@ use crate::study::openems::Job;
 use crate::units::parse::DECIBELS;
 
 /// The cells that openEMS steps in a second on a usual machine. It serves only the first estimate.
-const USUAL_SPEED: f64 = 1.5e8;
+const USUAL_SPEED: f64 = 1e8;
 
 /// Simulate the mask in openEMS, or take a measurement, and compare
 #[derive(Args)]

@@ -97,11 +97,13 @@ impl Galerkin {
                 .map(|[vector, scalar]| [vector.re, vector.re + scalar.re * square]);
             for (block, gains) in gains.iter_mut().enumerate() {
                 let along = usize::from(block != SLOT);
-                (gains[node], gains[nodes + node]) = (kernels[block][along], kernels[block][1 - along]);
+                (gains[node], gains[nodes + node]) =
+                    (kernels[block][along], kernels[block][1 - along]);
             }
             let scale = (weight / (PI * square)).sqrt();
             // The regular terms are scaled to hold as much charge as the singular ones.
-            for ([by_beta, by_alpha], scale) in factors.iter_mut().zip([scale, scale * k1 / alpha]) {
+            for ([by_beta, by_alpha], scale) in factors.iter_mut().zip([scale, scale * k1 / alpha])
+            {
                 (by_beta[node], by_alpha[node]) = (scale * beta, scale * alpha);
             }
         }
@@ -109,8 +111,14 @@ impl Galerkin {
         for (column, term) in self.terms.iter().enumerate() {
             let [by_beta, by_alpha] = &factors[usize::from(!term.singular)];
             let lengthwise = term.singular == (term.conductor == STRIP);
-            let halves = if lengthwise { [(1.0, by_beta), (1.0, by_alpha)] } else { [(1.0, by_alpha), (-1.0, by_beta)] };
-            for (half, (sign, factors)) in parts.col_as_slice_mut(column).chunks_mut(nodes).zip(halves) {
+            let halves = if lengthwise {
+                [(1.0, by_beta), (1.0, by_alpha)]
+            } else {
+                [(1.0, by_alpha), (-1.0, by_beta)]
+            };
+            for (half, (sign, factors)) in
+                parts.col_as_slice_mut(column).chunks_mut(nodes).zip(halves)
+            {
                 for ((part, factor), bessel) in half.iter_mut().zip(factors).zip(&term.bessel) {
                     *part = sign * factor * bessel;
                 }

@@ -11,6 +11,13 @@ pub(super) const STATIONS: usize = 6;
 /// The cells of the absorber at the feeds' ends.
 pub(super) const ABSORBER_CELLS: usize = 8;
 const MOST_LINES: usize = 2000;
+/// How fast cells grow away from an edge, and the height of those on the metal over their width.
+///
+/// On an even grid, an edge acts `sqrt(width² + height²) / 4` beyond its last line, so the one-third rule
+/// is exact for a flatness of 0.88. Growing cells need flatter ones: with this pair, a slot four cells wide
+/// has the static capacitance of one within 1 % of its width. Square cells that grow by 0.45 narrow it by 9 %.
+const GROWTH: f64 = 0.25;
+const FLATNESS: f64 = 0.55;
 
 /// Grid lines in metres. The ground's top face is at z = 0.
 pub(super) struct Grid {
@@ -90,11 +97,11 @@ impl Grid {
         let disk = (radius / (9.0 * density)).min(step);
         let limits = Limits {
             largest: step,
-            growth: 0.45 / density.sqrt(),
+            growth: GROWTH / density.sqrt(),
             halved: false,
             most_cells: MOST_LINES,
         };
-        let air = in_air / 6.0;
+        let air = in_air / 4.0;
 
         let (mut x, outer, neck) = (
             Mirrored::default(),
@@ -127,13 +134,13 @@ impl Grid {
             (h + t, strip.min(feed)),
         ] {
             z.line(at);
-            z.refine(at, size);
+            z.refine(at, FLATNESS * size);
         }
         z.refine(h / 2.0, h / (4.0 * density));
         [-air, h + air].into_iter().for_each(|at| z.line(at));
         let zs = z.nodes(
             Limits {
-                largest: in_air / 24.0,
+                largest: in_air / 16.0,
                 ..limits
             },
             &mut Vec::new(),
