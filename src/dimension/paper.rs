@@ -22,6 +22,7 @@ pub(super) const STRIP_LIMITS: (f64, f64) = (0.01, 40.0);
 const DISK_IN_WAVELENGTHS: f64 = 1.0 / 6.0;
 /// The most turns in which the strip and the slot are solved for.
 const MOST_ROUNDS: usize = 30;
+const SETTLED: f64 = 1e-7;
 /// How closely a width is found, and the coupling and the centre are trimmed, as a share of each.
 const FINEST: f64 = 1e-10;
 const TRIM_TOLERANCE: f64 = 1e-4;
@@ -39,7 +40,19 @@ pub(crate) struct Sized {
 
 /// Finds every dimension that `spec` leaves open.
 pub(crate) fn size(spec: &Spec, lines: &dyn LineModel) -> Result<Sized> {
-    let paper = Paper::new(spec, lines);
+    size_within(SETTLED, spec, lines)
+}
+
+/// The same to about two digits, which is enough for advice, in a third of the time.
+pub(super) fn sketch(spec: &Spec, lines: &dyn LineModel) -> Result<Sized> {
+    size_within(5e-3, spec, lines)
+}
+
+fn size_within(settled: f64, spec: &Spec, lines: &dyn LineModel) -> Result<Sized> {
+    let paper = Paper {
+        settled,
+        ..Paper::new(spec, lines)
+    };
     let Some(goal) = Goal::of(spec).filter(|_| !spec.is_analysis()) else {
         return paper.size(None, spec.frequency);
     };
@@ -71,6 +84,8 @@ pub(super) fn matched_strip(spec: &Spec, lines: &dyn LineModel, mut widths: Widt
 struct Paper<'a> {
     spec: &'a Spec,
     lines: &'a dyn LineModel,
+    /// The widths are found once a round changes them by less than this share.
+    settled: f64,
     /// The last widths found, from which the next search starts.
     widths: Cell<Widths>,
     /// The widest slot that is searched. It falls when a wider one guides no wave.
@@ -98,6 +113,7 @@ impl<'a> Paper<'a> {
         Self {
             spec,
             lines,
+            settled: SETTLED,
             widths: Cell::new(widths),
             widest_slot: Cell::new(lines.slot_limits().1),
         }
@@ -123,7 +139,8 @@ impl<'a> Paper<'a> {
                     Ok(edges[0].coupling_db() - edges[1].coupling_db())
                 };
                 let limits = (0.85 * self.spec.frequency, 1.15 * self.spec.frequency);
-                center = roots::rising(TRIM_TOLERANCE, tilt, center, limits)?.value;
+                center =
+                    roots::rising(TRIM_TOLERANCE.max(self.settled), tilt, center, limits)?.value;
             }
             let offset =
                 |coupling: f64| Ok(goal.offset(&response(coupling, center, &goal.frequencies)?));
@@ -175,7 +192,11 @@ impl<'a> Paper<'a> {
         let feed_width = match pins.feed_width {
             Some(width) => width,
             None => {
-                let root = self.strip_for(spec.impedance, Widths::microstrip(height), FINEST)?;
+                let root = self.strip_for(
+                    spec.impedance,
+                    Widths::microstrip(height),
+                    1e-3 * self.settled,
+                )?;
                 feed_shortfall = self.strip_shortfall(root, "feed", spec.impedance);
                 root.value
             }
@@ -249,7 +270,7 @@ impl<'a> Paper<'a> {
             }
             let step = (widths.slot / before.slot).ln();
             let change = (widths.strip / before.strip).ln().abs() + step.abs();
-            if change < 1e-7 || round == MOST_ROUNDS {
+            if change < self.settled || round == MOST_ROUNDS {
                 break;
             }
             tolerance = (1e-3 * change).clamp(FINEST, 1e-3);

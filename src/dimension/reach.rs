@@ -109,11 +109,13 @@ pub(super) fn explain_paper(
         .into_iter()
         .find(|db| works(*db))
         .map(|mut good| {
-            // The advice is given in tenths of a decibel.
+            // The advice is given in tenths of a decibel. A very weak coupler needs no such care.
             let mut bad = coupling;
             loop {
                 let middle = (5.0 * (good + bad)).round() / 10.0;
-                if (middle - good) * (bad - middle) < 1e-9 {
+                if (middle - good) * (bad - middle) < 1e-9
+                    || good > 20.0 && (bad - good).abs() < 2.0
+                {
                     break good;
                 }
                 *(if works(middle) { &mut good } else { &mut bad }) = middle;
@@ -174,7 +176,7 @@ fn refusal(
 /// The geometry that meets `spec`, if its model finds one that can be drawn. The full-wave model uses a coarse mesh.
 fn attempt(spec: &Spec) -> Option<Geometry> {
     let lines = line_model(spec.model, spec.stack, spec.frequency);
-    let paper = paper::size(spec, &*lines)
+    let paper = paper::sketch(spec, &*lines)
         .ok()
         .filter(|paper| paper.feed_shortfall.is_none())?;
     let geometry = if spec.model == Model::FullWave {
@@ -224,7 +226,7 @@ fn alternatives(spec: &Spec, too_tight: bool) -> Vec<String> {
         }?;
         let other = on(material, height);
         // The design at the centre is enough to rank by.
-        let paper = paper::size(
+        let paper = paper::sketch(
             &Spec {
                 band: None,
                 ..other.clone()

@@ -105,19 +105,23 @@ impl<'a> Simulation<'a> {
         let delay = (feed_length(&self.geometry, &spec.stack) + 2.0 * spec.lead)
             * feed.permittivity.sqrt()
             / C0;
-        let mut known: Vec<_> = known
-            .iter()
-            .map(|&(f, at_ports)| (f, delayed(at_ports, f, -delay)))
-            .collect();
+        let (center, mut known) = (spec.frequency, known.to_vec());
         if frequencies[0] < lowest {
             // At DC the strip joins all four feeds.
             known.push((0.0, [1.0, -1.0, -1.0, -1.0].map(Into::into)));
         }
+        for (f, at_ports) in &mut known {
+            *at_ports = delayed(*at_ports, *f - center, -delay);
+        }
         let solvable: Vec<f64> = frequencies.iter().map(|f| f.max(lowest)).collect();
         let interpolant = solver::sweep(&solvable, known, |f| {
-            Ok(delayed(self.reflections(f)?, f, -delay))
+            Ok(delayed(self.reflections(f)?, f - center, -delay))
         })?;
-        Ok(Sweep { interpolant, delay })
+        Ok(Sweep {
+            interpolant,
+            delay,
+            center,
+        })
     }
 }
 
@@ -128,11 +132,17 @@ pub(crate) struct Sweep {
     interpolant: Interpolant<4>,
     /// In seconds: that of a board's lines, and half that of the feeds, which leaves the fewest solves.
     delay: f64,
+    /// The frequency from which the delay's phase is counted, so that its own values are kept to the bit.
+    center: f64,
 }
 
 impl Sweep {
     pub fn at(&self, frequency: f64) -> Reflections {
-        delayed(self.interpolant.at(frequency), frequency, self.delay)
+        delayed(
+            self.interpolant.at(frequency),
+            frequency - self.center,
+            self.delay,
+        )
     }
 }
 
@@ -141,4 +151,8 @@ fn delayed(reflections: Reflections, frequency: f64, seconds: f64) -> Reflection
     reflections.map(|it| it * turn)
 }
 
-crate::stored::stored!(Sweep { interpolant, delay });
+crate::stored::stored!(Sweep {
+    interpolant,
+    delay,
+    center
+});

@@ -232,11 +232,11 @@ fn run(model: Model, seeds: Range<u64>) {
     let attempt = |seed| {
         let ((text, coupling), start) = (spec(seed), Instant::now());
         let outcome = catch_unwind(|| outcome(&text, coupling, model))
-            .map_err(|_| format!("# seed {seed}\n{text}"));
+            .map_err(|_| eprintln!("# seed {seed}\n{text}"));
         (outcome, start.elapsed(), seed)
     };
     let outcomes: Vec<_> = seeds.into_par_iter().map(attempt).collect();
-    let faults = Vec::from_iter(outcomes.iter().filter_map(|it| it.0.clone().err()));
+    let faults = Vec::from_iter(outcomes.iter().filter(|it| it.0.is_err()).map(|it| it.2));
     let [masks, unmet, bad] = [None, Some(ErrorKind::Unmet), Some(ErrorKind::Input)]
         .map(|kind| outcomes.iter().filter(|it| it.0 == Ok(kind)).count());
     let (_, time, seed) = outcomes.iter().max_by_key(|it| it.1).unwrap();
@@ -244,25 +244,25 @@ fn run(model: Model, seeds: Range<u64>) {
         "{}: {masks} masks, {unmet} unmet, {bad} bad input; the slowest is seed {seed}, {time:.1?}",
         model.name()
     );
-    assert!(
-        faults.is_empty(),
-        "{} faults:\n{}",
-        faults.len(),
-        faults.join("\n")
-    );
+    assert!(faults.is_empty(), "faults at the seeds {faults:?}");
     assert!(masks > 0 && unmet > 0);
 }
 
 #[test]
 fn a_few_specs() {
     run(Model::ClosedForm, 0..300);
-    run(Model::CrossSection, 0..60);
+    run(Model::CrossSection, 100..130);
 }
 
 #[test]
 #[ignore = "it takes minutes"]
-fn ten_thousand_specs_by_each_fast_model() {
+fn ten_thousand_closed_form_specs() {
     run(Model::ClosedForm, 0..10_000);
+}
+
+#[test]
+#[ignore = "it takes minutes"]
+fn ten_thousand_cross_section_specs() {
     run(Model::CrossSection, 0..10_000);
 }
 

@@ -261,11 +261,11 @@ fn the_builder_means_and_refuses_what_a_file_does() {
     let band = (Frequency::from_ghz(4.0), Frequency::from_ghz(8.0));
     let bad = builder
         .permittivity(f64::NAN)
-        .set("slot_width", "1 mm")
+        .set("geometry.slot_widht", "1 mm")
         .band(band.0, band.1);
     let error = bad.build().unwrap_err();
     assert_eq!(error.diagnostics().len(), 3);
-    assert!(error.to_string().contains("\"geometry.slot_width\""));
+    assert!(error.to_string().contains("slot_width"));
 }
 
 #[test]

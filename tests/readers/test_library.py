@@ -14,9 +14,9 @@ from test_klayout import FAR, cut, read, region, texts
 LIBRARY = """
 name = '<b>&"../x #1'
 model = "closed-form"
-substrate = { permittivity = 9.8, height = "1.27 mm" }
+substrate = { permittivity = 9.8, height = "0.635 mm" }
 [library]
-frequency = ["900 MHz", "2.4 GHz", "10 GHz"]
+frequency = ["900 MHz", "4.8 GHz", "10 GHz"]
 coupling = ["0.5 dB", "3 dB", "10 dB", "6 dB"]
 """
 STEM = "_b_&_.._x #1"
@@ -84,15 +84,15 @@ def test_the_catalogue_sorts_and_links(out, built, visit):
 
 
 def test_a_library_too_large_for_one_overview_gets_more(tmp_path):
-    spec = LIBRARY.split("[library]")[0] + 'coupler.frequency = "100 MHz"\n[library]\n'
+    spec = LIBRARY.split("[library]")[0] + 'coupler.frequency = "200 MHz"\n[library]\n'
     spec = (
-        spec.replace("closed-form", "cross-section") + "coupling = { from = 4, to = 6, count = 12 }"
+        spec.replace("closed-form", "cross-section") + "coupling = { from = 4, to = 6, count = 30 }"
     )
     (tmp_path / "a.toml").write_text(spec, encoding="utf-8")
     deronde("library", tmp_path / "a.toml", "-o", tmp_path, "--no-cell-files")
     tops = read(str(tmp_path / f"{STEM}.gds")).top_cells()
     assert len(tops) > 1
-    assert sum(it.child_instances() for it in tops) == 12
+    assert sum(it.child_instances() for it in tops) == 30
 
 
 @pytest.mark.parametrize(("name", "count"), [("family", 9), ("parts", 3)])

@@ -80,7 +80,7 @@ impl<'a> Job<'a> {
         probes::files().any(|name| self.folder.join(name).exists())
     }
 
-    /// Runs `program` on the model until it ends, or `stop` is set.
+    /// Runs `program` on the model until its signals have died away, or `stop` is set.
     pub fn run(
         &self,
         program: &Path,
@@ -88,13 +88,12 @@ impl<'a> Job<'a> {
         stop: &AtomicBool,
         progress: Progress<'_>,
     ) -> Result<()> {
-        process::run(
-            (program, threads),
-            &self.export()?,
-            self.steps(),
-            stop,
-            progress,
-        )
+        // Energy can linger in the grid, far from the ports, for as long again.
+        let is_done = |step: f64| {
+            progress.report("running openEMS", (step / self.steps()).min(0.98));
+            Probes::read(&self.model, &self.folder).is_ok_and(|it| it.is_quiet(&self.model))
+        };
+        process::run((program, threads), &self.export()?, stop, is_done)
     }
 
     /// The results at those of `frequencies` that the run covers, as the design's own are referred.

@@ -17,8 +17,8 @@ const MOST_PERIODS: f64 = 30.0;
 /// whose charge would linger in the absorbers and keep the run from ending.
 const PULSE_WIDTH: f64 = 0.3;
 const PULSE_PERIODS: f64 = 2.2;
-/// How many periods a run usually takes.
-const USUAL_PERIODS: f64 = 6.5;
+/// How many periods a run usually takes, less for openEMS's time step being longer than Courant's.
+const USUAL_PERIODS: f64 = 5.0;
 
 /// A ready model: port 1 is driven, and every feed runs on into an absorber.
 pub(super) struct Model {

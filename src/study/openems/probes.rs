@@ -96,13 +96,16 @@ impl Probes {
         Ok(probes)
     }
 
-    fn check(&self, model: &Model) -> Result<()> {
-        let failed =
-            |what: &str, help: &str| Err(Error::unmet(format!("the openEMS run {what}"), help));
-        let signals = || self.voltages.iter().chain(&self.currents).flatten();
-        let end = signals()
-            .map(|it| it.last().map_or(0.0, |(time, _)| *time))
-            .fold(f64::INFINITY, f64::min);
+    fn signals(&self) -> impl Iterator<Item = &Signal> {
+        self.voltages.iter().chain(&self.currents).flatten()
+    }
+
+    /// The record's end, and the greatest voltage during the pulse and in its last half period.
+    fn levels(&self, model: &Model) -> [f64; 3] {
+        let ends = self
+            .signals()
+            .map(|it| it.last().map_or(0.0, |(time, _)| *time));
+        let end = ends.fold(f64::INFINITY, f64::min);
         let peak = |from: f64, to: f64| {
             let samples = self
                 .voltages
@@ -112,11 +115,25 @@ impl Probes {
                 .filter(|(time, _)| (from..=to).contains(time));
             samples.map(|(_, value)| value.abs()).fold(0.0, f64::max)
         };
-        let (driven, last) = (
+        [
+            end,
             peak(0.0, model.pulse()),
             peak(end - 0.5 / model.frequency, f64::INFINITY),
-        );
-        if signals()
+        ]
+    }
+
+    /// Whether the run need go no further.
+    pub fn is_quiet(&self, model: &Model) -> bool {
+        let [end, driven, last] = self.levels(model);
+        end > 2.0 * model.pulse() && last < SETTLED / 2.0 * driven
+    }
+
+    fn check(&self, model: &Model) -> Result<()> {
+        let failed =
+            |what: &str, help: &str| Err(Error::unmet(format!("the openEMS run {what}"), help));
+        let [end, driven, last] = self.levels(model);
+        if self
+            .signals()
             .flatten()
             .any(|(time, value)| !(time + value).is_finite())
             || end > 2.0 * model.pulse() && last > driven

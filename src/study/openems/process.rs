@@ -10,7 +10,6 @@ use std::time::Duration;
 
 use super::probes;
 use crate::error::{Error, Result};
-use crate::progress::Progress;
 use crate::text::brief;
 
 const LOG: &str = "openEMS.log";
@@ -27,13 +26,13 @@ impl Drop for Owned {
     }
 }
 
-/// Runs `program` with some threads on `model`, which should take about `steps`. A run that fails leaves no results.
+/// Runs `program` with some threads on `model`, until it ends or `is_done` at the time step that it reports.
+/// A run that fails leaves no results.
 pub(super) fn run(
     (program, threads): (&Path, usize),
     model: &Path,
-    steps: f64,
     stop: &AtomicBool,
-    progress: Progress<'_>,
+    is_done: impl Fn(f64) -> bool,
 ) -> Result<()> {
     let folder = model.parent().unwrap_or(Path::new("."));
     let claim = File::open(model).map_err(|cause| Error::io("read", model, &cause))?;
@@ -62,7 +61,7 @@ pub(super) fn run(
     let child = Owned(child.map_err(|cause| not_started(program, &cause))?);
     let outcome = File::create(&log)
         .map_err(unwritable)
-        .and_then(|file| follow(child, reader, file, steps, stop, progress));
+        .and_then(|file| follow(child, reader, file, stop, is_done));
     outcome.map_err(|mut error| {
         // What cannot be removed is refused when it is read.
         probes::files().for_each(|name| _ = fs::remove_file(folder.join(name)));
@@ -75,9 +74,8 @@ fn follow(
     mut child: Owned,
     output: io::PipeReader,
     mut log: File,
-    steps: f64,
     stop: &AtomicBool,
-    progress: Progress<'_>,
+    is_done: impl Fn(f64) -> bool,
 ) -> Result<()> {
     let (sender, lines) = mpsc::channel();
     std::thread::spawn(move || {
@@ -105,9 +103,9 @@ fn follow(
                     "try another --mesh",
                 ));
             }
-            Some(Tick { step, .. }) => progress.report("running openEMS", (step / steps).min(0.98)),
+            Some(Tick { step, .. }) if is_done(step) => return Ok(()),
             None if !line.trim().is_empty() => last = line,
-            None => {}
+            _ => {}
         }
     }
     match status.filter(|_| !stop.load(Ordering::Relaxed)) {
