@@ -1,5 +1,5 @@
 //! Each reader, as a function of any bytes that must not panic. `fuzz/` drives these, and the tests
-//! replay the inputs that once found a fault.
+//! replay the inputs in `tests/data/fuzz`.
 
 use crate::error::Result;
 use crate::spec::{Library, Model, Spec};

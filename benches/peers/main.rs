@@ -27,33 +27,22 @@ fn row(work: &str, ours: &Run, peer: &str, theirs: &Run, target: u32) {
     );
 }
 
-/// openEMS on the coarsest grid whose result agrees with ours, and on the usual one.
-fn openems(bench: &Bench, lock: &str) -> Vec<(String, Run)> {
-    let mut runs = Vec::new();
-    for (place, mesh) in MESHES.into_iter().enumerate() {
-        if !runs.is_empty() && place + 1 < MESHES.len() {
-            continue;
-        }
+/// openEMS on the coarsest grid on which `deronde verify` passes.
+fn openems(bench: &Bench, lock: &str) -> (String, Run) {
+    let agreeing = |mesh: &str| {
         let line = format!("deronde verify {lock} -o peer --mesh {mesh} --json");
         let mut run = bench.attempt(&line);
-        let report = json(&run);
-        if !run.output.status.success() {
-            eprintln!(
-                "{lock} at mesh {mesh}, {}: {}",
-                duration(run.seconds),
-                String::from_utf8_lossy(&run.output.stderr)
-            );
-            continue;
-        }
+        let gap = json(&run)["checks"][0]["difference"].as_f64()?;
+        let peer = format!("openEMS at mesh {mesh}, {gap:.2} dB apart");
+        eprintln!("{lock}: {peer}, in {}", duration(run.seconds));
         // A second call does all but run openEMS.
-        run.seconds -= bench.median(&line, 1).seconds;
-        let gap = report["checks"][0]["difference"]
-            .as_f64()
-            .expect("the couplings are compared");
-        runs.push((format!("openEMS at mesh {mesh}, {gap:.2} dB apart"), run));
-    }
-    assert!(!runs.is_empty(), "openEMS does not agree on {lock}");
-    runs
+        run.seconds -= bench.attempt(&line).seconds;
+        run.output.status.success().then_some((peer, run))
+    };
+    MESHES
+        .into_iter()
+        .find_map(agreeing)
+        .expect("openEMS should agree on some grid")
 }
 
 fn main() {
@@ -79,17 +68,16 @@ fn main() {
             bench.median(&format!("deronde build {lock}"), 9),
             bench.median(&format!("deronde design {spec}"), 9),
         );
-        for (peer, theirs) in openems(&bench, &lock) {
-            row(
-                &format!("Sweep of the {coupling} dB mask"),
-                &sweep,
-                &peer,
-                &theirs,
-                target,
-            );
-            if coupling == 6 {
-                row("Design of the 6 dB mask", &design, &peer, &theirs, 50);
-            }
+        let (peer, theirs) = openems(&bench, &lock);
+        row(
+            &format!("Sweep of the {coupling} dB mask"),
+            &sweep,
+            &peer,
+            &theirs,
+            target,
+        );
+        if coupling == 6 {
+            row("Design of the 6 dB mask", &design, &peer, &theirs, 50);
         }
     }
 

@@ -29,7 +29,9 @@ fn table<const N: usize>(
 }
 
 pub(crate) fn comparison_tables(it: &Comparison, spec: &Spec) -> Vec<Table> {
-    let shown = |value: Option<f64>| value.map_or("-".to_owned(), |it| format!("{it:.2}"));
+    let shown = |value: Option<f64>| {
+        value.map_or("-".to_owned(), |it| signed(Some(it), 2).replace('+', ""))
+    };
     let figures = it.rows.iter().map(|row| {
         [
             row.label.to_owned(),

@@ -145,6 +145,7 @@ fn rows_read_alike_as_spreadsheets_save_them() {
     for rows in [
         "\u{feff}Frequency;Coupling;;\r\n2,5 GHz;3,5;;\r\n;;;\r\n6 GHz;;;\r\n",
         "sep=;\n\nfrequency (GHz);coupling [dB];# who\n2,5;3,5;me, too\n6\n",
+        "frequency\u{ff08}GHz\u{ff09},coupling\n\u{ff12}.\u{ff15},3.5\n6,\n",
         "frequency\tcoupling\tnotes\n2500 MHz\t'-3.5 dB\t\"two\nlines\"\n 6GHz \t\t\n",
         "\"coupler.frequency\",\"coupling\"\r\"2,5 GHz\",\"=\"\"3.5\"\"\"\r\"6 GHz\",\"\"",
     ] {

@@ -1,6 +1,7 @@
 """KLayout, gdstk, pandas, scikit-rf and Chromium read a library."""
 
 import itertools
+import math
 import shutil
 
 import gdstk
@@ -16,7 +17,7 @@ name = '<b>&"../x #1'
 model = "closed-form"
 substrate = { permittivity = 9.8, height = "0.635 mm" }
 [library]
-frequency = ["900 MHz", "4.8 GHz", "10 GHz"]
+frequency = ["2.4 GHz", "4.8 GHz", "10 GHz"]
 coupling = ["0.5 dB", "3 dB", "10 dB", "6 dB"]
 """
 STEM = "_b_&_.._x #1"
@@ -58,7 +59,8 @@ def test_the_table_and_each_cells_files_agree_with_the_gds(out, built):
         own = out / f"{STEM}_cells" / row.cell
         assert (slot ^ region(read(f"{own}.dxf"), "SLOT")).is_empty()
         s = skrf.Network(f"{own}.s4p").s_db[100]
-        assert -s[2, 0] == pytest.approx(row.coupling_db, abs=0.001)
+        coupling = 10 * math.log10(1 + 10 ** ((s[1, 0] - s[2, 0]) / 10))
+        assert coupling == pytest.approx(row.coupling_db, abs=0.001)
 
 
 def test_the_catalogue_sorts_and_links(out, built, visit):
@@ -90,7 +92,8 @@ def test_a_library_too_large_for_one_overview_gets_more(tmp_path):
     )
     (tmp_path / "a.toml").write_text(spec, encoding="utf-8")
     deronde("library", tmp_path / "a.toml", "-o", tmp_path, "--no-cell-files")
-    tops = read(str(tmp_path / f"{STEM}.gds")).top_cells()
+    layout = read(str(tmp_path / f"{STEM}.gds"))
+    tops = layout.top_cells()
     assert len(tops) > 1
     assert sum(it.child_instances() for it in tops) == 30
 

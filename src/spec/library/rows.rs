@@ -6,7 +6,7 @@ use crate::error::{Diagnostic, Error, Location, Result};
 use crate::spec::document::{MOST_PROBLEMS, in_order};
 use crate::spec::keys::Key;
 use crate::spec::value::{Kind, Raw};
-use crate::text::{brief, folded, is_blank, printable, quoted};
+use crate::text::{brief, folded, is_blank, narrow, printable, quoted};
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
 
@@ -26,6 +26,7 @@ fn column(heading: &str) -> std::result::Result<Option<Column>, Diagnostic> {
     {
         return Ok(None);
     }
+    let heading: &str = &String::from_iter(heading.chars().map(narrow));
     let (name, unit) = heading.split_once(['(', '[']).unwrap_or((heading, ""));
     let key = Key::named(name.trim()).map_err(|(_, mut problem)| {
         problem.add_help("the first row names a key for each column; a column is skipped if its name begins with #");
@@ -42,7 +43,7 @@ impl Column {
         let with_unit = |text: &str| {
             let text = text.trim();
             let is_bare =
-                self.key.kind.measure().is_some() && text.ends_with(|c: char| c.is_ascii_digit());
+                self.key.kind.measure().is_some() && text.ends_with(|c| narrow(c).is_ascii_digit());
             Raw::Text(if is_bare {
                 format!("{text} {}", self.unit)
             } else {
