@@ -31,11 +31,14 @@ fn rate(size: usize, products: f64, work: impl Fn(&mut Mat<Complex64>, &Mat<Comp
 
 pub fn report(bench: &Bench, unknowns: usize) {
     bench.median(
-        "perf record --quiet --freq 5000 deronde design alumina_3db.toml",
+        "perf record --output perf.data --quiet --freq 5000 deronde design alumina_3db.toml",
         1,
     );
     let profile = bench
-        .median("perf report --stdio --quiet --sort symbol", 1)
+        .median(
+            "perf report --input perf.data --stdio --quiet --sort symbol",
+            1,
+        )
         .output
         .stdout;
     let is_dense = |line: &&str| {

@@ -52,7 +52,7 @@ pub(super) fn summary(design: &Design) -> String {
             .map_or(String::new(), |preset| format!(", {}", preset.name));
         sections.push(format!(
             "Process{name}\n{}",
-            rule_table(true, &design.rule_results(), process)
+            rule_table(true, design.rule_results(), process)
         ));
     }
     sections.push(format!("Mounting\n{}", mounting(design)));

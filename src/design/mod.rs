@@ -63,8 +63,9 @@ impl Baseline {
 pub struct Design {
     drawing: Drawing,
     synthesis: Synthesis,
-    /// Found when first asked for, since it takes longer than a whole closed-form design.
+    /// These are found when first asked for, since each takes longer than a whole closed-form design.
     relief: OnceLock<Relief>,
+    rule_results: OnceLock<Vec<Measured>>,
     baseline: Option<Baseline>,
     performance: Performance,
     band: Vec<SMatrix>,
@@ -108,6 +109,7 @@ impl Design {
             drawing,
             synthesis: dimensions.synthesis,
             relief: OnceLock::new(),
+            rule_results: OnceLock::new(),
             baseline,
             performance,
             band: Vec::new(),
@@ -150,8 +152,9 @@ impl Design {
     }
 
     /// How the mask stands against each rule of the process.
-    pub(crate) fn rule_results(&self) -> Vec<Measured> {
-        rules::measure(&self.mask().artwork(self.spec()), &self.spec().process)
+    pub(crate) fn rule_results(&self) -> &[Measured] {
+        self.rule_results
+            .get_or_init(|| rules::measure(&self.mask().artwork(self.spec()), &self.spec().process))
     }
 
     /// The rules that a forced mask breaks.

@@ -52,13 +52,16 @@ impl Formula {
                 .map(|&e| if e > 1.0 { e + 3.0 } else { e })
                 .sum::<f64>()
         };
-        FORMULAS.iter().fold(&FORMULAS[0], |best, next| {
-            if excess(next) < excess(best) {
-                next
-            } else {
-                best
+        let mut best = (&FORMULAS[0], excess(&FORMULAS[0]));
+        for next in &FORMULAS[1..] {
+            if best.1 > 0.0
+                && let missed = excess(next)
+                && missed < best.1
+            {
+                best = (next, missed);
             }
-        })
+        }
+        best.0
     }
 
     pub fn bounds(&self, stack: &Stack, width: f64, frequency: f64) -> [Bound; 3] {

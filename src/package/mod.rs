@@ -57,42 +57,20 @@ impl Package {
         design: &Design,
         report: impl FnOnce(&fab::Notes) -> Result<String>,
     ) -> Result<Self> {
-        let (spec, mask) = (design.spec(), design.mask());
+        let spec = design.spec();
         let stem = names::file_stem(spec.name());
-        let named = |ending: &str, bytes: Vec<u8>| (format!("{stem}.{ending}"), bytes);
+        // The design keeps these, so the other files find them ready.
+        let prepare = || (design.rule_results(), design.relief(), design.usable_band());
+        let ((files, response), _) =
+            rayon::join(|| (masks(design, &stem), touchstone::file(design)), prepare);
+        let mut files = files?;
 
-        let back = spec.output.mirror_back.then(|| mask.back(spec));
-        let back_panel = back
-            .as_ref()
-            .and(design.panel())
-            .map(|panel| panel.back(spec));
-        let mut drawings = vec![("", mask, None)];
-        drawings.extend(back.as_ref().map(|back| ("back.", back, None)));
-        drawings.extend(design.panel().map(|panel| ("panel.", mask, Some(panel))));
-        drawings.extend(
-            back.as_ref()
-                .zip(back_panel.as_ref())
-                .map(|(back, panel)| ("panel.back.", back, Some(panel))),
-        );
-        let mut files = Vec::new();
-        for (kind, mask, panel) in drawings {
-            files.push(named(&format!("{kind}gds"), gds::file(mask, panel, spec)?));
-            files.push(named(&format!("{kind}dxf"), dxf::file(mask, panel, spec)?));
-        }
-
-        if spec.process.is_pcb() {
-            files.extend(gerber::files(design)?);
-        }
-
-        let masks = files
+        let named = files
             .iter()
             .map(|(name, bytes)| (name.as_str(), bytes.as_slice()));
-        let notes = fab::Notes::new(design, &Vec::from_iter(masks));
+        let notes = fab::Notes::new(design, &Vec::from_iter(named));
         let mut texts = vec![
-            (
-                "s4p",
-                touchstone::file(design).map_err(|error| spec.locate(error))?,
-            ),
+            ("s4p", response.map_err(|error| spec.locate(error))?),
             ("svg", svg::file(design)),
             ("html", report(&notes)?),
             ("fab.txt", notes.text()),
@@ -106,7 +84,7 @@ impl Package {
         files.extend(
             texts
                 .into_iter()
-                .map(|(ending, text)| named(ending, text.into_bytes())),
+                .map(|(ending, text)| (format!("{stem}.{ending}"), text.into_bytes())),
         );
         Ok(Self { stem, files })
     }
@@ -148,4 +126,35 @@ impl Package {
         }
         staging.commit()
     }
+}
+
+/// The GDS, DXF and Gerber files. The plain GDS file is the first.
+fn masks(design: &Design, stem: &str) -> Result<Vec<(String, Vec<u8>)>> {
+    let (spec, mask) = (design.spec(), design.mask());
+    let named = |ending: &str, bytes: Vec<u8>| (format!("{stem}.{ending}"), bytes);
+
+    let back = spec.output.mirror_back.then(|| mask.back(spec));
+    let back_panel = back
+        .as_ref()
+        .and(design.panel())
+        .map(|panel| panel.back(spec));
+    let mut drawings = vec![("", mask, None)];
+    drawings.extend(back.as_ref().map(|back| ("back.", back, None)));
+    drawings.extend(design.panel().map(|panel| ("panel.", mask, Some(panel))));
+    drawings.extend(
+        back.as_ref()
+            .zip(back_panel.as_ref())
+            .map(|(back, panel)| ("panel.back.", back, Some(panel))),
+    );
+    let mut files = Vec::new();
+    for (kind, mask, panel) in drawings {
+        files.push(named(&format!("{kind}gds"), gds::file(mask, panel, spec)?));
+        files.push(named(&format!("{kind}dxf"), dxf::file(mask, panel, spec)?));
+    }
+
+    if spec.process.is_pcb() {
+        files.extend(gerber::files(design)?);
+    }
+
+    Ok(files)
 }

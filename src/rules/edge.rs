@@ -162,9 +162,10 @@ impl Edge {
     /// The parts of two edges that face each other across their left sides. Edges in one line
     /// face each other only where they touch, as at two corners that meet.
     pub fn facing(self, other: Self) -> Option<[Segment; 2]> {
-        if !self.opposes(other) {
+        let sides = self.sides(other);
+        if sides.iter().all(|side| *side < 0) || !self.opposes(other) {
             None
-        } else if self.sides(other) == [0, 0] {
+        } else if sides == [0, 0] {
             (self.from == other.from || self.to == other.to)
                 .then(|| [self.segment(), other.segment()])
         } else {

@@ -152,7 +152,9 @@ impl Tree {
             if a.second == 0 && b.second == 0 {
                 for (n, first) in self.items[a.items.clone()].iter().enumerate() {
                     for second in &other.items[b.items.clone()][if same { n + 1 } else { 0 }..] {
-                        if within(first.bounds, second.bounds, reach) {
+                        if may_oppose(first.directions, second.directions)
+                            && within(first.bounds, second.bounds, reach)
+                        {
                             reach = visit(first.index, second.index);
                         }
                     }

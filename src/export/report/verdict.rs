@@ -160,7 +160,7 @@ fn banner(design: &Design, met: bool) -> Markup {
 
 pub(super) fn rules(design: &Design) -> Markup {
     let process = &design.spec().process;
-    let rows = design.rule_results().into_iter().map(|measured| {
+    let rows = design.rule_results().iter().map(|measured| {
         let rule = measured.rule;
         let assumed = if process.is_assumed(rule) {
             " (assumed)"

@@ -32,6 +32,8 @@ pub(super) struct Gaussians {
     /// Widest first: those that are fitted, then the ladder.
     pub widths: Vec<Lanes>,
     fitted: usize,
+    /// The wavenumber, and the least and greatest distance, that they were made for.
+    purpose: [f64; 3],
     /// The nodes of the lifted path, as `k²`.
     path: Vec<Complex64>,
     /// The ladder's spectra on the path.
@@ -105,7 +107,17 @@ impl Gaussians {
             path: path.iter().map(|(k, _)| k * k).collect(),
             widths: widths.as_chunks::<LANES>().0.to_vec(),
             fitted,
+            purpose: [highest.k1(), smallest, extent],
         })
+    }
+
+    /// Whether [`Self::new`] would give much the same.
+    pub fn suit(&self, highest: &Medium, smallest: f64, extent: f64) -> bool {
+        let wanted = [highest.k1(), smallest, extent];
+        wanted
+            .iter()
+            .zip(self.purpose)
+            .all(|(a, b)| (a / b - 1.0).abs() < 0.015)
     }
 
     /// The weights of every kernel.

@@ -1,6 +1,9 @@
 //! One graded rectangular grid for each layer.
 
+use std::sync::Arc;
+
 use super::edges::widen;
+use super::gaussians::Gaussians;
 use super::structure::{Feed, Rect, Structure};
 use crate::solver::grading::{Grading, Limits};
 use crate::solver::spectral::{SLOT, STRIP};
@@ -14,11 +17,13 @@ pub(super) const WAVE_CELLS: usize = 32;
 ///
 /// A plan that has been used gives like shapes a grid of the same topology, so that results are
 /// smooth in the dimensions.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(crate) struct Plan {
     /// 1 is the usual mesh; 2 has about twice the cells along each axis.
     density: f64,
     counts: [[Vec<usize>; 2]; 2],
+    /// Those of the last structure, which serve a like one too.
+    pub(super) gaussians: Option<Arc<Gaussians>>,
 }
 
 impl Plan {
@@ -26,6 +31,7 @@ impl Plan {
         Self {
             density,
             counts: Default::default(),
+            gaussians: None,
         }
     }
 }

@@ -22,6 +22,7 @@ mod tests;
 mod waves;
 
 use std::f64::consts::{FRAC_1_SQRT_2, TAU};
+use std::sync::Arc;
 
 use faer::Mat;
 use num_complex::Complex64;
@@ -53,7 +54,7 @@ pub(crate) struct Solver {
     feeds: Vec<Feed>,
     halved: [bool; 2],
     basis: Basis,
-    gaussians: Gaussians,
+    gaussians: Arc<Gaussians>,
     tables: Vec<[Table; 2]>,
     chords: Vec<Chord>,
     lines: Vec<Line>,
@@ -99,8 +100,13 @@ impl Solver {
                 basis.unknowns.len()
             )));
         }
-        let gaussians =
-            Gaussians::new(&highest, mesh.smallest_cell(), mesh.extent()).ok_or_else(failed)?;
+        let (smallest, extent) = (mesh.smallest_cell(), mesh.extent());
+        let kept = plan
+            .gaussians
+            .take()
+            .filter(|it| it.suit(&highest, smallest, extent));
+        plan.gaussians = kept.or_else(|| Gaussians::new(&highest, smallest, extent).map(Arc::new));
+        let gaussians = plan.gaussians.clone().ok_or_else(failed)?;
         // Nothing narrower than this reaches through the substrate.
         let reaching = gaussians
             .widths
