@@ -22,7 +22,7 @@ const LIMITS: [(&str, &str, &str); 9] = [
     ("A million samples", "yield alumina_3db.toml --samples 1000000", "yield alumina_3db.toml --samples 1000001"),
     ("A library of 100,000 cells", "library 1000.toml --no-cell-files", "library 1001.toml --no-cell-files"),
     ("A CSV file of 100,000 rows and 20 MB", "library rows.toml --no-cell-files", "library more_rows.toml --no-cell-files"),
-    ("A mask of 2 million corners", "check 707.gds --spec alumina_3db.toml", "check 708.gds --spec alumina_3db.toml"),
+    ("A mask of 2 million corners and placements", "check 577.gds --spec alumina_3db.toml", "check 578.gds --spec alumina_3db.toml"),
     ("A mask file of 200 MB", "check large.gds --spec alumina_3db.toml", "check larger.gds --spec alumina_3db.toml"),
     ("A Touchstone file of 100 MB", "verify alumina_3db.toml --measured large.s4p", "verify alumina_3db.toml --measured larger.s4p"),
 ];
@@ -48,8 +48,8 @@ fn squares(side: i16, spare: usize) -> Vec<u8> {
         GdsLibrary::new("mask"),
     );
     cell.elems.push(square(1).into());
-    top.elems.push(array.into());
-    top.elems.resize(1 + spare, square(99).into());
+    top.elems.extend([array.into(), square(2).into()]);
+    top.elems.resize(2 + spare, square(99).into());
     library.structs = vec![cell, top];
     let mut bytes = Vec::new();
     library.write(&mut bytes).expect("the library is sound");
@@ -114,8 +114,8 @@ fn main() -> ExitCode {
             ),
         );
         bench.write(
-            &format!("{}.gds", 707 + more),
-            squares(707 + more as i16, 0),
+            &format!("{}.gds", 577 + more),
+            squares(577 + more as i16, 0),
         );
         bench.write(mask, squares(1, 3_124_990 + 10 * more));
         bench.write(network, touchstone(100_000_000 + 1000 * more));

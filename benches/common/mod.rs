@@ -72,26 +72,29 @@ impl Bench {
     /// Runs `line`, whose words are between spaces, with an empty cache and no folder `out`.
     /// The word `deronde` stands for the binary.
     pub fn attempt(&self, line: &str) -> Run {
+        self.run(&format!("time --quiet --format=%M --output=peak {line}"))
+    }
+
+    /// The memory is that of the last run under GNU time.
+    fn run(&self, line: &str) -> Run {
         let path = |name| self.0.path().join(name);
         for folder in ["cache", "out"] {
             let _ = fs::remove_dir_all(path(folder));
         }
-        let words = line.split(' ').map(|word| {
+        let mut words = line.split(' ').map(|word| {
             if word == "deronde" {
                 env!("CARGO_BIN_EXE_deronde")
             } else {
                 word
             }
         });
-        let mut command = Command::new("time");
-        command
-            .args(["--quiet", "--format=%M", "--output=peak"])
-            .args(words);
+        let mut command = Command::new(words.next().unwrap_or_default());
+        command.args(words);
         command
             .current_dir(&self.0)
             .env("XDG_CACHE_HOME", path("cache"));
         let start = Instant::now();
-        let output = command.output().expect("GNU time should be installed");
+        let output = command.output().expect("the program should be installed");
         let seconds = start.elapsed().as_secs_f64();
         let kibibytes = fs::read_to_string(path("peak"))
             .ok()
@@ -103,9 +106,15 @@ impl Bench {
         }
     }
 
-    /// The run of median time among `runs`, all of which must succeed.
+    /// The run of median time among `runs`, all of which must succeed. Only the first is slowed by GNU time.
     pub fn median(&self, line: &str, runs: usize) -> Run {
-        let mut all = Vec::from_iter((0..runs).map(|_| self.attempt(line)));
+        let mut all = Vec::from_iter((0..runs).map(|run| {
+            if run == 0 {
+                self.attempt(line)
+            } else {
+                self.run(line)
+            }
+        }));
         for Run { output, .. } in &all {
             assert!(
                 output.status.success(),

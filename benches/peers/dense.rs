@@ -1,4 +1,4 @@
-//! The dense solve's share of a design, and its rate beside that of a large matrix product.
+//! The dense solve's share of a design, and its rate beside the best of a matrix product.
 
 // Its unit test is compiled, but not run, when lints are checked.
 #[allow(dead_code, unused_imports)]
@@ -56,9 +56,15 @@ pub fn report(bench: &Bench, unknowns: usize) {
     let solve = rate(unknowns, (unknowns as f64).powi(3) / 6.0, |matrix, _| {
         symmetric::eliminate(matrix.as_mut(), unknowns)
     });
-    let peak = rate(1024, 1024f64.powi(3), |product, it| {
-        matmul(product, Accum::Replace, it, it, Complex64::ONE, Par::Seq)
-    });
+    let product = |size: usize| {
+        rate(size, (size as f64).powi(3), |product, it| {
+            matmul(product, Accum::Replace, it, it, Complex64::ONE, Par::Seq)
+        })
+    };
+    let peak = [120, 240, 480, 960]
+        .map(product)
+        .into_iter()
+        .fold(0.0, f64::max);
     println!(
         "\n| Dense solve's share of a design | Unknowns | Its rate on one core | Matrix product's peak | Of the peak |\n|---|---|---|---|---|"
     );
