@@ -36,7 +36,7 @@ pub struct Diagnostic {
     help: String,
     /// The spec key at fault, as `table.key`.
     pub(crate) key: Option<&'static str>,
-    pub(crate) location: Option<Location>,
+    pub(crate) location: Option<Box<Location>>,
 }
 
 impl Diagnostic {
@@ -51,7 +51,7 @@ impl Diagnostic {
 
     pub(crate) fn at(self, location: &Location) -> Self {
         Self {
-            location: Some(location.clone()),
+            location: Some(Box::new(location.clone())),
             ..self
         }
     }

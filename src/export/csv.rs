@@ -9,8 +9,10 @@ use crate::spec::Library;
 use crate::study::library::{Listed, reason};
 use crate::text::narrow;
 
+type Figure = fn(&SMatrix) -> f64;
+
 /// Of the centre frequency, with their columns.
-const PERFORMANCE: [(&str, fn(&SMatrix) -> f64); 6] = [
+const PERFORMANCE: [(&str, Figure); 6] = [
     ("coupling_db", SMatrix::coupling_db),
     ("isolation_db", SMatrix::isolation_db),
     ("return_loss_db", SMatrix::return_loss_db),

@@ -109,13 +109,14 @@ impl<'a> Checked<'a> {
         let document = self.document;
         let mut problem = Diagnostic::new(message, help);
         problem.key = Some(path);
-        problem.location = match document.entries.get(path) {
+        let location = match document.entries.get(path) {
             Some(entry) => entry.location.clone(),
             None => {
                 let header = document.headers.get(keys::split(path).0);
                 header.or(document.end.as_ref()).cloned()
             }
         };
+        problem.location = location.map(Box::new);
         self.problems.push(problem);
     }
 

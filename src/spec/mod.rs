@@ -255,7 +255,8 @@ impl Spec {
                 .chain(&["coupler.coupling"]);
             diagnostic.location = candidates
                 .find_map(|wanted| self.locations.iter().find(|(key, _)| key == wanted))
-                .map(|(_, location)| location.clone());
+                .map(|(_, location)| location.clone())
+                .map(Box::new);
         }
         error
     }

@@ -29,7 +29,8 @@ impl Document {
             error.diagnostics[0].location = self
                 .entries
                 .get("format")
-                .and_then(|entry| entry.location.clone());
+                .and_then(|entry| entry.location.clone())
+                .map(Box::new);
             return Err(error);
         }
         if let Some(library) = &self.library {

@@ -89,7 +89,7 @@ impl Source {
                 return;
             }
             self.mended.push(location.line);
-            problem.location = Some(location);
+            problem.location = Some(Box::new(location));
             problems.push(problem);
             match repair {
                 Some(repair) => self.toml.replace_range(line, &repair),

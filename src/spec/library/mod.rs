@@ -80,7 +80,7 @@ impl Library {
         };
         if let Some((name, location)) = rows {
             let (path, text) = read(&name).map_err(|mut error| {
-                error.diagnostics[0].location = Some(location);
+                error.diagnostics[0].location = Some(Box::new(location));
                 error
             })?;
             axes.insert(0, rows::parse(&path, &text)?);
@@ -170,7 +170,7 @@ fn take_name(base: &mut Document) -> Result<Option<String>> {
         return Ok(None);
     };
     let name = Kind::Name.read(&raw).map_err(|mut error| {
-        error.diagnostics[0].location = location;
+        error.diagnostics[0].location = location.map(Box::new);
         error
     })?;
     Ok(Some(Kind::Name.show(&name)))

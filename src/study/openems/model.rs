@@ -167,7 +167,7 @@ fn feed(geometry: &Geometry, port: usize) -> ([f64; 2], f64) {
         geometry.feed_outer_edge() - geometry.feed_width,
     );
     (
-        if port % 2 == 0 {
+        if port.is_multiple_of(2) {
             [-outer, -inner]
         } else {
             [inner, outer]
