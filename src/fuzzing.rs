@@ -1,4 +1,4 @@
-//! Each reader, as a function of any bytes that must not panic. `fuzz/` drives these, and the tests
+//! Each reader, as a function of any bytes that must not panic. `.ci/fuzz` drives these, and the tests
 //! replay the inputs in `tests/data/fuzz`.
 
 use crate::error::Result;

@@ -12,7 +12,7 @@ static READER: LazyLock<fn(&[u8])> = LazyLock::new(|| match std::env::var("READE
     Ok("library") => library,
     Ok("touchstone") => touchstone,
     Ok("gds" | "dxf") => mask,
-    _ => panic!("set READER as fuzz/run does"),
+    _ => panic!("set READER as .ci/fuzz/run does"),
 });
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| READER(bytes));

@@ -7,7 +7,7 @@ from pathlib import Path
 import klayout.db as db
 from ezdxf.filemanagement import new
 
-ROOT = Path(__file__).resolve().parents[1]
+ROOT = Path(__file__).resolve().parents[2]
 TEXTS = {
     "quantity": ["0,635 mm", "1 270.5e-3 \u00b5m", "6ghz", "50 \u03a9", "1/2 oz", "0.1 pF"],
     "library": [
