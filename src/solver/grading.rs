@@ -28,6 +28,15 @@ impl Grading {
         self.sizes.push((at, size));
     }
 
+    /// The size of the cells at `x`.
+    pub fn size(&self, x: f64, limits: Limits) -> f64 {
+        let grown = self
+            .sizes
+            .iter()
+            .map(|(at, size)| size + limits.growth * (x - at).abs());
+        grown.fold(limits.largest, f64::min)
+    }
+
     /// The nodes, or `None` if there would be too many.
     ///
     /// `counts` holds the number of cells between each two required lines. If it fits these lines it
@@ -44,11 +53,7 @@ impl Grading {
         if (last - first) / limits.largest > limits.most_cells as f64 {
             return None;
         }
-        let size = |x: f64| {
-            self.sizes.iter().fold(limits.largest, |least, (at, size)| {
-                least.min(size + limits.growth * (x - at).abs())
-            })
-        };
+        let size = |x: f64| self.size(x, limits);
         // Lines much nearer than a cell differ by rounding, or by nothing that matters.
         lines.dedup_by(|next, kept| *next - *kept < 1e-3 * size(*kept));
 

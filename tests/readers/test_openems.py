@@ -16,7 +16,7 @@ substrate = { permittivity = 9.8, height = "0.635 mm" }
 
 
 def verify(spec, *more, status=0):
-    return deronde("verify", spec, "-o", spec.parent, "--mesh", "0.5", *more, status=status)
+    return deronde("verify", spec, "-o", spec.parent, "--mesh", "0.75", *more, status=status)
 
 
 def failed(report):

@@ -33,7 +33,8 @@ pub(super) struct Grid {
 #[derive(Default)]
 struct Mirrored {
     grading: Grading,
-    taken: Vec<f64>,
+    /// Each edge's place, and the sign of the side on which its metal lies.
+    edges: Vec<(f64, f64)>,
 }
 
 impl Mirrored {
@@ -45,17 +46,39 @@ impl Mirrored {
     fn line(&mut self, at: f64) {
         self.grading.line(at);
         self.grading.line(-at);
-        self.taken.push(at);
     }
 
-    /// A cell of `size` across the edge at `at`, a third of it in the metal, which lies on the side
-    /// of the sign `metal`. An edge that falls among an earlier one's lines is left to those.
+    /// A cell of at most `size` across the edge at `at`, a third of it in the metal, which lies on the side
+    /// of the sign `metal`.
     fn edge(&mut self, at: f64, metal: f64, size: f64) {
-        let pair = [at + metal * size / 3.0, at - metal * size * 2.0 / 3.0];
-        if self.taken.iter().all(|line| (line - at).abs() > size) {
-            pair.into_iter().for_each(|line| self.line(line));
-        }
+        self.edges.push((at, metal));
         self.refine(at, size);
+    }
+
+    /// Sizes each edge's cell so that neither the grading nor another edge puts a line in it.
+    /// An edge that is too near an earlier one for that is left to that one's lines.
+    fn place_edges(&mut self, limits: Limits) {
+        let edges = std::mem::take(&mut self.edges);
+        for (i, &(at, _)) in edges.iter().enumerate() {
+            let size = self.grading.size(at, limits);
+            let rooms = edges
+                .iter()
+                .enumerate()
+                .filter(|(j, _)| *j != i)
+                .map(|(_, other)| 0.55 * (other.0 - at).abs());
+            self.refine(
+                at,
+                rooms.filter(|room| *room > size / 4.0).fold(size, f64::min),
+            );
+        }
+        let mut taken: Vec<f64> = Vec::new();
+        for (at, metal) in edges {
+            let size = self.grading.size(at, limits);
+            if taken.iter().all(|line| (line - at).abs() > size) {
+                taken.extend([at + metal * size / 3.0, at - metal * size * 2.0 / 3.0]);
+            }
+        }
+        taken.into_iter().for_each(|line| self.line(line));
     }
 
     /// Cells of about `size` from `start` to `end`.
@@ -64,6 +87,7 @@ impl Mirrored {
     }
 
     fn lines(mut self, end: f64, limits: Limits) -> Option<Vec<f64>> {
+        self.place_edges(limits);
         self.line(end);
         let lines = self.grading.nodes(limits, &mut Vec::new())?;
         Some(
@@ -126,6 +150,11 @@ impl Grid {
             ys.insert(0, -line);
         }
 
+        // The edges' cells may have come out smaller than was asked.
+        let [slot, strip] = [geometry.slot_width, geometry.strip_width].map(|width| {
+            let after = ys.partition_point(|line| *line < width / 2.0);
+            ys[after] - ys[after - 1]
+        });
         let mut z = Grading::default();
         for (at, size) in [
             (0.0, slot),
@@ -192,5 +221,46 @@ impl Grid {
     pub fn middle(&self, axis: usize, at: f64, offset: isize) -> f64 {
         let cell = self.nearest(axis, at).saturating_add_signed(offset);
         (self.lines[axis][cell] + self.lines[axis][cell + 1]) / 2.0
+    }
+}
+
+#[test]
+fn a_third_of_every_edges_cell_is_metal() {
+    let mut random = fastrand::Rng::with_seed(6);
+    for _ in 0..200 {
+        let mut between = |low: f64, high: f64| low * (high / low).powf(random.f64());
+        let slot = between(2e-5, 1e-3);
+        let geometry = Geometry {
+            strip_width: slot + between(3e-4, 8e-4),
+            slot_width: slot,
+            feed_width: 6e-4,
+            coupling_length: 5e-3,
+            compensation_length: between(6e-4, 2e-3),
+            disk_diameter: 5e-3,
+            reference_offset: 3e-4,
+            capacitance: None,
+        };
+        let grid = Grid::new(
+            &geometry,
+            &Stack::ideal(9.8, 635e-6),
+            6e9,
+            between(0.5, 2.0),
+        )
+        .unwrap();
+        let outer = geometry.feed_outer_edge();
+        for (axis, at, share) in [
+            (0, outer, 1.0),
+            (0, outer - 6e-4, 2.0),
+            (1, slot / 2.0, 2.0),
+            (1, geometry.strip_width / 2.0, 1.0),
+        ] {
+            let lines = &grid.lines[axis];
+            let after = lines.partition_point(|line| *line < at);
+            let found = 3.0 * (at - lines[after - 1]) / (lines[after] - lines[after - 1]);
+            assert!(
+                (found - share).abs() < 1e-6,
+                "{found} thirds at {at} in {geometry:?}"
+            );
+        }
     }
 }
