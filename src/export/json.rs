@@ -37,6 +37,20 @@ impl Design {
     }
 }
 
+/// The same document as [`Design::to_json`], for any format.
+///
+/// ```
+/// let spec = deronde::Spec::from_file("examples/laminate_6db.toml")?;
+/// let design = deronde::design(&spec.with_model(deronde::Model::ClosedForm))?;
+/// assert_eq!(serde_json::to_string_pretty(&design)?, design.to_json().trim_end());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+impl serde::Serialize for Design {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        design(self).serialize(serializer)
+    }
+}
+
 pub(crate) fn design(design: &Design) -> Value {
     let (spec, relief) = (design.spec(), design.relief());
     let ports = design.layout().ports().iter().map(|port| {

@@ -271,10 +271,3 @@ fn ten_thousand_cross_section_specs() {
 fn three_hundred_full_wave_specs() {
     run(Model::FullWave, 0..300);
 }
-#[test]
-#[ignore]
-fn dump() {
-    for seed in 0..10000 {
-        std::fs::write(format!("/tmp/specs/{seed}.toml"), spec(seed).0).unwrap();
-    }
-} //DBG
