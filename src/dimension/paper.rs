@@ -43,7 +43,7 @@ pub(crate) fn size(spec: &Spec, lines: &dyn LineModel) -> Result<Sized> {
     size_within(SETTLED, spec, lines)
 }
 
-/// The same to about two digits, which is enough for advice, in a third of the time.
+/// The same to about two digits, which is enough for advice and takes fewer solves.
 pub(super) fn sketch(spec: &Spec, lines: &dyn LineModel) -> Result<Sized> {
     size_within(5e-3, spec, lines)
 }
