@@ -145,7 +145,7 @@ impl<'a> Paper<'a> {
             let offset =
                 |coupling: f64| Ok(goal.offset(&response(coupling, center, &goal.frequencies)?));
             coupling = roots::rising(
-                TRIM_TOLERANCE,
+                TRIM_TOLERANCE.max(self.settled),
                 offset,
                 coupling,
                 (goal.coupling / 4.0, goal.coupling * 4.0),

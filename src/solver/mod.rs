@@ -3,6 +3,7 @@
 //! Both are Galerkin methods for the current `J` on the top metal and the field `E` in the
 //! openings of the ground, and both take their Green's functions from [`spectral`].
 
+mod bessel;
 mod grading;
 mod interpolation;
 mod planar;

@@ -11,8 +11,9 @@
 //! | coupling | `J·E` | `(k·J)(k·E)` | vanish as `exp(-kh)` |
 
 use std::f64::consts::FRAC_PI_2;
+use std::ops::Mul;
 
-use num_complex::Complex64;
+use num_complex::{Complex64, ComplexFloat};
 
 use crate::constants::wavenumber;
 use crate::stack::Stack;
@@ -24,6 +25,22 @@ pub(super) const COUPLING: usize = 2;
 
 /// The vector and the scalar kernel of each block.
 pub(super) type Kernels<T> = [[T; 2]; 3];
+
+/// A real or complex number.
+trait Number: ComplexFloat<Real = f64> + Mul<f64, Output = Self> {}
+impl Number for f64 {}
+impl Number for Complex64 {}
+
+/// The principal square root, without the angles that `Complex64::sqrt` goes through.
+pub(super) fn root(z: Complex64) -> Complex64 {
+    let large = ((z.norm_sqr().sqrt() + z.re.abs()) / 2.0).sqrt();
+    let small = z.im / (2.0 * large).max(f64::MIN_POSITIVE);
+    if z.re >= 0.0 {
+        Complex64::new(large, small)
+    } else {
+        Complex64::new(small.abs(), large.copysign(z.im))
+    }
+}
 
 /// The substrate at one frequency.
 #[derive(Clone, Copy, Debug)]
@@ -53,31 +70,54 @@ impl Medium {
     /// The kernels at `k² = square`, which must be neither zero nor on the real axis below the surface waves.
     pub fn kernels(&self, square: Complex64) -> Kernels<Complex64> {
         let (k0, eps) = (self.k0, self.permittivity);
-        let (air, inside) = ((square - k0 * k0).sqrt(), (square - eps * k0 * k0).sqrt());
-        // Every term is even in `inside`, so it may be moved off zero.
-        let inside = if inside.norm_sqr() * self.height.powi(2) < 1e-12 {
-            (1e-6 / self.height).into()
-        } else {
-            inside
-        };
-        let decay = (-inside * self.height).exp();
-        let sum = (1.0 + decay * decay).inv();
-        let (tanh, sech) = ((1.0 - decay * decay) * sum, 2.0 * decay * sum);
-        let (over, times) = (tanh / inside, tanh * inside);
-        let (te, tm) = ((1.0 + air * over).inv(), (eps * air + times).inv());
+        let slab = self.fading(root(square - eps * k0 * k0));
+        self.blocks(eps, square, root(square - k0 * k0), slab)
+    }
 
-        let below = self.floor.map_or(Complex64::ONE, |depth| {
-            let returned = (-2.0 * depth * air).exp();
-            (1.0 + returned) / (1.0 - returned)
+    /// The same without loss, for a `square` above that of free space. Real numbers are several times as quick.
+    pub fn real_kernels(&self, square: f64) -> Kernels<f64> {
+        let (k0, eps) = (self.k0, self.permittivity.re);
+        let inside = square - eps * k0 * k0;
+        let slab = if inside >= 0.0 {
+            self.fading(inside.sqrt())
+        } else {
+            let across = (-inside).sqrt();
+            let (sin, cos) = (across * self.height).sin_cos();
+            [sin / (cos * across), -across * sin / cos, 1.0 / cos]
+        };
+        self.blocks(eps, square, (square - k0 * k0).sqrt(), slab)
+    }
+
+    /// `tanh(uh)/u`, `u tanh(uh)` and `sech(uh)`, for a field that fades through the substrate at the rate `u`.
+    fn fading<T: Number>(&self, rate: T) -> [T; 3] {
+        // Every term is even in the rate, so it may be moved off zero.
+        let rate = if rate.l1_norm() * self.height < 1e-6 {
+            T::one() * (1e-6 / self.height)
+        } else {
+            rate
+        };
+        let decay = (-rate * self.height).exp();
+        let sum = (T::one() + decay * decay).recip();
+        let tanh = (T::one() - decay * decay) * sum;
+        [tanh / rate, tanh * rate, decay * sum * 2.0]
+    }
+
+    /// `air` is the rate at which the field fades in air.
+    fn blocks<T: Number>(&self, eps: T, square: T, air: T, slab: [T; 3]) -> Kernels<T> {
+        let (k0, one, [over, times, sech]) = (self.k0, T::one(), slab);
+        let (te, tm) = ((one + air * over).recip(), (eps * air + times).recip());
+        let below = self.floor.map_or(one, |depth| {
+            let returned = (air * (-2.0 * depth)).exp();
+            (one + returned) / (one - returned)
         });
 
-        let strip = (-k0 * k0 * over * te, air * times * tm);
+        let strip = (over * te * (-k0 * k0), air * times * tm);
         let slot = (
-            -k0 * k0 * (below / air + eps * (1.0 + eps * air * over) * tm),
+            (below / air + eps * (one + eps * air * over) * tm) * (-k0 * k0),
             below * air + (air + times) * te,
         );
-        let coupling = (-k0 * sech * te, -k0 * eps * air * sech * tm);
-        let inverse = square.inv();
+        let coupling = (sech * te * -k0, eps * air * sech * tm * -k0);
+        let inverse = square.recip();
         [strip, slot, coupling].map(|(vector, other)| [vector, (other - vector) * inverse])
     }
 
@@ -103,4 +143,24 @@ impl Medium {
         }
         self.k0.hypot(low * low.tan() / (eps * self.height))
     }
+}
+
+#[test]
+fn the_quick_forms_agree_with_the_plain_ones() {
+    let mut random = fastrand::Rng::with_seed(2);
+    for _ in 0..500 {
+        let z = Complex64::from_polar((40.0 * random.f64() - 20.0).exp(), 7.0 * random.f64());
+        assert!((root(z) / z.sqrt() - 1.0).norm() < 1e-14, "{z}");
+
+        let medium = Medium {
+            floor: random.bool().then_some(2e-3),
+            ..Medium::new(&Stack::ideal(1.5 + 20.0 * random.f64(), 1e-3), 9e9)
+        };
+        let square = medium.surface_wave().powi(2) * (0.01 + 6.0 * random.f64()).exp();
+        let (real, complex) = (medium.real_kernels(square), medium.kernels(square.into()));
+        for (real, complex) in real.as_flattened().iter().zip(complex.as_flattened()) {
+            assert!((complex / real - 1.0).norm() < 1e-8, "{real} {complex}");
+        }
+    }
+    assert_eq!(root(Complex64::ZERO), Complex64::ZERO);
 }

@@ -233,6 +233,9 @@ fn run(model: Model, seeds: Range<u64>) {
         let ((text, coupling), start) = (spec(seed), Instant::now());
         let outcome = catch_unwind(|| outcome(&text, coupling, model))
             .map_err(|_| eprintln!("# seed {seed}\n{text}"));
+        if start.elapsed().as_secs() >= 10 || seed % 500 == 499 {
+            eprintln!("{} seed {seed}: {:.1?}", model.name(), start.elapsed());
+        }
         (outcome, start.elapsed(), seed)
     };
     let outcomes: Vec<_> = seeds.into_par_iter().map(attempt).collect();

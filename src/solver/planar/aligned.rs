@@ -12,7 +12,8 @@ pub(super) struct Aligned {
 
 impl Aligned {
     pub fn zeros(groups: usize) -> Self {
-        let values = vec![0.0; LANES * groups + LANES - 1];
+        // Negative zeros are really written. Untouched pages would fault twice in a sum, and stall every core.
+        let values = vec![-0.0; LANES * groups + LANES - 1];
         Self {
             start: values.as_ptr().align_offset(size_of::<Lanes>()) % LANES,
             values,

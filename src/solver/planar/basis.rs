@@ -63,9 +63,9 @@ impl Basis {
         };
         for (layer, axis) in [(SLOT, 0), (SLOT, 1), (STRIP, 0), (STRIP, 1)] {
             let grid = &mesh.grids[layer];
-            for (node, across) in (0..grid.cells(axis))
-                .flat_map(|node| (0..grid.cells(1 - axis)).map(move |across| (node, across)))
-            {
+            // The fill is quickest if neighbours share their function of x.
+            for cell in (0..grid.cells(0)).flat_map(|x| (0..grid.cells(1)).map(move |y| [x, y])) {
+                let (node, across) = (cell[axis], cell[1 - axis]);
                 let filled = |along: usize| grid.is_filled(ordered(axis, along, across));
                 let on_plane = node == 0 && mesh.halved[axis] && grid.nodes[axis][0] == 0.0;
                 if filled(node) && (on_plane || node > 0 && filled(node - 1)) {

@@ -12,11 +12,10 @@ use std::f64::consts::{PI, TAU};
 
 use faer::Mat;
 use num_complex::Complex64;
-use pulp::Simd;
 
 use super::aligned::Aligned;
-use super::bessel::j0;
 use super::moments::{LANES, Lanes};
+use crate::solver::bessel::j0;
 use crate::solver::quadrature::graded;
 use crate::solver::spectral::{Kernels, Medium};
 
@@ -177,40 +176,15 @@ fn rung(medium: &Medium, tau: f64) -> Kernels<Complex64> {
 }
 
 /// A sum over the Gaussians of their weights times their overlaps in x and in y.
-pub(super) struct Sum<S: Simd>(S, [S::f64s; 2]);
-
-impl<S: Simd> Sum<S> {
-    #[inline(always)]
-    pub fn new(simd: S) -> Self {
-        Self(simd, [simd.splat_f64s(0.0); 2])
-    }
-
-    #[inline(always)]
-    pub fn with(self, weights: &Weights, x: &[Lanes], y: &[Lanes]) -> Self {
-        let Self(simd, [mut re, mut im]) = self;
-        let (x, y) = (
-            S::as_simd_f64s(x.as_flattened()).0,
-            S::as_simd_f64s(y.as_flattened()).0,
-        );
-        let (real, imaginary) = (
-            S::as_simd_f64s(weights[0].as_flattened()).0,
-            S::as_simd_f64s(weights[1].as_flattened()).0,
-        );
-        for (((x, y), real), imaginary) in x.iter().zip(y).zip(real).zip(imaginary) {
-            let overlap = simd.mul_f64s(*x, *y);
-            re = simd.mul_add_e_f64s(overlap, *real, re);
-            im = simd.mul_add_e_f64s(overlap, *imaginary, im);
+pub(super) fn sum(weights: &Weights, x: &[Lanes], y: &[Lanes]) -> Complex64 {
+    let [re, im] = weights.each_ref().map(|weights| {
+        let mut sums = [0.0; LANES];
+        for ((weights, x), y) in weights.iter().zip(x).zip(y) {
+            (0..LANES).for_each(|lane| sums[lane] += weights[lane] * x[lane] * y[lane]);
         }
-        Self(simd, [re, im])
-    }
-
-    #[inline(always)]
-    pub fn total(self) -> Complex64 {
-        Complex64::new(
-            self.0.reduce_sum_f64s(self.1[0]),
-            self.0.reduce_sum_f64s(self.1[1]),
-        )
-    }
+        sums.iter().sum()
+    });
+    Complex64::new(re, im)
 }
 
 #[cfg(test)]
@@ -238,9 +212,7 @@ mod tests {
                     (STRIP, wave(distance) - wave(distance.hypot(2.0 * height))),
                     (SLOT, 4.0 * wave(distance)),
                 ] {
-                    let found = Sum::new(pulp::Scalar)
-                        .with(&weights[block][1], &overlaps, &ones)
-                        .total();
+                    let found = sum(&weights[block][1], &overlaps, &ones);
                     assert!(
                         (found - expected).norm()
                             < 2e-3 * expected.norm() + 1e-6 * wave(distance).norm(),

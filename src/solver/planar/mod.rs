@@ -6,7 +6,6 @@
 
 mod aligned;
 mod basis;
-mod bessel;
 mod chords;
 mod edges;
 mod fill;
@@ -22,9 +21,9 @@ mod tests;
 mod waves;
 
 use std::f64::consts::{FRAC_1_SQRT_2, TAU};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
-use faer::Mat;
+use faer::{Mat, MatMut};
 use num_complex::Complex64;
 use rayon::prelude::*;
 
@@ -58,6 +57,8 @@ pub(crate) struct Solver {
     tables: Vec<[Table; 2]>,
     chords: Vec<Chord>,
     lines: Vec<Line>,
+    /// Matrices that have been used, since fresh memory costs a fifth of a solve.
+    spare: Mutex<Vec<Mat<Complex64>>>,
 }
 
 impl Solver {
@@ -145,6 +146,7 @@ impl Solver {
             chords: chords(structure, &mesh, &basis),
             gaussians,
             basis,
+            spare: Mutex::default(),
         })
     }
 
@@ -178,7 +180,7 @@ impl Solver {
         let solve = |classes: &[Class]| {
             classes
                 .par_iter()
-                .map(|class| system.scattering(*class))
+                .map(|class| self.with_room(|room| system.scattering(*class, room)))
                 .collect::<Vec<_>>()
         };
         let parts: Vec<Mat<Complex64>> = classes.chunks(at_once).flat_map(solve).collect();
@@ -206,6 +208,15 @@ impl Solver {
         } else {
             Err(failed())
         }
+    }
+
+    fn with_room<T>(&self, work: impl FnOnce(MatMut<'_, Complex64>) -> T) -> T {
+        let spare = || self.spare.lock().unwrap_or_else(PoisonError::into_inner);
+        let (size, kept) = (self.basis.unknowns.len(), spare().pop());
+        let mut room = kept.unwrap_or_else(|| Mat::zeros(size, size));
+        let outcome = work(room.as_mut());
+        spare().push(room);
+        outcome
     }
 
     /// One wave for each meshed port. `parity` is that about x = 0, if the axis is halved.

@@ -15,6 +15,17 @@ pub(super) type Moments = [Lanes; 5];
 
 const TERMS: usize = 24;
 
+/// The mean of `ξ^k`, or of the next power if `k` is odd, over the factorial of `k`.
+const MEANS: [f64; TERMS] = {
+    let (mut means, mut factorial, mut k) = ([0.0; TERMS], 1.0, 0);
+    while k < TERMS {
+        means[k] = 1.0 / (factorial * (k + 1 + k % 2) as f64);
+        k += 1;
+        factorial *= k as f64;
+    }
+    means
+};
+
 /// Two intervals.
 pub(super) struct Pair {
     /// From the second's middle to the first's.
@@ -22,25 +33,30 @@ pub(super) struct Pair {
     halves: [f64; 2],
     /// The weights of `g`'s scaled derivatives in the Taylor series about `distance`. An even
     /// term serves `g` and `ξηg`; an odd one, `ξg` and `ηg`.
-    series: [[f64; 2]; TERMS],
+    series: [[f64; TERMS]; 2],
 }
 
 impl Pair {
+    #[inline(always)]
     pub fn new(first: [f64; 2], second: [f64; 2]) -> Self {
         let halves = [first, second].map(|[low, high]| (high - low) / 2.0);
-        // Powers over factorials, times the mean of the matching power of ξ or η (or of the next, if odd).
-        let [a, b] = [halves[0], -halves[1]].map(|half| {
+        let powers = |half: f64| {
+            let (ratio, mut terms) = (half / (halves[0] + halves[1]), MEANS);
             let mut power = 1.0;
-            std::array::from_fn::<f64, TERMS, _>(|k| {
-                let term = power / (k + 1 + k % 2) as f64;
-                power *= half / ((halves[0] + halves[1]) * (k + 1) as f64);
-                term
-            })
-        });
-        let mut series = [[0.0; 2]; TERMS];
-        for (k, a) in a.iter().enumerate() {
-            for (j, b) in b[..TERMS - k].iter().enumerate() {
-                series[k + j][j % 2] += a * b;
+            for term in &mut terms {
+                (*term, power) = (*term * power, power * ratio);
+            }
+            terms
+        };
+        // Zeros before the first series let each step below be one product of whole vectors.
+        let (a, b) = ([[0.0; TERMS], powers(halves[0])], powers(-halves[1]));
+        let mut series = [[0.0; TERMS]; 2];
+        for j in (0..TERMS).step_by(2) {
+            for (parity, sums) in series.iter_mut().enumerate() {
+                let shifted = &a.as_flattened()[TERMS - j - parity..][..TERMS];
+                for (sum, a) in sums.iter_mut().zip(shifted) {
+                    *sum += a * b[j + parity];
+                }
             }
         }
         Self {
@@ -107,9 +123,10 @@ impl Pair {
             sharpness.map(|it| gaussian(it * self.distance * self.distance)),
         );
         let mut sums = Moments::default();
-        for (half, [of_even, of_odd]) in self.series[..terms].as_chunks::<2>().0.iter().enumerate()
-        {
-            let n = 2.0 * half as f64;
+        for k in (0..terms).step_by(2) {
+            let [first, second] = &self.series;
+            let (of_even, of_odd) = ([first[k], second[k]], [first[k + 1], second[k + 1]]);
+            let n = k as f64;
             for lane in 0..LANES {
                 odd[lane] = sharpness[lane] * (rise * even[lane] + n * fall * odd[lane]);
                 sums[0][lane] += even[lane] * of_even[0];

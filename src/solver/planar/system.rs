@@ -37,14 +37,14 @@ pub(super) struct System<'a> {
 
 impl System<'_> {
     /// The S-matrix between the ports of the meshed part, at their planes and in the feeds' own impedances.
-    pub fn scattering(&self, class: Class) -> Mat<Complex64> {
+    /// `room` is a square with a row for each unknown, whatever it holds.
+    pub fn scattering(&self, class: Class, room: MatMut<'_, Complex64>) -> Mat<Complex64> {
         let channels = &self.channels[class[0]];
         let (ports, waves): (_, Vec<&Waves>) = (
             channels.len(),
             channels.iter().map(|it| &it.waves).collect(),
         );
-        let mut whole = self.matrix(class);
-        let mut matrix = contract(whole.as_mut(), channels);
+        let mut matrix = contract(self.matrix(class, room), channels);
         let (size, first_wave) = (matrix.nrows() - ports, matrix.nrows() - 2 * ports);
         for (port, waves) in waves.iter().enumerate() {
             let (outgoing, incoming) = (first_wave + port, size + port);
@@ -65,11 +65,12 @@ impl System<'_> {
     }
 
     /// The lower triangle of the matrix, over the unknowns that exist in `class`.
-    fn matrix(&self, class: Class) -> Mat<Complex64> {
+    fn matrix<'a>(&self, class: Class, room: MatMut<'a, Complex64>) -> MatMut<'a, Complex64> {
         // A function that crosses a symmetry plane must be even about it.
         let exists = |it: &Unknown| !it.on_plane || class[it.axis] == it.value[it.axis].group;
         let kept: Vec<Unknown> = self.unknowns.iter().copied().filter(exists).collect();
-        let mut matrix = fill(&kept, self.tables, &self.kernels, class);
+        let mut matrix = room.get_mut(..kept.len(), ..kept.len());
+        fill(matrix.as_mut(), &kept, self.tables, &self.kernels, class);
 
         let mut count = 0;
         let place = |it: &Unknown| {
@@ -90,7 +91,8 @@ impl System<'_> {
                 .filter(|(_, it)| even(*it))
                 .filter_map(|(end, it)| Some((end, places[it]?)))
                 .collect();
-            for (a, b) in flows.iter().flat_map(|a| flows.iter().map(move |b| (a, b))) {
+            let pairs = flows.iter().flat_map(|a| flows.iter().map(move |b| (a, b)));
+            for (a, b) in pairs.filter(|(a, b)| a.1 >= b.1) {
                 matrix[(a.1, b.1)] += terms[usize::from(a.0 != b.0)];
             }
         }

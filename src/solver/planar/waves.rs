@@ -15,7 +15,7 @@ use num_complex::Complex64;
 
 use super::basis::Port;
 use super::chords::line_terms;
-use super::gaussians::{Sum, Weights};
+use super::gaussians::{Weights, sum};
 use super::mesh::{LINE_CELLS, Mesh, WAVE_CELLS};
 use super::moments::{LANES, Lanes, Pair};
 use super::tables::{Family, Table};
@@ -34,6 +34,14 @@ fn window(n: isize) -> f64 {
     });
     usize::try_from(n).map_or(1.0, |n| FALL.get(n).copied().unwrap_or(0.0))
 }
+
+/// The overlap of a window that fades towards both ends with itself, by the number of cells that it is shifted.
+static SELF_OVERLAP: LazyLock<[f64; SPAN]> = LazyLock::new(|| {
+    let through: Vec<f64> = (0..SPAN as isize - 1)
+        .map(|n| window((n + 1 - SPAN as isize / 2).abs() - LINE_CELLS as isize))
+        .collect();
+    std::array::from_fn(|d| through.iter().zip(&through[d..]).map(|(a, b)| a * b).sum())
+});
 
 /// A feed's bare line, discretised as the feed is.
 pub(super) struct Line {
@@ -92,13 +100,25 @@ impl Terms {
 
     /// The line's phase per cell, by Newton's method from `guess`, and its wave's norm.
     fn wave(&self, guess: f64) -> (Complex64, Complex64) {
-        let slope = |phase: Complex64| -self.sum(|d| d as f64 * (phase * d as f64).sin());
+        let slope = |turns: &[[Complex64; 2]]| -self.sum(|d| d as f64 * turns[d][1]);
         let mut phase = Complex64::from(guess);
         for _ in 0..4 {
-            phase -= self.sum(|d| (phase * d as f64).cos()) / slope(phase);
+            let turns = turns(phase);
+            phase -= self.sum(|d| turns[d][0]) / slope(&turns);
         }
-        (phase, Complex64::I * slope(phase))
+        (phase, Complex64::I * slope(&turns(phase)))
     }
+}
+
+/// The cosine and sine of each multiple of `phase`.
+fn turns(phase: Complex64) -> [[Complex64; 2]; SPAN] {
+    let (cos, sin) = (phase.cos(), phase.sin());
+    let mut turns = [[Complex64::ONE, Complex64::ZERO]; SPAN];
+    for d in 1..SPAN {
+        let [c, s] = turns[d - 1];
+        turns[d] = [c * cos - s * sin, s * cos + c * sin];
+    }
+    turns
 }
 
 impl Line {
@@ -164,10 +184,7 @@ impl Line {
         frequency: f64,
     ) -> Terms {
         let both = |[value, charge]: &[Vec<Lanes>; 2]| {
-            Sum::new(pulp::Scalar)
-                .with(&kernels[0], across, value)
-                .with(&kernels[1], across, charge)
-                .total()
+            sum(&kernels[0], across, value) + sum(&kernels[1], across, charge)
         };
         let mut terms: Vec<Complex64> = self.along.iter().map(both).collect();
         let [same, opposite] = line_terms(
@@ -198,17 +215,8 @@ impl Line {
         let ((phase, norm), (_, norm_alone)) = (faded.wave(guess), alone.faded().wave(guess));
 
         // The same wave, fading towards both ends of a bare line, shows the mutual excess twice.
-        let through: Vec<f64> = (0..SPAN as isize - 1)
-            .map(|n| window((n + 1 - SPAN as isize / 2).abs() - LINE_CELLS as isize))
-            .collect();
-        let overlap = |d: usize| {
-            through
-                .iter()
-                .zip(&through[d..])
-                .map(|(a, b)| a * b)
-                .sum::<f64>()
-        };
-        let mutual_excess = terms.sum(|d| (phase * d as f64).cos() * overlap(d)) / 2.0;
+        let turns = turns(phase);
+        let mutual_excess = terms.sum(|d| turns[d][0] * SELF_OVERLAP[d]) / 2.0;
 
         let wave = |direction: f64| {
             let rate = -direction * Complex64::I * phase;
@@ -220,12 +228,11 @@ impl Line {
                 .collect();
             // Before these nodes the sum is a geometric series.
             let before = squares[0] / ((2.0 * rate).exp() - 1.0);
+            let windows: Vec<f64> = nodes.map(window).collect();
             let excess = faded.sum(|d| {
-                let within = nodes
-                    .clone()
-                    .zip(&squares)
-                    .map(|(n, square)| square * window(n + d as isize));
-                (before + within.sum::<Complex64>()) * (rate * d as f64).exp()
+                let within = squares.iter().zip(&windows[d..]).map(|(a, b)| a * b);
+                let [cos, sin] = turns[d];
+                (before + within.sum::<Complex64>()) * (cos - direction * Complex64::I * sin)
             });
             (
                 (0..WAVE_CELLS as isize)

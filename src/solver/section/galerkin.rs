@@ -10,6 +10,7 @@ use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, Par};
 
 use crate::lines::Widths;
+use crate::solver::bessel::orders;
 use crate::solver::quadrature::graded;
 use crate::solver::spectral::{COUPLING, Medium, SLOT, STRIP};
 
@@ -57,11 +58,12 @@ impl Galerkin {
             } else {
                 (3.0 + (0.6 * width / h).floor()).min(16.0) as i32
             };
+            let table: Vec<Vec<f64>> = rule
+                .iter()
+                .map(|(alpha, _)| orders(2 * count, alpha * width / 2.0))
+                .collect();
             for order in (0..count).map(|n| 2 * n + i32::from(conductor != main)) {
-                let bessel: Vec<f64> = rule
-                    .iter()
-                    .map(|(alpha, _)| libm::jn(order, alpha * width / 2.0))
-                    .collect();
+                let bessel: Vec<f64> = table.iter().map(|row| row[order as usize]).collect();
                 for singular in [true, false]
                     .into_iter()
                     .filter(|singular| *singular || order > 0)
@@ -93,8 +95,8 @@ impl Galerkin {
         for (node, &(alpha, weight)) in self.rule.iter().enumerate() {
             let square = alpha * alpha + beta * beta;
             let kernels = medium
-                .kernels(square.into())
-                .map(|[vector, scalar]| [vector.re, vector.re + scalar.re * square]);
+                .real_kernels(square)
+                .map(|[vector, scalar]| [vector, vector + scalar * square]);
             for (block, gains) in gains.iter_mut().enumerate() {
                 let along = usize::from(block != SLOT);
                 (gains[node], gains[nodes + node]) =
