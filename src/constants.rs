@@ -8,6 +8,7 @@ pub(crate) const C0: f64 = 299_792_458.0;
 pub(crate) const MU0: f64 = 1.256_637_062_12e-6;
 /// Impedance of free space.
 pub(crate) const ETA0: f64 = MU0 * C0;
+pub(crate) const DB_PER_NEPER: f64 = 20.0 * std::f64::consts::LOG10_E;
 
 /// Free-space wavenumber at `frequency`.
 pub(crate) fn wavenumber(frequency: f64) -> f64 {

@@ -26,6 +26,7 @@ mod dimension;
 mod error;
 mod export;
 mod files;
+mod formats;
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]
 pub mod fuzzing;
@@ -36,6 +37,7 @@ mod layout;
 mod least_squares;
 mod limits;
 mod lines;
+mod markup;
 mod mask;
 mod materials;
 mod mode;

@@ -29,6 +29,18 @@ pub struct SMatrix {
 /// `r_em`, `r_ee`, `r_om`, `r_oe` of Hoffmann and Siegl.
 pub(crate) type Reflections = [Complex64; 4];
 
+/// The slope of each reflection's logarithm, from two responses that lie `step` apart.
+pub(crate) fn log_slopes(
+    here: &[Reflections],
+    there: &[Reflections],
+    step: f64,
+) -> Vec<Reflections> {
+    let slope = |(a, b): (&Reflections, &Reflections)| {
+        std::array::from_fn(|class| (b[class] / a[class]).ln() / step)
+    };
+    here.iter().zip(there).map(slope).collect()
+}
+
 /// The sign with which a class drives a port. The first bit of either index is the
 /// plane x = 0, the second the plane y = 0.
 fn sign(class: usize, port: usize) -> f64 {

@@ -5,14 +5,12 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use serde_json::{Value, json};
 
-use super::output::Output;
+use super::output::{MOST_TOLD, Output};
 use super::summary::rule_table;
 use crate::error::{Diagnostic, Error, ErrorKind, Result};
-use crate::export::{
-    json::{self, number},
-    lyrdb,
-};
+use crate::export::json::{self, number};
 use crate::files::write_file;
+use crate::formats::lyrdb;
 use crate::import::{self, Library};
 use crate::layout::Layer;
 use crate::process::Rule;
@@ -20,8 +18,6 @@ use crate::rules::{self, Broken, Measured, Violation};
 use crate::spec::{Spec, Tone};
 use crate::text::{printable, quoted};
 
-/// The most violations that are told on standard error, and that are kept of all cells.
-const MOST_TOLD: usize = 10;
 const MOST_KEPT: usize = 10_000;
 
 /// Check a GDS or DXF file, perhaps edited, against a spec's process rules

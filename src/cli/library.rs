@@ -7,15 +7,12 @@ use serde_json::{Value, json};
 
 use super::arguments::General;
 use super::input::shown;
-use super::output::Output;
+use super::output::{MOST_TOLD, Output};
 use super::progress::with_bar;
 use crate::error::{Diagnostic, Error, ErrorKind, Result};
 use crate::package::library::{Built, write};
 use crate::spec;
 use crate::study::library::{Listed, reason};
-
-/// The most failures that are told on standard error.
-const MOST_TOLD: usize = 10;
 
 /// Build many couplers as one cell library, with a table and a catalogue
 #[derive(Args)]

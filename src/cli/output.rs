@@ -10,6 +10,9 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::export::json::{FORMAT, text};
 use crate::export::study::Table;
 
+/// The most faults of one kind that are told on standard error.
+pub(super) const MOST_TOLD: usize = 10;
+
 pub(super) struct Output {
     json: bool,
     /// Whether a result is out, so that an error adds no second JSON document.

@@ -1,12 +1,13 @@
 //! `deronde section`.
 
-use std::f64::consts::{LOG10_E, TAU};
+use std::f64::consts::TAU;
 
 use clap::Args;
 use serde_json::{Value, json};
 
 use super::arguments::parse;
 use super::output::{Output, table};
+use crate::constants::DB_PER_NEPER;
 use crate::error::{Error, Result};
 use crate::export::json::number;
 use crate::lines::Widths;
@@ -14,8 +15,6 @@ use crate::mode::Mode;
 use crate::simulation::line_model;
 use crate::spec::{Model, stack_from};
 use crate::units::{Frequency, Length};
-
-const DB_PER_NEPER: f64 = 20.0 * LOG10_E;
 
 /// Find both modes of a strip over a slot
 #[derive(Args)]
@@ -90,8 +89,22 @@ impl Section {
             .transpose()?;
         output.warnings(&warnings);
         output.result(
-            || json!({ "model": model.name(), "warnings": warnings, "even": even.map(document), "odd": odd.map(document) }),
-            || format!("Modes at {}, {} model\n{}", self.frequency, model.name(), rows([even, odd], frequency)),
+            || {
+                json!({
+                    "model": model.name(),
+                    "warnings": warnings,
+                    "even": even.map(document),
+                    "odd": odd.map(document),
+                })
+            },
+            || {
+                let table = rows([even, odd], frequency);
+                format!(
+                    "Modes at {}, {} model\n{table}",
+                    self.frequency,
+                    model.name()
+                )
+            },
         )
     }
 
@@ -127,8 +140,12 @@ impl Section {
 }
 
 fn document(mode: Mode) -> Value {
-    json!({ "impedance_ohm": number(mode.impedance), "effective_permittivity": number(mode.permittivity),
- "conductor_loss_db_per_m": number(DB_PER_NEPER * mode.conductor_loss), "dielectric_loss_db_per_m": number(DB_PER_NEPER * mode.dielectric_loss) })
+    json!({
+        "impedance_ohm": number(mode.impedance),
+        "effective_permittivity": number(mode.permittivity),
+        "conductor_loss_db_per_m": number(DB_PER_NEPER * mode.conductor_loss),
+        "dielectric_loss_db_per_m": number(DB_PER_NEPER * mode.dielectric_loss),
+    })
 }
 
 fn rows(modes: [Option<Mode>; 2], frequency: f64) -> String {

@@ -220,7 +220,10 @@ impl Verify {
             titled([study::fit_table(&fit, spec)]),
             bullets(&[study::fit_caveat(&fit)])
         );
-        text.extend(fit.correction(spec).map(|lines| format!("To correct the next mask, put these lines in the spec (not in the lock file):\n\n{lines}\n")));
+        if let Some(lines) = fit.correction(spec) {
+            text += "To correct the next mask, put these lines in the spec (not in the lock file):";
+            text += &format!("\n\n{lines}\n");
+        }
         self.finish(
             design,
             &comparison,

@@ -4,7 +4,7 @@ use super::relief;
 use crate::cache::Cache;
 use crate::dimension::{Dimensions, dimension};
 use crate::error::{Error, ErrorKind, Result};
-use crate::export::lyrdb;
+use crate::formats::lyrdb;
 use crate::geometry::Geometry;
 use crate::layout::{Layout, check_drawable, extra_feed_length};
 use crate::mask::{Mask, Panel};

@@ -4,7 +4,7 @@ use super::Design;
 use crate::constants::C0;
 use crate::dimension::{COUPLING_TOLERANCE_DB, Goal};
 use crate::error::{Error, ErrorKind, Result};
-use crate::export::gds;
+use crate::formats::gds;
 use crate::geometry::Geometry;
 use crate::lines::Widths;
 use crate::simulation::line_model;

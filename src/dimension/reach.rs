@@ -20,6 +20,8 @@ use crate::units::Length;
 const THICKEST: f64 = 0.07;
 /// The most substrates that are tried by the full-wave model, and that are named.
 const TRIED: usize = 4;
+/// The limit of a coupler that is weaker than this is found only to 2 dB.
+const ROUGH_FROM_DB: f64 = 20.0;
 
 /// Why the full-wave correction ended at `corrected`, and not at `coupling`.
 pub(super) fn explain(
@@ -109,12 +111,12 @@ pub(super) fn explain_paper(
         .into_iter()
         .find(|db| works(*db))
         .map(|mut good| {
-            // The advice is given in tenths of a decibel. A very weak coupler needs no such care.
+            // The advice is given in tenths of a decibel.
             let mut bad = coupling;
             loop {
                 let middle = (5.0 * (good + bad)).round() / 10.0;
                 if (middle - good) * (bad - middle) < 1e-9
-                    || good > 20.0 && (bad - good).abs() < 2.0
+                    || good > ROUGH_FROM_DB && (bad - good).abs() < 2.0
                 {
                     break good;
                 }
@@ -150,8 +152,13 @@ fn refusal(
         } else {
             ("weakest", (reached * 10.0 + 1e-9).floor())
         };
+        let about = if reached > ROUGH_FROM_DB {
+            "about "
+        } else {
+            ""
+        };
         message += &format!(
-            ". The {extreme} coupling that this substrate allows is {:.1} dB",
+            ". The {extreme} coupling that this substrate allows is {about}{:.1} dB",
             rounded / 10.0
         );
         help.push(format!("ask for {:.1} dB", rounded / 10.0));

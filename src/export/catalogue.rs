@@ -1,12 +1,12 @@
 //! A library as one page: a table that sorts, with a thumbnail of each cell.
 
-use super::markup::{Markup, markup, push_fixed};
 use super::report::page::{Section, Status, aside, list, page, table};
 use crate::geometry::Geometry;
 use crate::layout::feed_length;
+use crate::markup::{Markup, markup};
 use crate::spec::{Library, Model, Spec};
 use crate::study::library::{Brief, Listed, reason};
-use crate::units::Length;
+use crate::units::{Length, push_fixed};
 
 /// The most rows of a table. A browser takes some seconds over these.
 const MOST_ROWS: usize = 10_000;

@@ -1,13 +1,13 @@
 //! A library's dimensions and performance as CSV, in which no text is a formula.
 
-use super::encoding_failed;
-use super::markup::push_fixed;
 use crate::error::Result;
+use crate::formats::encoding_failed;
 use crate::geometry::Geometry;
 use crate::network::SMatrix;
 use crate::spec::Library;
 use crate::study::library::{Listed, reason};
 use crate::text::narrow;
+use crate::units::push_fixed;
 
 type Figure = fn(&SMatrix) -> f64;
 

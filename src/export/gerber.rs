@@ -2,9 +2,9 @@
 
 use serde_json::{Value, json};
 
-use super::encoding_failed;
 use crate::design::Design;
 use crate::error::Result;
+use crate::formats::encoding_failed;
 use crate::layout::{Bounds, Layer, Point, Polygon};
 use crate::mask;
 use crate::names::file_stem;

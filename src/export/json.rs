@@ -76,17 +76,28 @@ pub(crate) fn design(design: &Design) -> Value {
         "center": performance(design.center()),
         "losses": losses(design.losses()),
         "process": process(design),
-        "relief": { "length_um": um(Length(relief.length)), "width_um": um(Length(relief.width)), "depth_um": relief.depth.map(Length).map(um) },
+        "relief": {
+            "length_um": um(Length(relief.length)),
+            "width_um": um(Length(relief.width)),
+            "depth_um": relief.depth.map(Length).map(um),
+        },
         "usable_band_ghz": design.usable_band().map(|(low, high)| [number(low.ghz()), number(high.ghz())]),
     });
     if let Some(capacitance) = design.geometry().capacitance() {
         document["synthesis"]["capacitance_pf"] = number(capacitance.pf());
     }
     if let Some(paper) = design.baseline() {
-        document["paper"] = json!({ "geometry": geometry(&paper.geometry), "center": paper.center.as_ref().map(performance) });
+        document["paper"] = json!({
+            "geometry": geometry(&paper.geometry),
+            "center": paper.center.as_ref().map(performance),
+        });
     }
     if let Some(panel) = design.panel() {
-        document["panel"] = json!({ "columns": panel.columns, "rows": panel.rows, "pitch_um": panel.pitch.map(|nm| um(from_grid(nm))) });
+        document["panel"] = json!({
+            "columns": panel.columns,
+            "rows": panel.rows,
+            "pitch_um": panel.pitch.map(|nm| um(from_grid(nm))),
+        });
     }
     if spec.band.is_some() {
         document["band"] = band(design.band());

@@ -3,10 +3,10 @@
 use serde_json::json;
 
 use super::json::text;
-use super::lyp;
-use super::markup::{Markup, markup};
 use crate::error::Result;
+use crate::formats::lyp;
 use crate::layout::Layer;
+use crate::markup::{Markup, markup};
 use crate::materials::{METALS, SUBSTRATES};
 use crate::process::{PRESETS, Rule};
 use crate::rules::ANGLE_LIMIT_DEG;

@@ -63,7 +63,14 @@ pub(crate) fn comparison(it: &Comparison) -> Value {
     let side = |value: fn(&crate::study::comparison::Row) -> Option<f64>| {
         Value::from_iter(it.rows.iter().map(|row| (row.key, value(row).map(number))))
     };
-    let checks = it.checks.iter().map(|check| json!({ "check": check.key, "difference": number(check.difference), "tolerance": check.tolerance, "passed": check.passed() }));
+    let checks = it.checks.iter().map(|check| {
+        json!({
+            "check": check.key,
+            "difference": number(check.difference),
+            "tolerance": check.tolerance,
+            "passed": check.passed(),
+        })
+    });
     json!({
         "passed": it.verdict().is_ok(),
         "deronde": side(|row| Some(row.ours)),
@@ -121,7 +128,12 @@ pub(crate) fn fit_caveat(fit: &Fit) -> String {
 }
 
 pub(crate) fn fit(fit: &Fit, spec: &Spec) -> Value {
-    let estimate = |it: Estimate, scale: f64| json!({ "value": number(it.value * scale), "error": it.error.map(|error| number(error * scale)) });
+    let estimate = |it: Estimate, scale: f64| {
+        json!({
+            "value": number(it.value * scale),
+            "error": it.error.map(|error| number(error * scale)),
+        })
+    };
     json!({
         "etch_um": estimate(fit.etch, 1e6),
         "permittivity": estimate(fit.permittivity, 1.0),
@@ -278,7 +290,14 @@ pub(crate) fn yield_notes(study: &Study, spec: &Spec) -> Vec<String> {
 }
 
 pub(crate) fn tolerance_study(study: &Study) -> Value {
-    let spread = |it: &Spread| json!({ "mean": number(it.mean()), "std": number(it.deviation()), "min": number(it.quantile(0.0)), "max": number(it.quantile(1.0)) });
+    let spread = |it: &Spread| {
+        json!({
+            "mean": number(it.mean()),
+            "std": number(it.deviation()),
+            "min": number(it.quantile(0.0)),
+            "max": number(it.quantile(1.0)),
+        })
+    };
     let pair = |pair: [f64; 2]| pair.map(number);
     let limits = study.outcomes.iter().map(|it| {
         json!({

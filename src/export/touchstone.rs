@@ -1,11 +1,10 @@
 //! Touchstone 1: four ports, real and imaginary parts, one matrix row a line.
 
-use super::GENERATOR;
-use super::markup::push_fixed;
 use crate::design::Design;
 use crate::error::{Error, Result};
+use crate::formats::GENERATOR;
 use crate::network::SMatrix;
-use crate::units::Impedance;
+use crate::units::{Impedance, push_fixed};
 
 pub(crate) fn file(design: &Design) -> Result<String> {
     let origin = format!(

@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 
 use crate::design::Design;
 use crate::error::Result;
-use crate::export::{dxf, fab, gds, gerber, lock, lyp, report, svg, touchstone};
+use crate::export::{fab, gerber, lock, report, svg, touchstone};
 use crate::files::Staging;
+use crate::formats::{dxf, gds, lyp};
 use crate::names;
 use crate::text;
 

@@ -113,8 +113,7 @@ impl Edge {
 
     /// Positive if `point` is on the left.
     pub fn side(self, point: Point) -> i128 {
-        let (along, out) = (step(self.from, self.to), step(self.from, point));
-        along.0 * out.1 - along.1 * out.0
+        self.from.turn(self.to, point)
     }
 
     fn sides(self, other: Self) -> [i128; 2] {

@@ -5,6 +5,7 @@ use crate::synthesis::Compensation;
 
 /// The number of frequencies at which a band is judged.
 const BAND_POINTS: usize = 21;
+const WORKING_POINTS: usize = 41;
 
 impl SweepRange {
     pub fn frequencies(&self) -> Vec<f64> {
@@ -57,6 +58,17 @@ impl Spec {
             low.min(0.8 * self.frequency),
             high.max(1.2 * self.frequency),
         )
+    }
+
+    /// Equal steps across [`Self::working_range`].
+    pub(crate) fn working_frequencies(&self) -> Vec<f64> {
+        let (start, stop) = self.working_range();
+        SweepRange {
+            start,
+            stop,
+            points: WORKING_POINTS,
+        }
+        .frequencies()
     }
 
     /// The frequencies at which the band is judged; none without a band.

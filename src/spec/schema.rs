@@ -24,7 +24,13 @@ pub(crate) fn schema() -> Value {
         keys::all().filter(|key| Key::named(key.name()).is_ok_and(|it| it.path == key.path)),
         varied,
     );
-    library.insert("rows".to_owned(), json!({ "type": "string", "description": "A CSV file with one coupler a row, and keys as column names." }));
+    library.insert(
+        "rows".to_owned(),
+        json!({
+            "type": "string",
+            "description": "A CSV file with one coupler a row, and keys as column names.",
+        }),
+    );
     for table in keys::tables() {
         let inner = object(self::properties(keys::in_table(table), varied));
         library.insert(
@@ -67,7 +73,12 @@ fn quantity(range: Range) -> Value {
     } else {
         (0.0, 0.0)
     };
-    let mut schema = json!({ "type": ["string", "number"], "pattern": QUANTITY, "minimum": least, "maximum": most });
+    let mut schema = json!({
+        "type": ["string", "number"],
+        "pattern": QUANTITY,
+        "minimum": least,
+        "maximum": most,
+    });
     if !(range.least..=range.most).contains(&least) {
         schema = json!({ "type": "string", "pattern": QUANTITY });
     }
@@ -85,7 +96,12 @@ fn value(key: &Key) -> Value {
             json!({ "type": "array", "items": quantity(range), "minItems": 2, "maxItems": 2 })
         }
         Kind::Coupling => {
-            json!({ "type": ["string", "number"], "pattern": "[0-9]|^equal$", "minimum": -WEAKEST, "maximum": WEAKEST })
+            json!({
+                "type": ["string", "number"],
+                "pattern": "[0-9]|^equal$",
+                "minimum": -WEAKEST,
+                "maximum": WEAKEST,
+            })
         }
         Kind::Name => json!({ "type": "string", "minLength": 1 }),
         Kind::Layer => json!({ "type": ["string", "integer"] }),
@@ -124,7 +140,12 @@ fn varied(key: &Key) -> Value {
         one.clone(),
     ];
     if key.kind.measure().is_some() {
-        let parts = json!({ "from": one, "to": one, "step": { "type": ["string", "number"] }, "count": { "type": "integer", "minimum": 1 } });
+        let parts = json!({
+            "from": one,
+            "to": one,
+            "step": { "type": ["string", "number"] },
+            "count": { "type": "integer", "minimum": 1 },
+        });
         forms.push(json!({ "type": "object", "properties": parts }));
     }
     json!({ "description": one["description"], "anyOf": forms })

@@ -5,7 +5,6 @@ use crate::design::Design;
 use crate::dimension::Goal;
 use crate::error::{Diagnostic, Error, ErrorKind, Result};
 use crate::network::SMatrix;
-use crate::spec::SweepRange;
 use crate::units::Frequency;
 
 /// Where the other numbers come from.
@@ -175,14 +174,7 @@ impl Comparison {
             label: format!("any |S|, {:.4} to {:.4}", Frequency(start), Frequency(stop)),
             unit: "",
             difference: design
-                .response(
-                    &SweepRange {
-                        start,
-                        stop,
-                        points: 41,
-                    }
-                    .frequencies(),
-                )?
+                .response(&spec.working_frequencies())?
                 .into_iter()
                 .flat_map(gaps)
                 .fold(0.0, f64::max),
@@ -207,11 +199,21 @@ impl Comparison {
                 "check the ports' order, and see whether the fitted errors explain it"
             }
         };
-        let failed = self.checks.iter().filter(|it| !it.passed()).map(|Check { label, unit, difference, tolerance, .. }| {
-            let message = format!("the {} result is off by {difference:.3}{unit} in {label}, and the tolerance is {tolerance}{unit}", self.source.name());
+        let problem = |check: &Check| {
+            let Check {
+                label,
+                unit,
+                difference,
+                tolerance,
+                ..
+            } = check;
+            let message = format!(
+                "the {} result is off by {difference:.3}{unit} in {label}, and the tolerance is {tolerance}{unit}",
+                self.source.name()
+            );
             Diagnostic::new(message, help)
-        });
-        let problems = Vec::from_iter(failed);
+        };
+        let problems = Vec::from_iter(self.checks.iter().filter(|it| !it.passed()).map(problem));
         if problems.is_empty() {
             Ok(())
         } else {

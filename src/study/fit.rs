@@ -8,10 +8,11 @@ use faer::linalg::solvers::DenseSolveCore;
 use rayon::prelude::*;
 
 use super::observed::Observed;
+use crate::constants::DB_PER_NEPER;
 use crate::design::Design;
 use crate::error::{Error, Result};
 use crate::least_squares::{cost, minimize};
-use crate::network::{Reflections, SMatrix};
+use crate::network::{Reflections, SMatrix, log_slopes};
 use crate::progress::Progress;
 use crate::simulation::Simulation;
 use crate::solver::Plan;
@@ -149,11 +150,7 @@ impl<'a> Problem<'a> {
             let (mut nudged, nudge) = (point, [5.0 * NUDGE, NUDGE][axis]);
             nudged[axis] += nudge;
             let there = self.solve(nudged, &mut plan.clone())?;
-            Ok(there
-                .iter()
-                .zip(&base)
-                .map(|(a, b)| std::array::from_fn(|class| (a[class] / b[class]).ln() / nudge))
-                .collect())
+            Ok(log_slopes(&base, &there, nudge))
         };
         let mut slopes = (0..2)
             .into_par_iter()
@@ -266,7 +263,7 @@ impl Fit {
             },
             model_etch: problem.width * MODEL_ERROR_DB * NUDGE
                 / (coupling(NUDGE) - coupling(0.0)).abs().max(1e-9),
-            extra_loss_db: x[2] * 20.0 / std::f64::consts::LN_10,
+            extra_loss_db: x[2] * DB_PER_NEPER,
             misfit: [before, misfit(&model, &x)],
             response: problem.response(&model, &x),
             doubts: Vec::new(),

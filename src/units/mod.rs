@@ -1,8 +1,11 @@
 //! Physical quantities as types. Each holds its value in SI units.
 
+mod fixed;
 pub(crate) mod parse;
 
 use std::fmt;
+
+pub(crate) use self::fixed::push_fixed;
 
 macro_rules! quantity {
     ($(#[$doc:meta])* $name:ident, $(($from:ident, $to:ident, $per_si:expr, $words:literal)),+) => {

@@ -17,13 +17,12 @@ use crate::error::Result;
 use crate::geometry::Geometry;
 use crate::layout::check_drawable;
 use crate::least_squares::{cost, minimize};
-use crate::network::{Reflections, SMatrix};
+use crate::network::{Reflections, SMatrix, log_slopes};
 use crate::progress::Progress;
 use crate::simulation::Simulation;
 use crate::solver::{CrossSection, Plan};
 use crate::spec::Spec;
 
-const COARSE_MESH: f64 = 0.5;
 /// The step of the finite differences.
 const NUDGE: f64 = 0.01;
 /// The weights of a decibel of coupling: as a demand, in judging a step, and as a mere wish.
@@ -176,17 +175,13 @@ impl<'a> Correction<'a> {
 
     /// The coarse mesh's response and slopes, all on one topology.
     fn linearize(&self, point: Vec<f64>) -> Result<Linear> {
-        let (nodes, mut plan) = (&self.objective.nodes, Plan::new(COARSE_MESH));
+        let (nodes, mut plan) = (&self.objective.nodes, Plan::new(Plan::COARSE));
         let response = self.simulate(&point, nodes, &mut plan)?;
         let slope = |i: usize| -> Result<Response> {
             let mut nudged = point.clone();
             nudged[i] += NUDGE;
             let there = self.simulate(&nudged, nodes, &mut plan.clone())?;
-            Ok(there
-                .iter()
-                .zip(&response)
-                .map(|(a, b)| std::array::from_fn(|class| (a[class] / b[class]).ln() / NUDGE))
-                .collect())
+            Ok(log_slopes(&response, &there, NUDGE))
         };
         let slopes = (0..point.len())
             .into_par_iter()

@@ -3,8 +3,8 @@
 mod files;
 mod part;
 
-use super::GENERATOR;
 use crate::design::Design;
+use crate::formats::GENERATOR;
 use crate::process::Rule;
 use crate::rules::show;
 use crate::spec::Model;

@@ -3,8 +3,8 @@
 use super::page::{aside, block, columns, table};
 use super::sentence;
 use crate::design::Design;
-use crate::export::markup::{Markup, markup};
 use crate::geometry::Geometry;
+use crate::markup::{Markup, markup};
 use crate::network::SMatrix;
 
 /// Labels, each with its value.

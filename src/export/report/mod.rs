@@ -14,10 +14,10 @@ pub(crate) use page::Section;
 use page::{block, columns, facts, list};
 
 use super::fab::Notes;
-use super::markup::{Markup, markup};
 use super::svg::{self, Side};
 use crate::design::Design;
 use crate::error::Result;
+use crate::markup::{Markup, markup};
 use crate::spec::Spec;
 use crate::units::{Frequency, Length, significant};
 

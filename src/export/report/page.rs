@@ -1,7 +1,7 @@
 //! The shell of a self-contained page, and the tables and lists that fill it.
 
-use crate::export::GENERATOR;
-use crate::export::markup::{Content, Markup, markup};
+use crate::formats::GENERATOR;
+use crate::markup::{Content, Markup, markup};
 
 /// A part of a page, with its entry in the list of contents.
 #[derive(Clone, Debug)]

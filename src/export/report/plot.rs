@@ -3,7 +3,8 @@
 //! Each entry of the legend carries its numbers, and the page's script shows those under the pointer.
 
 use super::axis::{Axis, Scale};
-use crate::export::markup::{Markup, markup, push_fixed};
+use crate::markup::{Markup, markup};
+use crate::units::push_fixed;
 
 /// The side of the square in which curves are drawn, at whole coordinates.
 const SIDE: f64 = 4000.0;

@@ -5,8 +5,8 @@ use super::page::{aside, columns};
 use super::plot::{Color, Plot, thinned};
 use crate::design::Design;
 use crate::error::Result;
-use crate::export::markup::Markup;
 use crate::limits::{Figure, Limit};
+use crate::markup::Markup;
 use crate::network::SMatrix;
 
 /// Nulls are cut off at this level, unless the coupled wave is near it.

@@ -1,7 +1,7 @@
 //! The strokes of a technical drawing, in pixels with y downward.
 
-pub(super) use crate::export::markup::Markup;
-use crate::export::markup::push_fixed;
+pub(super) use crate::markup::Markup;
+use crate::units::push_fixed;
 
 /// x and y in pixels.
 pub(super) type Pixel = (f64, f64);

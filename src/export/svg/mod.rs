@@ -12,8 +12,8 @@ use canvas::{Anchor, Canvas, Markup, Pixel};
 pub(crate) use section::cross_section;
 use view::View;
 
-use super::layers::style;
 use crate::design::Design;
+use crate::formats::layers::style;
 use crate::layout::{Bounds, Layer, from_grid};
 use crate::units::{Length, significant};
 

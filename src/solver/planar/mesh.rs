@@ -27,6 +27,9 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
+    /// A density that is good for slopes and differences, but not for values.
+    pub const COARSE: f64 = 0.5;
+
     pub fn new(density: f64) -> Self {
         Self {
             density,

@@ -1,5 +1,7 @@
 //! Each cause's tolerance: from the spec, or else from the process or the material.
 
+use crate::error::{Error, Result};
+use crate::geometry::Geometry;
 use crate::materials::Substrate;
 use crate::process::{PRESETS, Rule};
 use crate::spec::Spec;
@@ -71,5 +73,37 @@ impl Tolerance {
             value,
             source,
         }
+    }
+
+    /// Refuses a tolerance that leaves too little of what it applies to.
+    pub fn check_size(&self, spec: &Spec, geometry: &Geometry) -> Result<()> {
+        let (what, size) = match self.cause {
+            Cause::StripEtch => (
+                "the narrowest strip",
+                geometry.strip_width.min(geometry.feed_width),
+            ),
+            Cause::SlotEtch => ("the slot", geometry.slot_width),
+            Cause::Height => ("the substrate", spec.stack.height),
+            Cause::Permittivity => ("the permittivity above 1", spec.stack.permittivity - 1.0),
+            Cause::Thickness => ("the metal", spec.stack.thickness),
+            Cause::OffsetX => ("the coupling section", geometry.coupling_length),
+            Cause::OffsetY => ("a disk", geometry.disk_diameter),
+        };
+        let Tolerance { cause, value, .. } = *self;
+        if value <= 0.7 * size {
+            return Ok(());
+        }
+        let message = format!(
+            "{} is {}, and {what} is only {}",
+            cause.key(),
+            cause.show(value),
+            cause.show(size)
+        );
+        let help = format!(
+            "set {} under [tolerance] to at most {}, or choose a finer process or a thicker substrate",
+            cause.name(),
+            cause.show(0.69 * size)
+        );
+        Err(spec.locate(Error::unmet(message, help).about(cause.key())))
     }
 }

@@ -1,6 +1,7 @@
 //! Sensitivities, and the share of parts that will pass.
 
 mod budget;
+mod judging;
 mod statistics;
 mod surface;
 
@@ -8,16 +9,16 @@ use fastrand::Rng;
 use rayon::prelude::*;
 
 use self::budget::Tolerance;
+use self::judging::Test;
 pub(crate) use self::statistics::Spread;
 use self::surface::{Part, Slice, Surface};
 use crate::design::Design;
-use crate::error::{Error, Result};
-use crate::geometry::Geometry;
+use crate::error::Result;
 use crate::limits::Limit;
 use crate::network::{SMatrix, worst};
 use crate::progress::Progress;
 use crate::simulation::Simulation;
-use crate::spec::{Model, Spec, SweepRange};
+use crate::spec::Model;
 use crate::tolerance::Cause;
 
 /// The corners at which the surface is checked.
@@ -89,139 +90,6 @@ pub(crate) const FIGURES: [fn(&SMatrix) -> f64; 3] = [
     SMatrix::isolation_db,
 ];
 
-/// What parts are judged by.
-struct Test {
-    slice: Slice,
-    limits: Vec<Limit>,
-    aim: f64,
-}
-
-impl Test {
-    fn keeps(&self, limit: &Limit, response: &[SMatrix]) -> bool {
-        response.iter().all(|s| limit.margin(s, self.aim) >= 0.0)
-    }
-
-    fn passed(&self, parts: impl ParallelIterator<Item = Point>) -> usize {
-        parts
-            .map(|part| self.slice.at(&part))
-            .filter(|it| self.limits.iter().all(|limit| self.keeps(limit, it)))
-            .count()
-    }
-
-    fn outcome(&self, limit: Limit, parts: &[Point], corners: &[[i8; 7]]) -> Outcome {
-        let margin = |corner: &&[i8; 7]| {
-            worst(&self.slice.at(&corner.map(f64::from)), |s| {
-                limit.margin(s, self.aim)
-            })
-        };
-        let corner = *corners
-            .iter()
-            .min_by(|a, b| margin(a).total_cmp(&margin(b)))
-            .unwrap_or(&[0; 7]);
-        Outcome {
-            limit,
-            failed: parts
-                .par_iter()
-                .filter(|part| !self.keeps(&limit, &self.slice.at(part)))
-                .count() as f64
-                / parts.len() as f64,
-            worst: limit.worst(&self.slice.at(&corner.map(f64::from)), self.aim),
-            corner,
-        }
-    }
-
-    /// `near` holds the centre, between a frequency a tenth under it and one a tenth over.
-    fn sensitivities(
-        &self,
-        tolerances: [Tolerance; 7],
-        near: &Slice,
-        parts: &[Point],
-    ) -> Vec<Sensitivity> {
-        let (nominal, passed) = (near.at(&[0.0; 7]), self.passed(parts.par_iter().copied()));
-        let sensitivity = |tolerance: Tolerance| {
-            let index = tolerance.cause as usize;
-            let ends = [-1.0, 1.0].map(|sign| {
-                near.at(&std::array::from_fn(
-                    |i| if i == index { sign } else { 0.0 },
-                ))
-            });
-            let [coupling, return_loss, isolation] = FIGURES.map(|figure| {
-                ends.each_ref()
-                    .map(|end| figure(&end[1]) - figure(&nominal[1]))
-            });
-            let moved = |end: &[SMatrix]| Some(peak(end)? - peak(&nominal)?);
-            let without = parts
-                .par_iter()
-                .map(|part| std::array::from_fn(|i| if i == index { 0.0 } else { part[i] }));
-            let own = parts.iter().map(|part| {
-                part[index]
-                    * (coupling[1] - coupling[0] + part[index] * (coupling[1] + coupling[0]))
-                    / 2.0
-            });
-            Sensitivity {
-                tolerance,
-                coupling,
-                isolation,
-                return_loss,
-                center: moved(&ends[0]).zip(moved(&ends[1])).map(Into::into),
-                share: Spread::from_iter(own).deviation().powi(2),
-                cost: (self.passed(without) as f64 - passed as f64) / parts.len() as f64,
-            }
-        };
-        let mut all = Vec::from(tolerances.map(sensitivity));
-        let variance = all
-            .iter()
-            .map(|it| it.share)
-            .sum::<f64>()
-            .max(f64::MIN_POSITIVE);
-        all.iter_mut().for_each(|it| it.share /= variance);
-        // A cost of a few parts is chance.
-        let rank = |it: &Sensitivity| (it.cost * 500.0).round().max(0.0) + it.share / 2.0;
-        all.sort_by(|a, b| rank(b).total_cmp(&rank(a)));
-        all
-    }
-}
-
-/// The vertex of the parabola through the couplings at three evenly spaced frequencies.
-fn peak(near: &[SMatrix]) -> Option<f64> {
-    let [low, middle, high] = [0, 1, 2].map(|i| near[i].coupling_db());
-    let steps = (low - high) / (2.0 * (low + high - 2.0 * middle));
-    (low + high > 2.0 * middle && steps.abs() < 5.0)
-        .then(|| near[1].frequency + steps * (near[2].frequency - near[1].frequency))
-}
-
-/// Refuses a tolerance that leaves too little of what it applies to.
-fn check_size(tolerance: &Tolerance, spec: &Spec, geometry: &Geometry) -> Result<()> {
-    let (what, size) = match tolerance.cause {
-        Cause::StripEtch => (
-            "the narrowest strip",
-            geometry.strip_width.min(geometry.feed_width),
-        ),
-        Cause::SlotEtch => ("the slot", geometry.slot_width),
-        Cause::Height => ("the substrate", spec.stack.height),
-        Cause::Permittivity => ("the permittivity above 1", spec.stack.permittivity - 1.0),
-        Cause::Thickness => ("the metal", spec.stack.thickness),
-        Cause::OffsetX => ("the coupling section", geometry.coupling_length),
-        Cause::OffsetY => ("a disk", geometry.disk_diameter),
-    };
-    let Tolerance { cause, value, .. } = *tolerance;
-    if value <= 0.7 * size {
-        return Ok(());
-    }
-    let message = format!(
-        "{} is {}, and {what} is only {}",
-        cause.key(),
-        cause.show(value),
-        cause.show(size)
-    );
-    let help = format!(
-        "set {} under [tolerance] to at most {}, or choose a finer process or a thicker substrate",
-        cause.name(),
-        cause.show(0.69 * size)
-    );
-    Err(spec.locate(Error::unmet(message, help).about(cause.key())))
-}
-
 impl Study {
     /// Draws `samples` parts, at least one. The same `seed` draws the same parts.
     pub fn new(design: &Design, samples: usize, seed: u64, progress: Progress<'_>) -> Result<Self> {
@@ -232,7 +100,7 @@ impl Study {
         let tolerances = Cause::ALL.map(|cause| Tolerance::of(cause, spec));
         tolerances
             .iter()
-            .try_for_each(|it| check_size(it, spec, geometry))?;
+            .try_for_each(|it| it.check_size(spec, geometry))?;
         let part = Part {
             spec,
             geometry,
@@ -240,13 +108,7 @@ impl Study {
         };
         let surface = Surface::new(&part, progress)?;
 
-        let (start, stop) = spec.working_range();
-        let plotted = SweepRange {
-            start,
-            stop,
-            points: 41,
-        }
-        .frequencies();
+        let (plotted, (_, stop)) = (spec.working_frequencies(), spec.working_range());
         let sweep = Simulation::new(spec, *geometry, stop)?.sweep(&plotted, &[])?;
         let nominal = |frequencies: &[f64]| {
             Vec::from_iter(

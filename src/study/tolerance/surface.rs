@@ -21,7 +21,6 @@ use crate::solver::{Plan, lagrange};
 use crate::spec::Spec;
 use crate::tolerance::Cause;
 
-const COARSE_MESH: f64 = 0.5;
 /// An offset in metres that changes nothing but the mesh's symmetry.
 const TRACE: f64 = 1e-12;
 
@@ -85,14 +84,14 @@ impl Part<'_> {
     /// may be too large, and a coarser one is taken.
     fn anchor(&self, topology: Topology, frequencies: &[f64]) -> Result<(Plan, Vec<Waves>)> {
         let mut density = if topology.0 {
-            COARSE_MESH
+            Plan::COARSE
         } else {
             self.spec.mesh
         };
         loop {
             let mut plan = Plan::new(density);
             match self.solve((topology, [0; 7]), frequencies, &mut plan) {
-                Err(_) if density > COARSE_MESH => density = (0.8 * density).max(COARSE_MESH),
+                Err(_) if density > Plan::COARSE => density = (0.8 * density).max(Plan::COARSE),
                 solved => return Ok((plan, solved?)),
             }
         }

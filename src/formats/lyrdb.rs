@@ -2,6 +2,7 @@
 
 use super::GENERATOR;
 use crate::layout::Point;
+use crate::markup::Markup;
 use crate::rules::Violation;
 
 /// Half the side of the box that marks a single point, in nanometres.
@@ -67,10 +68,6 @@ fn marker(violation: &Violation) -> String {
     format!("box: ({};{})", corner(-MARK), corner(MARK))
 }
 
-/// Text for XML.
 fn escaped(text: &str) -> String {
-    let text = crate::text::printable(text);
-    text.replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
+    Markup::plain(text).into_string()
 }

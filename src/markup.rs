@@ -1,4 +1,4 @@
-//! HTML and SVG in which text stays text.
+//! HTML, SVG and XML in which text stays text.
 
 use std::fmt::{self, Display, Formatter, Write};
 
@@ -6,20 +6,20 @@ use crate::text::is_control;
 
 /// A piece of HTML or SVG. Make it with [`markup!`], which escapes whatever is not markup already.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Markup(pub(super) String);
+pub(crate) struct Markup(pub(crate) String);
 
 /// As `format!`, to [`Markup`]. Text arguments are escaped, for elements and quoted attributes.
 ///
 /// The template passes through `concat!`, so it cannot capture a variable and miss the escaping.
 macro_rules! markup {
     ($template:expr $(, $name:ident = $value:expr)+ $(,)?) => {
-        $crate::export::markup::Markup::trusted(format!(
-            concat!($template) $(, $name = $crate::export::markup::Escaped(&$value))+
+        $crate::markup::Markup::trusted(format!(
+            concat!($template) $(, $name = $crate::markup::Escaped(&$value))+
         ))
     };
     ($template:expr $(, $value:expr)* $(,)?) => {
-        $crate::export::markup::Markup::trusted(format!(
-            concat!($template) $(, $crate::export::markup::Escaped(&$value))*
+        $crate::markup::Markup::trusted(format!(
+            concat!($template) $(, $crate::markup::Escaped(&$value))*
         ))
     };
 }
@@ -111,45 +111,8 @@ impl<T: Content + ?Sized> Display for Escaped<'_, T> {
     }
 }
 
-/// Appends `value` with `decimals` places, several times faster than `{:.n}`. Zero has no sign.
-pub(super) fn push_fixed(text: &mut String, value: f64, decimals: usize) {
-    let scaled = (value * 10_f64.powi(decimals as i32)).round();
-    if !scaled.is_finite() || scaled.abs() > 1e15 || decimals > 15 {
-        return text.push_str(&format!("{value:.decimals$}"));
-    }
-    if scaled < 0.0 {
-        text.push('-');
-    }
-    let (mut rest, mut digits, mut count) = (scaled.abs() as u64, [0; 16], 0);
-    while rest > 0 || count <= decimals {
-        digits[count] = (rest % 10) as u8;
-        (rest, count) = (rest / 10, count + 1);
-    }
-    for place in (0..count).rev() {
-        if place + 1 == decimals {
-            text.push('.');
-        }
-        text.push(char::from(b'0' + digits[place]));
-    }
-}
-
 #[cfg(test)]
 mod tests {
-    #[test]
-    fn fixed_numbers_read_as_the_standard_librarys() {
-        let mut random = fastrand::Rng::with_seed(1);
-        for _ in 0..5000 {
-            let value = (random.f64() - 0.5) * 10_f64.powi(random.i32(-4..5));
-            let (decimals, mut text) = (random.usize(0..6), String::new());
-            super::push_fixed(&mut text, value, decimals);
-            let is_zero = text.parse() == Ok(0.0);
-            assert_eq!(
-                text,
-                format!("{:.decimals$}", if is_zero { value.abs() } else { value })
-            );
-        }
-    }
-
     #[test]
     fn text_is_escaped_once_and_markup_never() {
         let inner = markup!("<i>{}</i>", "<b>&\"'\u{1b}");

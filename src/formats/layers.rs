@@ -2,7 +2,7 @@
 
 use crate::layout::Layer;
 
-pub(super) struct Style {
+pub(crate) struct Style {
     /// The AutoCAD colour index.
     pub dxf_color: u8,
     pub color: &'static str,
@@ -10,7 +10,7 @@ pub(super) struct Style {
     pub stipple: &'static str,
 }
 
-pub(super) fn style(layer: Layer) -> Style {
+pub(crate) fn style(layer: Layer) -> Style {
     let (dxf_color, color, stipple) = match layer {
         Layer::Strip => (40, "#d9a032", "I5"),
         Layer::Slot => (150, "#2f81d6", "I9"),

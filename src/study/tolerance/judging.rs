@@ -1,0 +1,110 @@
+//! How drawn parts stand against the limits, and which cause costs the most.
+
+use rayon::prelude::*;
+
+use super::budget::Tolerance;
+use super::surface::Slice;
+use super::{FIGURES, Outcome, Point, Sensitivity, Spread};
+use crate::limits::Limit;
+use crate::network::{SMatrix, worst};
+
+/// What parts are judged by.
+pub(super) struct Test {
+    pub slice: Slice,
+    pub limits: Vec<Limit>,
+    pub aim: f64,
+}
+
+impl Test {
+    fn keeps(&self, limit: &Limit, response: &[SMatrix]) -> bool {
+        response.iter().all(|s| limit.margin(s, self.aim) >= 0.0)
+    }
+
+    pub fn passed(&self, parts: impl ParallelIterator<Item = Point>) -> usize {
+        parts
+            .map(|part| self.slice.at(&part))
+            .filter(|it| self.limits.iter().all(|limit| self.keeps(limit, it)))
+            .count()
+    }
+
+    pub fn outcome(&self, limit: Limit, parts: &[Point], corners: &[[i8; 7]]) -> Outcome {
+        let margin = |corner: &&[i8; 7]| {
+            worst(&self.slice.at(&corner.map(f64::from)), |s| {
+                limit.margin(s, self.aim)
+            })
+        };
+        let corner = *corners
+            .iter()
+            .min_by(|a, b| margin(a).total_cmp(&margin(b)))
+            .unwrap_or(&[0; 7]);
+        Outcome {
+            limit,
+            failed: parts
+                .par_iter()
+                .filter(|part| !self.keeps(&limit, &self.slice.at(part)))
+                .count() as f64
+                / parts.len() as f64,
+            worst: limit.worst(&self.slice.at(&corner.map(f64::from)), self.aim),
+            corner,
+        }
+    }
+
+    /// `near` holds the centre, between a frequency a tenth under it and one a tenth over.
+    pub fn sensitivities(
+        &self,
+        tolerances: [Tolerance; 7],
+        near: &Slice,
+        parts: &[Point],
+    ) -> Vec<Sensitivity> {
+        let (nominal, passed) = (near.at(&[0.0; 7]), self.passed(parts.par_iter().copied()));
+        let sensitivity = |tolerance: Tolerance| {
+            let index = tolerance.cause as usize;
+            let ends = [-1.0, 1.0].map(|sign| {
+                near.at(&std::array::from_fn(
+                    |i| if i == index { sign } else { 0.0 },
+                ))
+            });
+            let [coupling, return_loss, isolation] = FIGURES.map(|figure| {
+                ends.each_ref()
+                    .map(|end| figure(&end[1]) - figure(&nominal[1]))
+            });
+            let moved = |end: &[SMatrix]| Some(peak(end)? - peak(&nominal)?);
+            let without = parts
+                .par_iter()
+                .map(|part| std::array::from_fn(|i| if i == index { 0.0 } else { part[i] }));
+            let own = parts.iter().map(|part| {
+                part[index]
+                    * (coupling[1] - coupling[0] + part[index] * (coupling[1] + coupling[0]))
+                    / 2.0
+            });
+            Sensitivity {
+                tolerance,
+                coupling,
+                isolation,
+                return_loss,
+                center: moved(&ends[0]).zip(moved(&ends[1])).map(Into::into),
+                share: Spread::from_iter(own).deviation().powi(2),
+                cost: (self.passed(without) as f64 - passed as f64) / parts.len() as f64,
+            }
+        };
+        let mut all = Vec::from(tolerances.map(sensitivity));
+        let variance = all
+            .iter()
+            .map(|it| it.share)
+            .sum::<f64>()
+            .max(f64::MIN_POSITIVE);
+        all.iter_mut().for_each(|it| it.share /= variance);
+        // A cost of a few parts is chance.
+        let rank = |it: &Sensitivity| (it.cost * 500.0).round().max(0.0) + it.share / 2.0;
+        all.sort_by(|a, b| rank(b).total_cmp(&rank(a)));
+        all
+    }
+}
+
+/// The vertex of the parabola through the couplings at three evenly spaced frequencies.
+fn peak(near: &[SMatrix]) -> Option<f64> {
+    let [low, middle, high] = [0, 1, 2].map(|i| near[i].coupling_db());
+    let steps = (low - high) / (2.0 * (low + high - 2.0 * middle));
+    (low + high > 2.0 * middle && steps.abs() < 5.0)
+        .then(|| near[1].frequency + steps * (near[2].frequency - near[1].frequency))
+}
