@@ -160,37 +160,32 @@ impl<'a> Correction<'a> {
         residuals
     }
 
-    fn simulate(&self, point: &[f64], nodes: &[f64], plan: &mut Plan) -> Result<Response> {
-        let simulation = Simulation::full_wave(
-            self.spec,
-            self.variables.geometry(point),
-            self.objective.highest(),
-            plan,
-        )?;
-        nodes
-            .iter()
-            .map(|frequency| simulation.reflections(*frequency))
-            .collect()
+    fn meshed(&self, point: &[f64], plan: &mut Plan) -> Result<Simulation<'a>> {
+        let (geometry, highest) = (self.variables.geometry(point), self.objective.highest());
+        Simulation::full_wave(self.spec, geometry, highest, plan)
     }
 
     /// The coarse mesh's response and slopes, all on one topology.
     fn linearize(&self, point: Vec<f64>) -> Result<Linear> {
         let (nodes, mut plan) = (&self.objective.nodes, Plan::new(Plan::COARSE));
-        let response = self.simulate(&point, nodes, &mut plan)?;
-        let slope = |i: usize| -> Result<Response> {
+        let here = self.meshed(&point, &mut plan)?;
+        let nudged = |i: usize| {
             let mut nudged = point.clone();
             nudged[i] += NUDGE;
-            let there = self.simulate(&nudged, nodes, &mut plan.clone())?;
-            Ok(log_slopes(&response, &there, NUDGE))
+            solved(&self.meshed(&nudged, &mut plan.clone())?, nodes)
         };
-        let slopes = (0..point.len())
-            .into_par_iter()
-            .map(slope)
-            .collect::<Result<_>>()?;
+        let (response, others): (_, Vec<_>) = rayon::join(
+            || solved(&here, nodes),
+            || (0..point.len()).into_par_iter().map(nudged).collect(),
+        );
+        let response = response?;
+        let slopes = others
+            .into_iter()
+            .map(|there| Ok(log_slopes(&response, &there?, NUDGE)));
         Ok(Linear {
             point,
+            slopes: slopes.collect::<Result<_>>()?,
             response,
-            slopes,
         })
     }
 
@@ -272,8 +267,10 @@ impl<'a> Correction<'a> {
             if round < 6 {
                 plan = Plan::new(self.spec.mesh);
             }
-            let (fine, mut response) =
-                (self.simulate(&point, &nodes, &mut plan)?, coarse.at(&point));
+            let (fine, mut response) = (
+                solved(&self.meshed(&point, &mut plan)?, &nodes)?,
+                coarse.at(&point),
+            );
             // Elsewhere, the coarse mesh is taken to be wrong by as much as at the centre.
             let error: Reflections =
                 std::array::from_fn(|class| fine[0][class] / response[exact[0]][class]);
@@ -303,6 +300,10 @@ impl<'a> Correction<'a> {
         }
         Ok(best.map_or(coarse, |(_, model)| model))
     }
+}
+
+fn solved(simulation: &Simulation<'_>, nodes: &[f64]) -> Result<Response> {
+    nodes.iter().map(|it| simulation.reflections(*it)).collect()
 }
 
 fn distance(a: &[f64], b: &[f64]) -> f64 {

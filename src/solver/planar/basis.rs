@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::mesh::{LINE_CELLS, Mesh, WAVE_CELLS};
+use super::mesh::{Grid, LINE_CELLS, Mesh, WAVE_CELLS};
 use super::structure::Feed;
 use super::tables::{Family, Function, Shape};
 use crate::solver::spectral::{SLOT, STRIP};
@@ -40,7 +40,7 @@ pub(super) struct Basis {
     /// The last `WAVE_CELLS` for each port, in turn, only serve to build its two waves.
     pub unknowns: Vec<Unknown>,
     pub ports: Vec<Port>,
-    /// By layer, axis, node on that axis and cell across it. A feed's rooftop is listed under its first cell.
+    /// By layer, axis, node on that axis and cell across it. A wide rooftop is listed under its first cell.
     places: BTreeMap<[usize; 4], usize>,
 }
 
@@ -61,6 +61,7 @@ impl Basis {
             ports: Vec::new(),
             places: BTreeMap::new(),
         };
+        let mut widths = Vec::new();
         for (layer, axis) in [(SLOT, 0), (SLOT, 1), (STRIP, 0), (STRIP, 1)] {
             let grid = &mesh.grids[layer];
             // The fill is quickest if neighbours share their function of x.
@@ -68,11 +69,26 @@ impl Basis {
                 let (node, across) = (cell[axis], cell[1 - axis]);
                 let filled = |along: usize| grid.is_filled(ordered(axis, along, across));
                 let on_plane = node == 0 && mesh.halved[axis] && grid.nodes[axis][0] == 0.0;
-                if filled(node) && (on_plane || node > 0 && filled(node - 1)) {
-                    let pulse = basis.families[layer][1 - axis].function(Shape::Pulse(across));
-                    basis.push([layer, axis, node, across], pulse, on_plane);
+                if filled(node)
+                    && (on_plane || node > 0 && filled(node - 1))
+                    && let Some((roof, width)) = support(grid, axis, cell)
+                {
+                    let pulse = basis.families[layer][1 - axis].function(Shape::Pulse(width));
+                    basis.push([layer, axis], roof, (width[0], pulse), on_plane);
+                    widths.push(width);
                 }
             }
+        }
+        // The unknowns of the openings come first.
+        for (unknown, width) in basis
+            .unknowns
+            .iter_mut()
+            .zip(widths)
+            .take_while(|it| it.0.layer == SLOT)
+        {
+            let axis = unknown.axis;
+            let slope = basis.families[SLOT][1 - axis].function(Shape::PulseSlope(width));
+            unknown.spread = ordered(axis, unknown.value[axis], slope);
         }
         let profiles: Vec<Function> = ports
             .iter()
@@ -81,33 +97,41 @@ impl Basis {
         for part in [0..LINE_CELLS, LINE_CELLS..LINE_CELLS + WAVE_CELLS] {
             for (port, profile) in ports.iter().zip(&profiles) {
                 for &node in &port.nodes[part.clone()] {
-                    basis.push([STRIP, 1, node, port.profile[0].0], *profile, false);
+                    basis.push(
+                        [STRIP, 1],
+                        [node - 1, node, node + 1],
+                        (port.profile[0].0, *profile),
+                        false,
+                    );
                 }
             }
         }
         Self { ports, ..basis }
     }
 
-    fn push(&mut self, place: [usize; 4], pulse: Function, on_plane: bool) {
-        let [layer, axis, node, across] = place;
+    /// Adds a roof on `nodes` along `axis`, times `pulse`, which begins at the node `across`.
+    fn push(
+        &mut self,
+        [layer, axis]: [usize; 2],
+        nodes: [usize; 3],
+        (across, pulse): (usize, Function),
+        on_plane: bool,
+    ) {
         let families = &mut self.families[layer];
-        let roof = families[axis].function(Shape::Roof(node));
-        let charge = ordered(axis, families[axis].function(Shape::RoofSlope(node)), pulse);
-        let spread = match layer {
-            SLOT => ordered(
-                axis,
-                roof,
-                families[1 - axis].function(Shape::PulseSlope(across)),
-            ),
-            _ => charge,
-        };
-        self.places.insert(place, self.unknowns.len());
+        let roof = families[axis].function(Shape::Roof(nodes));
+        let charge = ordered(
+            axis,
+            families[axis].function(Shape::RoofSlope(nodes)),
+            pulse,
+        );
+        self.places
+            .insert([layer, axis, nodes[1], across], self.unknowns.len());
         self.unknowns.push(Unknown {
             layer,
             axis,
             value: ordered(axis, roof, pulse),
             charge,
-            spread,
+            spread: charge,
             on_plane,
         });
     }
@@ -124,6 +148,20 @@ impl Basis {
             .range([layer, axis, node, across.start]..[layer, axis, node, across.end])
             .map(|(_, index)| *index)
             .collect()
+    }
+}
+
+/// The nodes of the rooftop that leads into `cell` along `axis`, and those across it.
+/// `None` if the cell is joined to the one below.
+fn support(grid: &Grid, axis: usize, [x, y]: [usize; 2]) -> Option<([usize; 3], [usize; 2])> {
+    let (own, left) = (grid.joins.around(x, y), x.saturating_sub(1));
+    if axis == 0 {
+        let beside = grid.joins.around(left, y);
+        let width = [own.start.min(beside.start), own.end.max(beside.end)];
+        (width[0] == y).then_some(([left, x, x + 1], width))
+    } else {
+        let below = grid.joins.around(x, y.saturating_sub(1));
+        (own.start == y).then_some(([below.start, y, own.end], [x, x + 1]))
     }
 }
 

@@ -150,16 +150,22 @@ impl Fill<'_> {
         for (j, source) in (left..).zip(sources) {
             let toward = |term| table.toward(self.class[1], tile.source(source, term)[1]);
             let in_y = [toward(0), toward(TERMS - 1)];
-            for (i, row) in (top..).zip(rows).skip(j.saturating_sub(top)) {
-                let [mut re, mut im] = [simd.splat_f64s(0.0); 2];
+            for i in top.max(j)..top + rows.len() {
+                // Several sums run side by side, since each product must wait for the one before it.
+                let mut sums = [[simd.splat_f64s(0.0); 2]; 4];
                 for (term, [real, imaginary]) in factors.iter().enumerate() {
-                    let overlaps = &in_y[term].get(Tile::row(row, term)[1])[groups.clone()];
-                    let factors = vectors::<S>(real).iter().zip(vectors::<S>(imaginary));
-                    for (overlap, (real, imaginary)) in vectors::<S>(overlaps).iter().zip(factors) {
-                        re = simd.mul_add_e_f64s(*overlap, *real, re);
-                        im = simd.mul_add_e_f64s(*overlap, *imaginary, im);
+                    let row = Tile::row(&rows[i - top], term)[1];
+                    let overlaps = vectors::<S>(&in_y[term].get(row)[groups.clone()]);
+                    let (real, imaginary) = (vectors::<S>(real), vectors::<S>(imaginary));
+                    for k in 0..real.len() {
+                        let [re, im] = &mut sums[(TERMS * k + term) % 4];
+                        *re = simd.mul_add_e_f64s(overlaps[k], real[k], *re);
+                        *im = simd.mul_add_e_f64s(overlaps[k], imaginary[k], *im);
                     }
                 }
+                let [a, b, c, d] = sums;
+                let re = simd.add_f64s(simd.add_f64s(a[0], b[0]), simd.add_f64s(c[0], d[0]));
+                let im = simd.add_f64s(simd.add_f64s(a[1], b[1]), simd.add_f64s(c[1], d[1]));
                 let sum = Complex64::new(simd.reduce_sum_f64s(re), simd.reduce_sum_f64s(im));
                 let entry = &mut self.matrix[(i, j)];
                 *entry = if first == 0 { sum } else { *entry + sum };

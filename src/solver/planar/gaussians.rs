@@ -12,6 +12,7 @@ use std::f64::consts::{PI, TAU};
 
 use faer::Mat;
 use num_complex::Complex64;
+use rayon::prelude::*;
 
 use super::aligned::Aligned;
 use super::moments::{LANES, Lanes};
@@ -83,9 +84,11 @@ impl Gaussians {
         let distances: Vec<f64> = (0..count)
             .map(|i| extent * (PI / 2.0 * (i as f64 + 0.5) / count as f64).sin())
             .collect();
-        let transform = Mat::from_fn(count, path.len(), |i, n| {
-            j0(path[n].0 * distances[i]) * path[n].1
-        });
+        let row = |distance: &f64| {
+            Vec::from_iter(path.iter().map(|(k, weight)| j0(k * distance) * weight))
+        };
+        let rows: Vec<Vec<Complex64>> = distances.par_iter().map(row).collect();
+        let transform = Mat::from_fn(count, path.len(), |i, n| rows[i][n]);
         let svd = Mat::from_fn(count, fitted, |i, m| {
             (-(distances[i] / widths[m]).powi(2)).exp()
         })

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::edges::widen;
 use super::gaussians::Gaussians;
+use super::joins::Joins;
 use super::structure::{Feed, Rect, Structure};
 use crate::solver::grading::{Grading, Limits};
 use crate::solver::spectral::{SLOT, STRIP};
@@ -22,6 +23,7 @@ pub(crate) struct Plan {
     /// 1 is the usual mesh; 2 has about twice the cells along each axis.
     density: f64,
     counts: [[Vec<usize>; 2]; 2],
+    pub(super) joins: Joins,
     /// Those of the last structure, which serve a like one too.
     pub(super) gaussians: Option<Arc<Gaussians>>,
 }
@@ -34,6 +36,7 @@ impl Plan {
         Self {
             density,
             counts: Default::default(),
+            joins: Joins::default(),
             gaussians: None,
         }
     }
@@ -43,6 +46,7 @@ impl Plan {
 #[derive(Clone, Debug)]
 pub(super) struct Grid {
     pub nodes: [Vec<f64>; 2],
+    pub joins: Joins,
     /// The shapes whose union the layer's unknowns live on.
     rects: Vec<Rect>,
 }
@@ -155,10 +159,12 @@ impl Mesh {
             (0..4).for_each(|i| gradings[SLOT][i / 2].line(rect.0[i / 2][i % 2]));
         }
 
+        let (largest, growth) = (feed_step / density, 0.9 / density.sqrt());
+        let earlier = plan.counts[SLOT].clone();
         let mut nodes = |layer: usize, axis: usize| {
             let limits = Limits {
-                largest: feed_step / density,
-                growth: 0.9 / density.sqrt(),
+                largest,
+                growth,
                 halved: halved[axis],
                 most_cells,
             };
@@ -166,10 +172,16 @@ impl Mesh {
         };
         let mut top = Grid {
             nodes: [nodes(STRIP, 0)?, nodes(STRIP, 1)?],
+            joins: Joins::default(),
             rects: [&structure.metal[..], &feeds].concat(),
         };
+        let nodes = [nodes(SLOT, 0)?, nodes(SLOT, 1)?];
+        if plan.counts[SLOT] != earlier {
+            plan.joins = Joins::new(&nodes, &structure.openings, &stairs, growth, largest);
+        }
         let mut ground = Grid {
-            nodes: [nodes(SLOT, 0)?, nodes(SLOT, 1)?],
+            nodes,
+            joins: plan.joins.clone(),
             rects: [&structure.openings[..], &stairs].concat(),
         };
         for (grid, rects) in [

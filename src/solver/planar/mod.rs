@@ -1,6 +1,6 @@
 //! A planar method of moments for shapes on both faces of a substrate.
 //!
-//! [`mesh`] grids the shapes and [`basis`] puts rooftops on them. [`gaussians`] writes each kernel as
+//! [`mesh`] grids the shapes, [`joins`] thins the grid out, and [`basis`] puts rooftops on it. [`gaussians`] writes each kernel as
 //! a sum of Gaussians, so that every Galerkin integral is a short sum of products from the [`tables`],
 //! which hold at any frequency. [`chords`] adds real metal, [`waves`] the ports, and [`system`] solves.
 
@@ -10,6 +10,7 @@ mod chords;
 mod edges;
 mod fill;
 mod gaussians;
+mod joins;
 mod mesh;
 mod moments;
 mod structure;
@@ -138,12 +139,16 @@ impl Solver {
                 &gaussians.widths,
             )
         });
+        let (tables, (lines, chords)) = rayon::join(
+            || tables.collect(),
+            || (lines.collect(), chords(structure, &mesh, &basis)),
+        );
         Ok(Self {
             feeds: structure.feeds.clone(),
             halved,
-            tables: tables.collect(),
-            lines: lines.collect(),
-            chords: chords(structure, &mesh, &basis),
+            tables,
+            lines,
+            chords,
             gaussians,
             basis,
             spare: Mutex::default(),

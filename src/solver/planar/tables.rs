@@ -5,19 +5,19 @@ use std::collections::BTreeMap;
 use pulp::{Arch, Simd, WithSimd};
 
 use super::aligned::Aligned;
-use super::moments::{LANES, Lanes, Moments, Pair};
+use super::moments::{Lanes, Moments, Pair};
 
 /// A function of one coordinate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Shape {
-    /// Constant on one cell, with an integral of one.
-    Pulse(usize),
+    /// Constant between two nodes, with an integral of one.
+    Pulse([usize; 2]),
     /// The derivative of that.
-    PulseSlope(usize),
-    /// Rising to one at a node, and falling again.
-    Roof(usize),
+    PulseSlope([usize; 2]),
+    /// Rising from the first node to one at the second, and falling to the third.
+    Roof([usize; 3]),
     /// The derivative of that.
-    RoofSlope(usize),
+    RoofSlope([usize; 3]),
 }
 
 /// A function in a [`Family`].
@@ -43,6 +43,8 @@ pub(super) struct Family {
     pulse_group: usize,
     known: BTreeMap<Shape, Function>,
     counts: [usize; 2],
+    /// The same without the derivatives of pulses, which come last.
+    plain: [usize; 2],
     pieces: Vec<Vec<Piece>>,
 }
 
@@ -54,37 +56,41 @@ impl Family {
             pulse_group,
             known: BTreeMap::new(),
             counts: [0; 2],
+            plain: [0; 2],
             pieces,
         }
     }
 
-    /// The function of this shape. A roof at the first node has only its falling half.
+    /// The function of this shape.
     pub fn function(&mut self, shape: Shape) -> Function {
         if let Some(function) = self.known.get(&shape) {
             return *function;
         }
-        let half = |cell: usize| (self.nodes[cell + 1] - self.nodes[cell]) / 2.0;
-        let sides = |node: usize| {
-            node.checked_sub(1)
-                .map(|cell| (cell, 1.0))
-                .into_iter()
-                .chain([(node, -1.0)])
+        let nodes = &self.nodes;
+        let size = |cell: usize| nodes[cell + 1] - nodes[cell];
+        let pulse = |[start, end]: [usize; 2], weights: [f64; 3]| {
+            let share = |cell: usize| size(cell) / (nodes[end] - nodes[start]);
+            Vec::from_iter((start..end).map(|cell| (cell, weights.map(|it| it * share(cell)))))
         };
-        let (flipped, pieces): (bool, Vec<_>) = match shape {
-            Shape::Pulse(cell) => (false, vec![(cell, [1.0, 0.0, 0.0])]),
-            Shape::PulseSlope(cell) => (true, vec![(cell, [0.0, 0.0, 1.0])]),
-            Shape::Roof(node) => (
+        // `weights` come from a cell's size, and the roof's mean and rise on it.
+        let roof = |[start, peak, end]: [usize; 3], weights: fn(f64, f64, f64) -> [f64; 3]| {
+            let piece = |cell: usize| {
+                let foot = nodes[if cell < peak { start } else { end }];
+                let [low, high] = self.cell(cell).map(|at| (at - foot) / (nodes[peak] - foot));
+                (cell, weights(size(cell), (low + high) / 2.0, high - low))
+            };
+            Vec::from_iter((start..end).map(piece))
+        };
+        let (flipped, pieces) = match shape {
+            Shape::Pulse(nodes) => (false, pulse(nodes, [1.0, 0.0, 0.0])),
+            Shape::PulseSlope(nodes) => (true, pulse(nodes, [0.0, 0.0, 1.0])),
+            Shape::Roof(nodes) => (
                 true,
-                sides(node)
-                    .map(|(cell, rise)| (cell, [half(cell), rise * half(cell), 0.0]))
-                    .collect(),
+                roof(nodes, |size, mean, rise| {
+                    [size * mean, size * rise / 2.0, 0.0]
+                }),
             ),
-            Shape::RoofSlope(node) => (
-                false,
-                sides(node)
-                    .map(|(cell, rise)| (cell, [rise, 0.0, 0.0]))
-                    .collect(),
-            ),
+            Shape::RoofSlope(nodes) => (false, roof(nodes, |_, _, rise| [rise, 0.0, 0.0])),
         };
         let function = self.add(self.pulse_group ^ usize::from(flipped), pieces);
         self.known.insert(shape, function);
@@ -108,6 +114,9 @@ impl Family {
             index: self.counts[group],
         };
         self.counts[group] += 1;
+        if pieces.iter().all(|(_, weights)| weights[2] == 0.0) {
+            self.plain[group] = self.counts[group];
+        }
         for (cell, weights) in pieces {
             self.pieces[cell].push(Piece { function, weights });
         }
@@ -146,20 +155,19 @@ impl Table {
 
     #[inline(always)]
     fn tabulate(rows: &Family, columns: &Family, widths: &[Lanes], halved: bool) -> Self {
-        let groups = widths.len();
-        let empty = || {
-            [0, 1].map(|group| Aligned::zeros(rows.counts[group] * columns.counts[group] * groups))
-        };
+        let (groups, same) = (widths.len(), std::ptr::eq(rows, columns));
+        let counts = if same { columns.plain } else { columns.counts };
+        let empty =
+            || [0, 1].map(|group| Aligned::zeros(rows.plain[group] * counts[group] * groups));
         let mut table = Self {
             groups,
-            rows: rows.counts,
+            rows: rows.plain,
             data: (0..=usize::from(halved)).map(|_| empty()).collect(),
         };
-        let same = std::ptr::eq(rows, columns);
-        let mut moments = [
-            vec![[[0.0; LANES]; 5]; groups],
-            vec![[[0.0; LANES]; 5]; groups],
-        ];
+        // Along a feed the cells are alike, so each diagonal repeats one pair, and so does each of the images.
+        let cells = [rows, columns].map(|family| family.pieces.len());
+        let [mut direct, mut images] =
+            [(); 2].map(|()| vec![Memo::new(groups); cells[0] + cells[1]]);
         for (i, row) in rows
             .pieces
             .iter()
@@ -173,28 +181,17 @@ impl Table {
                 .skip(if same { i } else { 0 })
             {
                 let [low, high] = columns.cell(j);
-                let used = fill(
-                    &mut moments[0],
-                    &Pair::new(rows.cell(i), [low, high]),
-                    widths,
-                );
+                let (direct, image) = (&mut direct[cells[0] + j - i], &mut images[i + j]);
+                direct.set([rows.cell(i), [low, high]], widths);
                 if halved {
-                    fill(
-                        &mut moments[1][..used],
-                        &Pair::new(rows.cell(i), [-high, -low]),
-                        widths,
-                    );
+                    image.set([rows.cell(i), [-high, -low]], widths);
                 }
+                let moments = [&direct.moments[..direct.used], &image.moments];
                 for (a, b) in row.iter().flat_map(|a| column.iter().map(move |b| (a, b))) {
                     if a.function.group == b.function.group
                         && !(same && a.weights[2] + b.weights[2] != 0.0)
                     {
-                        table.add(
-                            a,
-                            b,
-                            [&moments[0][..used], &moments[1][..used]],
-                            same && i != j,
-                        );
+                        table.add(a, b, moments, same && i != j);
                     }
                 }
             }
@@ -264,18 +261,37 @@ impl<'a> Column<'a> {
     }
 }
 
-/// Sets the moments of `pair`, and returns how many groups of Gaussians reach across it.
-#[inline(always)]
-fn fill(moments: &mut [Moments], pair: &Pair, widths: &[Lanes]) -> usize {
-    let mut used = 0;
-    for (moments, widths) in moments.iter_mut().zip(widths) {
-        let within = pair.is_within(widths[0]);
-        *moments = if within {
-            pair.moments(widths)
-        } else {
-            Moments::default()
-        };
-        used += usize::from(within);
+/// The moments of the last pair of cells.
+#[derive(Clone)]
+struct Memo {
+    /// Their sizes, and the shift between them.
+    shape: [f64; 3],
+    moments: Vec<Moments>,
+    /// How many groups of Gaussians reach across the pair. The other moments are zero.
+    used: usize,
+}
+
+impl Memo {
+    fn new(groups: usize) -> Self {
+        Self {
+            shape: [0.0; 3],
+            moments: vec![Moments::default(); groups],
+            used: 0,
+        }
     }
-    used
+
+    #[inline(always)]
+    fn set(&mut self, [a, b]: [[f64; 2]; 2], widths: &[Lanes]) {
+        let shape = [a[1] - a[0], b[1] - b[0], a[0] - b[0]];
+        if (0..3).all(|i| (shape[i] - self.shape[i]).abs() < 1e-12 * shape[0]) {
+            return;
+        }
+        let pair = Pair::new(a, b);
+        let used = widths.iter().take_while(|it| pair.is_within(it[0])).count();
+        for (moments, widths) in self.moments.iter_mut().zip(&widths[..used]) {
+            *moments = pair.moments(widths);
+        }
+        self.moments[used..self.used.max(used)].fill(Moments::default());
+        (self.shape, self.used) = (shape, used);
+    }
 }

@@ -178,6 +178,21 @@ fn each_symmetry_plane_is_used_only_where_the_shapes_have_it() {
 }
 
 #[test]
+fn joined_cells_save_unknowns_and_change_nothing_that_counts() {
+    let stack = stacks()[1];
+    for (slot, shift) in [(30e-6, 0.0), (600e-6, 0.0), (100e-6, 40e-6)] {
+        let (structure, mut plan) = (coupler(stack, slot, 5.5e-3, [0.0, shift]), Plan::new(1.0));
+        let joined = Solver::new(&structure, 6e9, &mut plan).unwrap();
+        plan.joins = Default::default();
+        let whole = Solver::new(&structure, 6e9, &mut plan).unwrap();
+        assert!(10 * joined.unknowns() < 9 * whole.unknowns(), "{slot}");
+        let [joined, whole] = [joined, whole].map(|it| it.solve(&stack, 6e9).unwrap());
+        let gap = (joined - whole).norm_max();
+        assert!(gap < 2e-4, "{slot}: {gap}");
+    }
+}
+
+#[test]
 fn the_result_is_scale_invariant_and_passive() {
     let base = coupler(
         Stack {

@@ -7,12 +7,12 @@
 use std::f64::consts::{LN_2, PI};
 
 use faer::linalg::matmul::matmul;
-use faer::{Accum, Mat, Par};
+use faer::{Accum, Col, Mat, Par};
 
 use crate::lines::Widths;
 use crate::solver::bessel::orders;
 use crate::solver::quadrature::graded;
-use crate::solver::spectral::{COUPLING, Medium, SLOT, STRIP};
+use crate::solver::spectral::{COUPLING, Kernels, Medium, SLOT, STRIP};
 
 const EULER_GAMMA: f64 = 0.577_215_664_901_532_9;
 
@@ -78,9 +78,7 @@ impl Galerkin {
                 }
             }
         }
-        let tails = Mat::from_fn(terms.len(), terms.len(), |i, j| {
-            tail(&terms[i], &terms[j], &rule, end)
-        });
+        let tails = tails(&terms, &rule, end);
         Self { terms, rule, tails }
     }
 
@@ -94,13 +92,8 @@ impl Galerkin {
         let mut factors = [(); 2].map(|()| [(); 2].map(|()| vec![0.0; nodes]));
         for (node, &(alpha, weight)) in self.rule.iter().enumerate() {
             let square = alpha * alpha + beta * beta;
-            let kernels = medium
-                .real_kernels(square)
-                .map(|[vector, scalar]| [vector, vector + scalar * square]);
-            for (block, gains) in gains.iter_mut().enumerate() {
-                let along = usize::from(block != SLOT);
-                (gains[node], gains[nodes + node]) =
-                    (kernels[block][along], kernels[block][1 - along]);
+            for (gains, pair) in gains.iter_mut().zip(gains_at(medium, square)) {
+                [gains[node], gains[nodes + node]] = pair;
             }
             let scale = (weight / (PI * square)).sqrt();
             // The regular terms are scaled to hold as much charge as the singular ones.
@@ -111,7 +104,7 @@ impl Galerkin {
         }
         let mut parts = Mat::zeros(2 * nodes, size);
         for (column, term) in self.terms.iter().enumerate() {
-            let [by_beta, by_alpha] = &factors[usize::from(!term.singular)];
+            let [by_beta, by_alpha] = &factors[term.kind()];
             let lengthwise = term.singular == (term.conductor == STRIP);
             let halves = if lengthwise {
                 [(1.0, by_beta), (1.0, by_alpha)]
@@ -149,39 +142,126 @@ impl Galerkin {
                 Par::Seq,
             );
         }
-        let asymptotes = medium.asymptotes();
-        Mat::from_fn(size, size, |i, j| {
-            let (a, b) = (&self.terms[i], &self.terms[j]);
-            let [vector, scalar] = asymptotes[a.conductor];
-            let charge = |term: &Term| match (term.singular, term.conductor) {
-                (true, _) => beta,
-                (false, STRIP) => k1,
-                (false, _) => -k1,
-            };
-            let far = scalar * charge(a) * charge(b)
-                + if a.singular && b.singular {
-                    vector
-                } else {
-                    0.0
-                };
-            lower[(i.max(j), i.min(j))] + far * self.tails[(i, j)] / PI
-        })
+        let far = far_factors(medium, beta);
+        for (j, b) in self.terms.iter().enumerate() {
+            for (i, a) in self.terms.iter().enumerate().skip(j) {
+                lower[(i, j)] += far[a.conductor][a.kind() + b.kind()] * self.tails[(i, j)];
+                lower[(j, i)] = lower[(i, j)];
+            }
+        }
+        lower
+    }
+
+    /// The quadratic form of [`Self::matrix`] for these weights of the terms, which is far quicker than the matrix.
+    pub fn form(&self, shape: &Col<f64>) -> impl Fn(&Medium, f64) -> f64 + use<'_> {
+        // By conductor: the transforms of its singular and its regular part, and the tails of their products.
+        let mut sums = [(); 2].map(|()| [(); 2].map(|()| vec![0.0; self.rule.len()]));
+        let mut tails = [[0.0; 3]; 2];
+        for (i, a) in self.terms.iter().enumerate() {
+            for (sum, bessel) in sums[a.conductor][a.kind()].iter_mut().zip(&a.bessel) {
+                *sum += shape[i] * bessel;
+            }
+            for (j, b) in self.terms.iter().enumerate() {
+                tails[a.conductor][a.kind() + b.kind()] += shape[i] * shape[j] * self.tails[(j, i)];
+            }
+        }
+        move |medium, beta| {
+            let k1 = medium.k1();
+            let near = self
+                .rule
+                .iter()
+                .enumerate()
+                .map(|(node, &(alpha, weight))| {
+                    let square = alpha * alpha + beta * beta;
+                    let parts = |conductor: usize| {
+                        let both = [
+                            sums[conductor][0][node],
+                            sums[conductor][1][node] * k1 / alpha,
+                        ];
+                        let (along, across) = (both[conductor], both[1 - conductor]);
+                        [beta * along + alpha * across, alpha * along - beta * across]
+                    };
+                    let (strip, slot, gains) =
+                        (parts(STRIP), parts(SLOT), gains_at(medium, square));
+                    let half = |k: usize| {
+                        strip[k] * (gains[STRIP][k] * strip[k] + 2.0 * gains[COUPLING][k] * slot[k])
+                            + gains[SLOT][k] * slot[k] * slot[k]
+                    };
+                    (half(0) + half(1)) * weight / (PI * square)
+                });
+            let factors = far_factors(medium, beta);
+            let far = factors.as_flattened().iter().zip(tails.as_flattened());
+            near.sum::<f64>() + far.map(|(factor, tail)| factor * tail).sum::<f64>()
+        }
     }
 }
 
-/// The whole integral of `J_m J_n / α` is `δ_mn / 2n`; for `m = n = 0` its divergence at zero is known.
-fn tail(a: &Term, b: &Term, rule: &[(f64, f64)], end: f64) -> f64 {
-    if a.conductor != b.conductor {
-        return 0.0;
+impl Term {
+    /// 0 if it is singular, and 1 if not.
+    fn kind(&self) -> usize {
+        usize::from(!self.singular)
     }
-    let (whole, at_zero) = match (a.order, b.order) {
-        (0, 0) => (LN_2 - EULER_GAMMA - (end * a.half_width).ln(), 1.0),
-        (m, n) if m == n => (0.5 / f64::from(n), 0.0),
-        _ => (0.0, 0.0),
-    };
-    let products = a.bessel.iter().zip(&b.bessel).zip(rule);
-    whole
-        - products
-            .map(|((a, b), (alpha, weight))| (a * b - at_zero) * weight / alpha)
-            .sum::<f64>()
+}
+
+/// What each block does to the parts of a term along and across a wavevector of this `square`.
+fn gains_at(medium: &Medium, square: f64) -> Kernels<f64> {
+    let mut gains = medium.real_kernels(square);
+    for (block, pair) in gains.iter_mut().enumerate() {
+        let [vector, scalar] = *pair;
+        let whole = vector + scalar * square;
+        *pair = if block == SLOT {
+            [vector, whole]
+        } else {
+            [whole, vector]
+        };
+    }
+    gains
+}
+
+/// What multiplies the tail of two terms on each conductor, by how many of them are regular.
+fn far_factors(medium: &Medium, beta: f64) -> [[f64; 3]; 2] {
+    let (asymptotes, k1) = (medium.asymptotes(), medium.k1());
+    [(STRIP, k1), (SLOT, -k1)].map(|(conductor, charge)| {
+        let [vector, scalar] = asymptotes[conductor].map(|it| it / PI);
+        [
+            vector + scalar * beta * beta,
+            scalar * beta * charge,
+            scalar * charge * charge,
+        ]
+    })
+}
+
+/// The whole integral of `J_m J_n / α` is `δ_mn / 2n`; for `m = n = 0` its divergence at zero is known.
+fn tails(terms: &[Term], rule: &[(f64, f64)], end: f64) -> Mat<f64> {
+    let roots = Vec::from_iter(rule.iter().map(|(alpha, weight)| (weight / alpha).sqrt()));
+    let weighted = Mat::from_fn(rule.len(), terms.len(), |node, i| {
+        terms[i].bessel[node] * roots[node]
+    });
+    let within = weighted.transpose() * &weighted;
+    Mat::from_fn(terms.len(), terms.len(), |i, j| {
+        let (a, b) = (&terms[i], &terms[j]);
+        let whole = match (a.order, b.order) {
+            _ if a.conductor != b.conductor => return 0.0,
+            (0, 0) => {
+                LN_2 - EULER_GAMMA - (end * a.half_width).ln()
+                    + roots.iter().map(|it| it * it).sum::<f64>()
+            }
+            (m, n) if m == n => 0.5 / f64::from(n),
+            _ => 0.0,
+        };
+        whole - within[(i, j)]
+    })
+}
+
+#[test]
+fn the_form_is_that_of_the_matrix() {
+    let mut random = fastrand::Rng::with_seed(4);
+    let medium = Medium::new(&crate::stack::Stack::ideal(9.8, 1e-3), 6e9);
+    for (main, strip, slot) in [(STRIP, 1e-3, 0.0), (STRIP, 9e-3, 2e-4), (SLOT, 1e-3, 4e-3)] {
+        let galerkin = Galerkin::new(&medium, Widths { strip, slot }, main);
+        let shape = Col::from_fn(galerkin.terms.len(), |_| random.f64() - 0.5);
+        let beta = 0.8 * medium.k1();
+        let whole = shape.transpose() * galerkin.matrix(&medium, beta) * &shape;
+        assert!((galerkin.form(&shape)(&medium, beta) / whole - 1.0).abs() < 1e-11);
+    }
 }

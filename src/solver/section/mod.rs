@@ -1,21 +1,21 @@
 //! The modes of a strip over a slot, by the spectral-domain method.
 
 mod galerkin;
+mod root;
 #[cfg(test)]
 mod tests;
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
-use faer::{Col, Mat, Side};
 use num_complex::Complex64;
 
 use self::galerkin::Galerkin;
+use self::root::Problem;
 use super::spectral::{Medium, SLOT, STRIP};
 use crate::constants::ETA0;
 use crate::error::{Error, Result};
 use crate::lines::{Correction, LineModel, Widths};
 use crate::mode::Mode;
-use crate::roots;
 use crate::stack::Stack;
 use crate::units::{Frequency, Length};
 
@@ -73,23 +73,24 @@ impl CrossSection {
         let metal = |beta: f64| -> Complex64 {
             beta * beta * correction.change - k0 * k0 * correction.flow
         };
-        let matrix = |medium: &Medium, beta: f64| {
-            let mut matrix = galerkin.matrix(medium, beta);
-            matrix[(0, 0)] += metal(beta).re;
-            matrix
+        let problem = Problem {
+            galerkin: &galerkin,
+            medium,
+            least: medium.surface_wave(),
+            metal: &|beta| metal(beta).re,
         };
-        let (beta, shape) = slowest_root(|beta| matrix(&medium, beta), &medium)?
+        let (beta, shape) = problem
+            .slowest_root()?
             .ok_or_else(|| leak(main, frequency))?;
 
-        let form = |medium: &Medium, beta: f64| shape.transpose() * matrix(medium, beta) * &shape;
-        let step = 1e-4 * (beta - medium.surface_wave());
-        let power = (form(&medium, beta + step) - form(&medium, beta - step)) / (2.0 * step);
+        let form = galerkin.form(&shape);
+        let [power, _] = problem.derivatives(&form, beta, 0.0);
         let lighter = Medium {
             permittivity: medium.permittivity * (1.0 - 1e-6),
             ..medium
         };
         let filling = if self.stack.loss_tangent > 0.0 {
-            dielectric_change(&galerkin, &shape, &medium, &lighter, beta) * 1e6
+            (form(&lighter, beta) - form(&medium, beta)) * 1e6
         } else {
             0.0
         };
@@ -158,70 +159,6 @@ impl CrossSection {
         }
         Ok(())
     }
-}
-
-/// How the mode's quadratic form changes from `medium` to `other`.
-fn dielectric_change(
-    galerkin: &Galerkin,
-    shape: &Col<f64>,
-    medium: &Medium,
-    other: &Medium,
-    beta: f64,
-) -> f64 {
-    shape.transpose() * (galerkin.matrix(other, beta) - galerkin.matrix(medium, beta)) * shape
-}
-
-/// The greatest phase constant at which `matrix` is singular, and its null vector, scaled to begin with 1.
-///
-/// Each mode takes one eigenvalue through zero, all in the same direction. So the least positive
-/// eigenvalue at the substrate's wavenumber is the slowest mode's, and has no other root.
-fn slowest_root(
-    matrix: impl Fn(f64) -> Mat<f64>,
-    medium: &Medium,
-) -> Result<Option<(f64, Col<f64>)>> {
-    let failed = |_| {
-        Error::unmet(
-            "the cross-section solver did not converge",
-            "check the widths, the height and their units",
-        )
-    };
-    let eigenvalues = |square: f64| {
-        matrix(square.sqrt())
-            .self_adjoint_eigenvalues(Side::Lower)
-            .map_err(failed)
-    };
-    let (fastest, slowest) = (
-        medium.surface_wave().powi(2) * (1.0 + 2e-7),
-        medium.k1().powi(2),
-    );
-    // Real metal can slow a line to below the speed in its substrate.
-    let slowest = 2.0 * slowest;
-    let at_slowest = eigenvalues(slowest)?;
-    let index = at_slowest.iter().take_while(|value| **value < 0.0).count();
-    let Some(&at_slowest) = at_slowest.get(index) else {
-        return Ok(None);
-    };
-    let mut above = (slowest, at_slowest);
-    for share in [0.3, 0.15, 0.05, 1e-2, 1e-3, 1e-5, 0.0] {
-        let square = fastest + share * (slowest - fastest);
-        let below = (square, eigenvalues(square)?[index]);
-        if below.1 < 0.0 {
-            let beta = roots::between(
-                |square| Ok(eigenvalues(square)?[index]),
-                above,
-                below,
-                1e-12 * slowest,
-            )?
-            .sqrt();
-            let eigen = matrix(beta)
-                .self_adjoint_eigen(Side::Lower)
-                .map_err(failed)?;
-            let vector = eigen.U().col(index);
-            return Ok(Some((beta, vector / vector[0])));
-        }
-        above = below;
-    }
-    Ok(None)
 }
 
 fn leak(main: usize, frequency: f64) -> Error {
