@@ -65,8 +65,8 @@ fn main() {
             .expect("the solver is described") as usize;
         let lock = format!("masks/mask{coupling}.lock.toml");
         let (sweep, design) = (
-            bench.median(&format!("deronde build {lock}"), 9),
-            bench.median(&format!("deronde design {spec}"), 9),
+            bench.median(&format!("deronde build {lock}"), 41),
+            bench.median(&format!("deronde design {spec}"), 21),
         );
         let (peer, theirs) = openems(&bench, &lock);
         row(

@@ -23,6 +23,8 @@ const DISK_IN_WAVELENGTHS: f64 = 1.0 / 6.0;
 /// The most turns in which the strip and the slot are solved for.
 const MOST_ROUNDS: usize = 30;
 const SETTLED: f64 = 1e-7;
+/// Enough where the design is only the start of a correction.
+const SETTLED_AS_START: f64 = 1e-4;
 /// How closely a width is found, and the coupling and the centre are trimmed, as a share of each.
 const FINEST: f64 = 1e-10;
 const TRIM_TOLERANCE: f64 = 1e-4;
@@ -40,7 +42,12 @@ pub(crate) struct Sized {
 
 /// Finds every dimension that `spec` leaves open.
 pub(crate) fn size(spec: &Spec, lines: &dyn LineModel) -> Result<Sized> {
-    size_within(SETTLED, spec, lines)
+    let is_start = spec.model == Model::FullWave;
+    size_within(
+        if is_start { SETTLED_AS_START } else { SETTLED },
+        spec,
+        lines,
+    )
 }
 
 /// The same to about two digits, which is enough for advice and takes fewer solves.

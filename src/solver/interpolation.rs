@@ -24,9 +24,9 @@ pub(crate) struct Interpolant<const N: usize> {
 }
 
 impl<const N: usize> Interpolant<N> {
-    /// Passes through most of `samples`, which are in order, and near every third from `first_spare`.
+    /// Passes through most of `samples`, which are in order, and near every fourth from `first_spare`.
     fn fit(samples: &[Sample<N>], first_spare: usize) -> Self {
-        let is_spare = |i: usize| i % 3 == first_spare && i + 1 < samples.len();
+        let is_spare = |i: usize| i % 4 == first_spare && i + 1 < samples.len();
         let pick = |spare: bool| -> Vec<Sample<N>> {
             (0..samples.len())
                 .filter(|&i| is_spare(i) == spare)

@@ -3,6 +3,8 @@
 //! Neighbouring unknowns form a line: they share their function of x, and differ in that of y. Between two
 //! lines, the weights times the overlaps in x are found once, and stay in registers.
 
+use std::sync::Arc;
+
 use faer::MatMut;
 use num_complex::Complex64;
 use pulp::{Arch, Simd, WithSimd};
@@ -18,7 +20,7 @@ use crate::solver::spectral::{COUPLING, Kernels};
 pub(super) fn fill(
     matrix: MatMut<'_, Complex64>,
     unknowns: &[Unknown],
-    tables: &[[Table; 2]],
+    tables: &[[Arc<Table>; 2]],
     kernels: &Kernels<Weights>,
     class: Class,
 ) {
@@ -35,7 +37,7 @@ pub(super) fn fill(
 struct Fill<'a> {
     matrix: MatMut<'a, Complex64>,
     unknowns: &'a [Unknown],
-    tables: &'a [[Table; 2]],
+    tables: &'a [[Arc<Table>; 2]],
     kernels: &'a Kernels<Weights>,
     class: Class,
 }

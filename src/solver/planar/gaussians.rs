@@ -12,7 +12,6 @@ use std::f64::consts::{PI, TAU};
 
 use faer::Mat;
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::aligned::Aligned;
 use super::moments::{LANES, Lanes};
@@ -45,8 +44,8 @@ pub(super) struct Gaussians {
 }
 
 impl Gaussians {
-    /// For distances from `smallest` to `extent`, and frequencies up to that of `highest`.
-    pub fn new(highest: &Medium, smallest: f64, extent: f64) -> Option<Self> {
+    /// The widths that [`Self::new`] takes, and how many of them are fitted. They take no time to find.
+    pub fn widths(highest: &Medium, smallest: f64, extent: f64) -> (Vec<Lanes>, usize) {
         let split = 2.0 / highest.k1();
         let mut widths = Vec::new();
         let mut sharpness: f64 = 0.5;
@@ -65,7 +64,13 @@ impl Gaussians {
             widths.push(width);
             width *= (-STEP / 2.0).exp();
         }
+        (widths.as_chunks().0.to_vec(), fitted)
+    }
 
+    /// For distances from `smallest` to `extent`, and frequencies up to that of `highest`.
+    pub fn new(highest: &Medium, smallest: f64, extent: f64) -> Option<Self> {
+        let (groups, fitted) = Self::widths(highest, smallest, extent);
+        let widths = groups.as_flattened();
         let (lift, end) = (2.5 / extent, 4.0 * highest.k1());
         let path: Vec<(Complex64, Complex64)> = graded(lift / 30.0, 2.0 * lift, end)
             .into_iter()
@@ -84,11 +89,9 @@ impl Gaussians {
         let distances: Vec<f64> = (0..count)
             .map(|i| extent * (PI / 2.0 * (i as f64 + 0.5) / count as f64).sin())
             .collect();
-        let row = |distance: &f64| {
-            Vec::from_iter(path.iter().map(|(k, weight)| j0(k * distance) * weight))
-        };
-        let rows: Vec<Vec<Complex64>> = distances.par_iter().map(row).collect();
-        let transform = Mat::from_fn(count, path.len(), |i, n| rows[i][n]);
+        let transform = Mat::from_fn(count, path.len(), |i, n| {
+            j0(path[n].0 * distances[i]) * path[n].1
+        });
         let svd = Mat::from_fn(count, fitted, |i, m| {
             (-(distances[i] / widths[m]).powi(2)).exp()
         })
@@ -107,7 +110,7 @@ impl Gaussians {
                 (-(path[n].0 * widths[fitted + m] / 2.0).powi(2)).exp()
             }),
             path: path.iter().map(|(k, _)| k * k).collect(),
-            widths: widths.as_chunks::<LANES>().0.to_vec(),
+            widths: groups,
             fitted,
             purpose: [highest.k1(), smallest, extent],
         })

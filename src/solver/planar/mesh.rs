@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::edges::widen;
-use super::gaussians::Gaussians;
+use super::integrals::Integrals;
 use super::joins::Joins;
 use super::structure::{Feed, Rect, Structure};
 use crate::solver::grading::{Grading, Limits};
@@ -24,8 +24,8 @@ pub(crate) struct Plan {
     density: f64,
     counts: [[Vec<usize>; 2]; 2],
     pub(super) joins: Joins,
-    /// Those of the last structure, which serve a like one too.
-    pub(super) gaussians: Option<Arc<Gaussians>>,
+    /// Those of the last structure, of which a like one can use some.
+    pub(super) integrals: Option<Arc<Integrals>>,
 }
 
 impl Plan {
@@ -37,7 +37,7 @@ impl Plan {
             density,
             counts: Default::default(),
             joins: Joins::default(),
-            gaussians: None,
+            integrals: None,
         }
     }
 }

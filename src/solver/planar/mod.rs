@@ -10,6 +10,7 @@ mod chords;
 mod edges;
 mod fill;
 mod gaussians;
+mod integrals;
 mod joins;
 mod mesh;
 mod moments;
@@ -30,15 +31,15 @@ use rayon::prelude::*;
 
 use self::basis::Basis;
 use self::chords::{Chord, chords};
-use self::gaussians::{Gaussians, Weights};
+use self::gaussians::Weights;
+use self::integrals::Integrals;
 use self::mesh::Mesh;
 pub(crate) use self::mesh::Plan;
 pub(crate) use self::structure::{Capacitor, Disk, Feed, Rect, Structure};
 use self::system::{Channel, Class, System};
-use self::tables::Table;
 use self::waves::Line;
 use super::section::{CrossSection, Solution};
-use super::spectral::{Medium, SLOT, STRIP};
+use super::spectral::{Medium, STRIP};
 use crate::error::{Error, Result};
 use crate::lines::Widths;
 use crate::stack::Stack;
@@ -54,8 +55,7 @@ pub(crate) struct Solver {
     feeds: Vec<Feed>,
     halved: [bool; 2],
     basis: Basis,
-    gaussians: Arc<Gaussians>,
-    tables: Vec<[Table; 2]>,
+    integrals: Arc<Integrals>,
     chords: Vec<Chord>,
     lines: Vec<Line>,
     /// Matrices that have been used, since fresh memory costs a fifth of a solve.
@@ -102,54 +102,24 @@ impl Solver {
                 basis.unknowns.len()
             )));
         }
-        let (smallest, extent) = (mesh.smallest_cell(), mesh.extent());
-        let kept = plan
-            .gaussians
-            .take()
-            .filter(|it| it.suit(&highest, smallest, extent));
-        plan.gaussians = kept.or_else(|| Gaussians::new(&highest, smallest, extent).map(Arc::new));
-        let gaussians = plan.gaussians.clone().ok_or_else(failed)?;
-        // Nothing narrower than this reaches through the substrate.
-        let reaching = gaussians
-            .widths
-            .iter()
-            .take_while(|group| group[0] > stack.height / 4.0)
-            .count();
-        let blocks = [
-            (STRIP, STRIP, &gaussians.widths[..]),
-            (SLOT, SLOT, &gaussians.widths[..]),
-            (STRIP, SLOT, &gaussians.widths[..reaching]),
-        ];
-        let tables = blocks.into_par_iter().map(|(rows, columns, widths)| {
-            let table = |axis: usize| {
-                Table::new(
-                    &basis.families[rows][axis],
-                    &basis.families[columns][axis],
-                    widths,
-                    halved[axis],
-                )
-            };
-            rayon::join(|| table(0), || table(1)).into()
-        });
+        let earlier = plan.integrals.take();
+        let integrals = Integrals::new(&mesh, basis.families.clone(), &highest, earlier.as_deref());
+        let integrals = Arc::new(integrals.ok_or_else(failed)?);
         let lines = basis.ports.iter().zip(&feeds).map(|(port, (_, line))| {
             Line::new(
                 &mesh,
                 port,
                 line.mode.permittivity.sqrt(),
-                &gaussians.widths,
+                &integrals.gaussians.widths,
             )
         });
-        let (tables, (lines, chords)) = rayon::join(
-            || tables.collect(),
-            || (lines.collect(), chords(structure, &mesh, &basis)),
-        );
+        plan.integrals = Some(integrals.clone());
         Ok(Self {
             feeds: structure.feeds.clone(),
             halved,
-            tables,
-            lines,
-            chords,
-            gaussians,
+            lines: lines.collect(),
+            chords: chords(structure, &mesh, &basis),
+            integrals,
             basis,
             spare: Mutex::default(),
         })
@@ -164,10 +134,13 @@ impl Solver {
     ///
     /// `stack` may differ from the structure's in all but its height, and in whether it has a thickness.
     pub fn solve(&self, stack: &Stack, frequency: f64) -> Result<Mat<Complex64>> {
-        let kernels = self.gaussians.weights(&Medium::new(stack, frequency));
+        let kernels = self
+            .integrals
+            .gaussians
+            .weights(&Medium::new(stack, frequency));
         let system = System {
             unknowns: &self.basis.unknowns,
-            tables: &self.tables,
+            tables: &self.integrals.tables,
             chords: self
                 .chords
                 .iter()

@@ -1,5 +1,7 @@
 //! The linear system of one symmetry class, and its solution for the ports.
 
+use std::sync::Arc;
+
 use faer::{Mat, MatMut};
 use num_complex::Complex64;
 
@@ -28,7 +30,7 @@ pub(super) struct Channel {
 pub(super) struct System<'a> {
     pub unknowns: &'a [Unknown],
     /// By block and axis. The rows of the coupling block are the strip's.
-    pub tables: &'a [[Table; 2]],
+    pub tables: &'a [[Arc<Table>; 2]],
     pub kernels: Kernels<Weights>,
     pub chords: Vec<(&'a Chord, [Complex64; 2])>,
     /// The feeds' waves, by the parity about x = 0.

@@ -30,13 +30,14 @@ pub(super) struct Function {
 }
 
 /// A function's part on one cell: the weights of the moments of `1`, of `ξ` and of the derivative.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 struct Piece {
     function: Function,
     weights: [f64; 3],
 }
 
 /// The functions that one layer uses along one axis.
+#[derive(Clone, PartialEq)]
 pub(super) struct Family {
     nodes: Vec<f64>,
     /// The group of the pulses. A derivative or an integral is in the other.

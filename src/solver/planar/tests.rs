@@ -2,6 +2,7 @@ use num_complex::Complex64;
 
 use super::*;
 use crate::lines::LineModel;
+use crate::solver::spectral::SLOT;
 use crate::testing::assert_near;
 
 const ALUMINA: (f64, f64) = (9.8, 0.635e-3);
@@ -190,6 +191,33 @@ fn joined_cells_save_unknowns_and_change_nothing_that_counts() {
         let gap = (joined - whole).norm_max();
         assert!(gap < 2e-4, "{slot}: {gap}");
     }
+}
+
+#[test]
+fn only_the_tables_that_a_change_leaves_alone_are_reused() {
+    let (stack, mut plan) = (stacks()[1], Plan::new(Plan::COARSE));
+    let mut solver = |slot, length| {
+        Solver::new(&coupler(stack, slot, length, [0.0; 2]), 6e9, &mut plan).unwrap()
+    };
+    let [first, longer, wider] = [(100e-6, 5.5e-3), (100e-6, 5.55e-3), (101e-6, 5.55e-3)]
+        .map(|(slot, length)| solver(slot, length));
+    let shared = |a: &Solver, b: &Solver, block: usize| {
+        [0, 1].map(|axis| {
+            Arc::ptr_eq(
+                &a.integrals.tables[block][axis],
+                &b.integrals.tables[block][axis],
+            )
+        })
+    };
+    assert_eq!(shared(&first, &longer, STRIP), [false, true]);
+    assert!(shared(&longer, &wider, STRIP)[0]);
+    assert_eq!(shared(&longer, &wider, SLOT), [false; 2]);
+
+    let structure = coupler(stack, 101e-6, 5.55e-3, [0.0; 2]);
+    plan.integrals = None;
+    let fresh = Solver::new(&structure, 6e9, &mut plan).unwrap();
+    let gap = (wider.solve(&stack, 6e9).unwrap() - fresh.solve(&stack, 6e9).unwrap()).norm_max();
+    assert!(gap < 1e-5, "{gap}");
 }
 
 #[test]
