@@ -99,7 +99,7 @@ fn um(meters: f64) -> String {
 }
 
 /// The rule's value, marked if it is assumed.
-fn stated(design: &Design, rule: Rule) -> Option<String> {
+pub(super) fn stated(design: &Design, rule: Rule) -> Option<String> {
     let process = &design.spec().process;
     let mark = if process.is_assumed(rule) {
         " (assumed)"

@@ -4,7 +4,7 @@ use super::page::{Status, aside, block, facts, list, table};
 use super::{sentence, typeset};
 use crate::design::Design;
 use crate::dimension::{COUPLING_TOLERANCE_DB, Goal};
-use crate::export::fab::rule_label;
+use crate::export::fab::{rule_label, stated};
 use crate::limits::Limit;
 use crate::markup::{Markup, markup};
 use crate::network::coupling_span;
@@ -162,11 +162,6 @@ pub(super) fn rules(design: &Design) -> Markup {
     let process = &design.spec().process;
     let rows = design.rule_results().iter().map(|measured| {
         let rule = measured.rule;
-        let assumed = if process.is_assumed(rule) {
-            " (assumed)"
-        } else {
-            ""
-        };
         let worst = match measured.worst {
             None => "nothing to measure".to_owned(),
             Some(0.0) if rule == Rule::Grid => "on grid".to_owned(),
@@ -181,7 +176,7 @@ pub(super) fn rules(design: &Design) -> Markup {
         row(
             [
                 rule_label(rule),
-                &(show(rule, measured.limit) + assumed),
+                &stated(design, rule).unwrap_or_default(),
                 &worst,
             ],
             tag,

@@ -1,8 +1,9 @@
 //! A planar method of moments for shapes on both faces of a substrate.
 //!
-//! [`mesh`] grids the shapes, [`joins`] thins the grid out, and [`basis`] puts rooftops on it. [`gaussians`] writes each kernel as
-//! a sum of Gaussians, so that every Galerkin integral is a short sum of products from the [`tables`],
-//! which hold at any frequency. [`chords`] adds real metal, [`waves`] the ports, and [`system`] solves.
+//! [`mesh`] grids the shapes, [`joins`] thins the grid out, and [`basis`] puts rooftops on it.
+//! [`gaussians`] writes each kernel as a sum of Gaussians, so that every Galerkin integral is a short
+//! sum of products from the [`tables`], which hold at any frequency. [`chords`] adds real metal,
+//! [`waves`] the ports, and [`system`] solves.
 
 mod aligned;
 mod basis;
