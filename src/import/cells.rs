@@ -9,7 +9,8 @@ use crate::rules::{Artwork, region};
 use crate::text::quoted;
 
 /// The most corners and placements of one top cell once it is flat.
-const MOST_IN_CELL: u64 = 2_000_000;
+/// A fuzzer gets a low limit, or it would spend all its time on large arrays.
+const MOST_IN_CELL: u64 = if cfg!(fuzzing) { 2_000 } else { 2_000_000 };
 /// The same for all top cells together, and for the file as it is stored.
 const MOST_IN_FILE: u64 = 10_000_000;
 /// What a cell, shape or placement costs in memory besides its corners, counted in corners.
