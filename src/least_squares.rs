@@ -7,6 +7,21 @@ pub(crate) fn cost(residuals: &[f64]) -> f64 {
     residuals.iter().map(|r| r * r).sum()
 }
 
+/// The Jacobian at `x`, where the residuals are `here`, by forward differences.
+pub(crate) fn slopes(residuals: impl Fn(&[f64]) -> Vec<f64>, x: &[f64], here: &[f64]) -> Mat<f64> {
+    const STEP: f64 = 1e-6;
+    let nudged: Vec<Vec<f64>> = (0..x.len())
+        .map(|i| {
+            let mut moved = x.to_vec();
+            moved[i] += STEP;
+            residuals(&moved)
+        })
+        .collect();
+    Mat::from_fn(here.len(), x.len(), |row, i| {
+        (nudged[i][row] - here[row]) / STEP
+    })
+}
+
 /// The point within `bounds` near `start` at which the residuals' squares sum to least, by
 /// Levenberg and Marquardt's method. The variables should be of order one.
 pub(crate) fn minimize(
@@ -14,7 +29,6 @@ pub(crate) fn minimize(
     start: &[f64],
     bounds: &[(f64, f64)],
 ) -> Vec<f64> {
-    const STEP: f64 = 1e-6;
     let size = start.len();
     let clamped = |x: &dyn Fn(usize) -> f64| -> Vec<f64> {
         (0..size)
@@ -24,18 +38,13 @@ pub(crate) fn minimize(
     let mut x = clamped(&|i| start[i]);
     let (mut here, mut damping) = (residuals(&x), 1e-4);
     for _ in 0..150 {
-        let nudged: Vec<Vec<f64>> = (0..size)
-            .map(|i| {
-                residuals(
-                    &(0..size)
-                        .map(|j| x[j] + if i == j { STEP } else { 0.0 })
-                        .collect::<Vec<_>>(),
-                )
-            })
-            .collect();
-        let slope = |row: usize, i: usize| (nudged[i][row] - here[row]) / STEP;
+        let slopes = slopes(&residuals, &x, &here);
         let gradient: Vec<f64> = (0..size)
-            .map(|i| (0..here.len()).map(|row| slope(row, i) * here[row]).sum())
+            .map(|i| {
+                (0..here.len())
+                    .map(|row| slopes[(row, i)] * here[row])
+                    .sum()
+            })
             .collect();
         // A variable that is pressed against its bound stays there.
         let held = |i: usize| {
@@ -45,11 +54,9 @@ pub(crate) fn minimize(
                 x[i] >= bounds[i].1
             }
         };
-        let jacobian = Mat::from_fn(
-            here.len(),
-            size,
-            |row, i| if held(i) { 0.0 } else { slope(row, i) },
-        );
+        let jacobian = Mat::from_fn(here.len(), size, |row, i| {
+            if held(i) { 0.0 } else { slopes[(row, i)] }
+        });
         let normal = jacobian.transpose() * &jacobian;
         let downhill = Col::from_fn(size, |i| if held(i) { 0.0 } else { -gradient[i] });
         loop {

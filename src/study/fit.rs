@@ -11,7 +11,7 @@ use super::observed::Observed;
 use crate::constants::DB_PER_NEPER;
 use crate::design::Design;
 use crate::error::{Error, Result};
-use crate::least_squares::{cost, minimize};
+use crate::least_squares::{cost, minimize, slopes};
 use crate::network::{Reflections, SMatrix, log_slopes};
 use crate::progress::Progress;
 use crate::simulation::Simulation;
@@ -192,17 +192,8 @@ impl<'a> Problem<'a> {
     /// The covariance of the unknowns. Errors that run on from one frequency to the next are not
     /// noise that averages out, so they count as fewer, larger ones.
     fn covariance(&self, model: &Linear, x: &[f64]) -> Mat<f64> {
-        const STEP: f64 = 1e-6;
         let here = self.residuals(model, x);
-        let nudged: Vec<Vec<f64>> = (0..4)
-            .map(|i| {
-                self.residuals(
-                    model,
-                    &Vec::from_iter((0..4).map(|j| x[j] + STEP * f64::from(i == j))),
-                )
-            })
-            .collect();
-        let jacobian = Mat::from_fn(here.len(), 4, |row, i| (nudged[i][row] - here[row]) / STEP);
+        let jacobian = slopes(|x| self.residuals(model, x), x, &here);
         let count = here.len() as f64;
         let lag = here.windows(2).map(|pair| pair[0] * pair[1]).sum::<f64>()
             / cost(&here).max(f64::MIN_POSITIVE);

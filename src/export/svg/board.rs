@@ -1,14 +1,12 @@
 //! The dimensions of a board: its size and the pitch of its ports.
 
-use super::canvas::{Anchor, Canvas, Markup};
+use super::canvas::{Anchor, Canvas, Markup, OVERSHOOT};
 use super::typeset;
 use super::view::{BADGE, View};
 use crate::units::Length;
 
 /// The room that the dimensions take above and below the board.
 pub(super) const LANE: f64 = 52.0;
-/// How far a guide passes its dimension line.
-const OVERSHOOT: f64 = 5.0;
 
 pub(super) fn dimensions(canvas: &mut Canvas, view: &View<'_>) {
     let corner = view.layout.bounds().max;

@@ -10,6 +10,8 @@ const ARROW_LENGTH: f64 = 8.0;
 const ARROW_HALF_WIDTH: f64 = 2.6;
 /// The length of an arrow that points at a narrow feature from outside.
 pub(super) const OUTER_ARROW: f64 = 18.0;
+/// How far a guide passes its dimension line.
+pub(super) const OVERSHOOT: f64 = 5.0;
 
 impl Markup {
     /// `symbol = value`, where what follows an underscore in `symbol` is a subscript.

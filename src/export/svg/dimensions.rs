@@ -1,6 +1,6 @@
 //! The dimension lines. Most lie in lanes around the mask, which are free at any proportions.
 
-use super::canvas::{Anchor, Canvas, Markup, OUTER_ARROW};
+use super::canvas::{Anchor, Canvas, Markup, OUTER_ARROW, OVERSHOOT};
 use super::typeset;
 use super::view::View;
 use crate::geometry::Geometry;
@@ -12,8 +12,6 @@ const LANE_PITCH: f64 = 30.0;
 /// The room that the lanes take above and below the mask.
 pub(super) const ABOVE: f64 = FIRST_LANE + 12.0;
 pub(super) const BELOW: f64 = FIRST_LANE + LANE_PITCH + 8.0;
-/// How far a guide passes its dimension line.
-const OVERSHOOT: f64 = 5.0;
 /// The width of a dimension's text, at its longest.
 const TEXT_WIDTH: f64 = 150.0;
 

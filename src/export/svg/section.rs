@@ -1,6 +1,6 @@
 //! The cross-section between the feeds.
 
-use super::canvas::{Anchor, Canvas, Markup, OUTER_ARROW};
+use super::canvas::{Anchor, Canvas, Markup, OUTER_ARROW, OVERSHOOT};
 use super::{document, typeset};
 use crate::design::Design;
 use crate::units::{Length, significant};
@@ -59,7 +59,7 @@ pub(crate) fn cross_section(design: &Design) -> String {
         ),
     ] {
         for x in [MIDDLE - half, MIDDLE + half] {
-            canvas.line("guide", (x, from), (x, lane + 5_f64.copysign(baseline)));
+            canvas.line("guide", (x, from), (x, lane + OVERSHOOT.copysign(baseline)));
         }
         canvas.dimension((MIDDLE - half, lane), (MIDDLE + half, lane), (1.0, 0.0));
         let text = Markup::equation(symbol, &typeset(length));
