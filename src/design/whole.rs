@@ -29,13 +29,7 @@ pub(super) struct Whole<'a> {
 
 impl Whole<'_> {
     fn circuit(&self) -> Result<Circuit> {
-        let in_meters = |it: &Polygon| {
-            Vec::from_iter(
-                it.points()
-                    .iter()
-                    .map(|it| Point::new(it.x.into(), it.y.into()) / 1e9),
-            )
-        };
+        let in_meters = |it: &Polygon| Vec::from_iter(it.points().iter().map(|it| it.in_meters()));
         let [strip, slot] = self.layout.circuit().map(in_meters);
         let port = |port: &crate::layout::Port| {
             let center = Point::new(port.x().0, port.y().0);

@@ -1,6 +1,7 @@
 //! Points and polygons on the nanometre grid.
 
 use crate::base::units::Length;
+use crate::em::conformal::plane;
 
 /// `meters` to the nearest nanometre. The caller has checked that it is within reach.
 pub(super) fn to_grid(meters: f64) -> i32 {
@@ -24,6 +25,16 @@ pub struct Point {
 impl Point {
     pub(crate) fn new(x: i32, y: i32) -> Self {
         Self { x, y }
+    }
+
+    /// The place on the grid that is nearest to `point`, which is in metres and within reach.
+    pub(crate) fn nearest(point: plane::Point) -> Self {
+        Self::new(to_grid(point.re), to_grid(point.im))
+    }
+
+    /// As the conformal solver takes it.
+    pub(crate) fn in_meters(&self) -> plane::Point {
+        plane::Point::new(self.x.into(), self.y.into()) / 1e9
     }
 
     /// The distance along the slot, in nanometres.

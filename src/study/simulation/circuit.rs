@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 use std::path::Path;
 
-use super::ground::{self, in_meters, on_grid};
+use super::ground;
 use super::ports::{self, NAMES};
 use crate::base::constants::C0;
 use crate::base::error::{Diagnostic, Error, ErrorKind, Result};
@@ -15,10 +15,10 @@ use crate::em::conformal::plane::{Point, Segment, encloses, least, length, most,
 use crate::em::conformal::{Circuit, Pocket, Shape};
 use crate::formats::cells::{Flat, Hierarchy};
 use crate::formats::mask_file;
-use crate::layout::Port;
 use crate::layout::mask::etched;
 use crate::layout::rules::region::{self, Region};
 use crate::layout::rules::{self, Violation};
+use crate::layout::{self, Polygon, Port};
 use crate::spec::{Layer, Setting, Tone};
 
 /// Of both layers, once they are merged.
@@ -101,14 +101,7 @@ impl Reading {
         }
         if output.etch_bias != 0.0 {
             let bias = Length(output.etch_bias);
-            let vanishes = || {
-                Error::input(
-                    format!("an etch bias of {bias} takes a line or a gap of the mask away"),
-                    "check output.etch_bias",
-                )
-            };
-            metal = etched(&metal, bias.0 / 2.0).ok_or_else(vanishes)?;
-            openings = etched(&openings, -bias.0 / 2.0).ok_or_else(vanishes)?;
+            [metal, openings] = unbiased(&metal, &openings, bias)?;
             notes.push(format!(
                 "The mask is taken to hold {bias} of etch bias, which is removed."
             ));
@@ -128,7 +121,7 @@ impl Reading {
         let labels = Vec::from_iter(
             flat.labels
                 .iter()
-                .map(|(depth, text, at)| (*depth, text.clone(), in_meters(at))),
+                .map(|(depth, text, at)| (*depth, text.clone(), at.in_meters())),
         );
         let places = match choice.ports.is_empty() {
             true => ports::named(
@@ -144,23 +137,9 @@ impl Reading {
                 .map(|it| it.edge[0])
                 .collect())
         };
-        let vias = Vec::from_iter(
-            flat.artwork
-                .vias
-                .iter()
-                .filter_map(|it| it.points().first().map(in_meters)),
-        );
-        if !vias.is_empty() {
-            let (count, fed, mut place) = (metal.len(), fed(&metal)?, 0..);
-            let has_via = |shape: &Shape| {
-                vias.iter()
-                    .any(|at| encloses(shape.iter().flat_map(|it| sides(it)), *at))
-            };
-            if let Some(shorted) = fed.iter().position(|it| has_via(&metal[*it])) {
-                warnings.push(format!("a via joins the line of {} to the ground, and is simulated as if it were not there", NAMES[shorted]));
-            }
-            metal.retain(|it| place.next().is_some_and(|it| fed.contains(&it)) || !has_via(it));
-            warnings.push(format!("vias cannot be modelled. The mask's {} are left out, with the {} pads that they ground", vias.len(), count - metal.len()));
+        if !flat.artwork.vias.is_empty() {
+            let fed = fed(&metal)?;
+            warnings.extend(leave_out_grounded(&mut metal, &flat.artwork.vias, &fed));
         }
         let fed = fed(&metal)?;
 
@@ -215,7 +194,7 @@ impl Reading {
             Port {
                 name,
                 role: "",
-                center: on_grid(end.at(0.5)),
+                center: layout::Point::nearest(end.at(0.5)),
                 width: (end.length() * 1e9).round() as i32,
                 angle_deg: (degrees * 1e3).round() / 1e3 % 360.0 + 0.0,
             }
@@ -263,12 +242,47 @@ fn flattened(
     Ok((names[0].trim_end().to_owned(), flat, hierarchy))
 }
 
+/// The top metal and the openings as they will be once they are etched.
+fn unbiased(metal: &Region, openings: &Region, bias: Length) -> Result<[Region; 2]> {
+    let both = etched(metal, bias.0 / 2.0).zip(etched(openings, -bias.0 / 2.0));
+    both.map(Into::into).ok_or_else(|| {
+        Error::input(
+            format!("an etch bias of {bias} takes a line or a gap of the mask away"),
+            "check output.etch_bias",
+        )
+    })
+}
+
+/// Removes each shape of `metal` that has a via, but for those that are `fed`, and gives the warnings.
+fn leave_out_grounded(metal: &mut Vec<Shape>, vias: &[Polygon], fed: &[usize]) -> Vec<String> {
+    let corners = vias.iter().filter_map(|it| it.points().first());
+    let vias = Vec::from_iter(corners.map(layout::Point::in_meters));
+    let has_via = |shape: &Shape| {
+        vias.iter()
+            .any(|at| encloses(shape.iter().flat_map(|it| sides(it)), *at))
+    };
+    let shorted = fed.iter().position(|it| has_via(&metal[*it])).map(|port| {
+        format!(
+            "a via joins the line of {} to the ground, and is simulated as if it were not there",
+            NAMES[port]
+        )
+    });
+    let (count, mut place) = (metal.len(), 0..);
+    metal.retain(|it| place.next().is_some_and(|it| fed.contains(&it)) || !has_via(it));
+    let left_out = format!(
+        "vias cannot be modelled. The mask's {} are left out, with the {} pads that they ground",
+        vias.len(),
+        count - metal.len()
+    );
+    shorted.into_iter().chain([left_out]).collect()
+}
+
 /// In metres, and without the vertices that rounding has put beside a straight edge.
 fn shapes(region: &Region) -> Vec<Shape> {
     let contour = |points: &Vec<_>| {
         let mut kept: Vec<Point> = Vec::new();
         let is_straight = |[a, b, c]: [Point; 3]| Segment(a, c).distance(b) < ROUNDING;
-        for point in points.iter().map(in_meters) {
+        for point in points.iter().map(layout::Point::in_meters) {
             if matches!(kept[..], [.., a, b] if is_straight([a, b, point])) {
                 kept.pop();
             }

@@ -11,17 +11,6 @@ use crate::layout::rules::region::{self, Region};
 /// The ground's outer edge is drawn in by this many metres, so that rounding leaves no sliver along it.
 const INSET: f64 = 2e-8;
 
-pub(super) fn in_meters(point: &layout::Point) -> Point {
-    Point::new(f64::from(point.x), f64::from(point.y)) / 1e9
-}
-
-pub(super) fn on_grid(point: Point) -> layout::Point {
-    layout::Point::new(
-        (point.re * 1e9).round() as i32,
-        (point.im * 1e9).round() as i32,
-    )
-}
-
 /// The openings, and the outer edge of the ground if the mask draws one. Beyond that edge the ground is taken to go on.
 pub(super) fn openings(artwork: &Artwork) -> Result<(Region, Option<Vec<Point>>)> {
     let (drawn, mut board) = (
@@ -31,13 +20,13 @@ pub(super) fn openings(artwork: &Artwork) -> Result<(Region, Option<Vec<Point>>)
     if board.is_empty() && !artwork.ground_is_metal {
         // A ring around all of the top metal is the rim of a board.
         let surrounds = |shape: &&Vec<Vec<layout::Point>>| {
-            let rim = Vec::from_iter(shape[0].iter().map(in_meters));
+            let rim = Vec::from_iter(shape[0].iter().map(layout::Point::in_meters));
             shape.len() > 1
                 && artwork
                     .strip
                     .iter()
                     .flat_map(|it| it.points())
-                    .all(|it| encloses(sides(&rim), in_meters(it)))
+                    .all(|it| encloses(sides(&rim), it.in_meters()))
         };
         board.extend(drawn.iter().find(surrounds).map(|it| vec![it[0].clone()]));
     }
@@ -46,7 +35,13 @@ pub(super) fn openings(artwork: &Artwork) -> Result<(Region, Option<Vec<Point>>)
         false if board.is_empty() => return Ok((drawn, None)),
         false => region::outside(&board, &drawn),
     };
-    let edge = hull(metal.iter().flatten().flatten().map(in_meters));
+    let edge = hull(
+        metal
+            .iter()
+            .flatten()
+            .flatten()
+            .map(layout::Point::in_meters),
+    );
     if edge.len() < 3 {
         return Err(Error::input(
             "the mask has no ground",
@@ -55,10 +50,10 @@ pub(super) fn openings(artwork: &Artwork) -> Result<(Region, Option<Vec<Point>>)
     }
     let middle = edge.iter().sum::<Point>() / edge.len() as f64;
     let scale = 1.0 - INSET / least(sides(&edge).map(|it| it.distance(middle))).max(2.0 * INSET);
-    let within = vec![vec![Vec::from_iter(
-        edge.iter()
-            .map(|it| on_grid(middle + (it - middle) * scale)),
-    )]];
+    let within =
+        vec![vec![Vec::from_iter(edge.iter().map(|it| {
+            layout::Point::nearest(middle + (it - middle) * scale)
+        }))]];
     let mut openings = match artwork.ground_is_metal {
         true if board.is_empty() => region::outside(&within, &metal),
         true => region::inside(&region::outside(&within, &metal), &board),
@@ -105,7 +100,7 @@ pub(super) fn pockets(
     let vertices = || openings.iter().flat_map(|it| &it[0]).copied();
     let drawn = keep_out
         .iter()
-        .filter_map(|it| around(it[0].iter().map(in_meters), asked.depth));
+        .filter_map(|it| around(it[0].iter().map(layout::Point::in_meters), asked.depth));
     let mut pockets =
         Vec::from_iter(drawn.filter(|pocket| vertices().any(|it| pocket.clearance(it) > 0.0)));
     if pockets.is_empty() && !openings.is_empty() {
