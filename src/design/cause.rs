@@ -19,6 +19,13 @@ pub(super) const WEAK_DB: f64 = 10.05;
 /// Under this [`slot_margin`], even stubs do not reach well.
 const TOO_TIGHT: f64 = 0.6;
 
+/// Metal that loses more than this spoils every other figure too.
+const RESISTIVE_DB: f64 = 3.0;
+
+pub(super) fn is_too_resistive(design: &Design) -> bool {
+    design.losses().conductor_db > RESISTIVE_DB
+}
+
 pub(super) fn is_too_wide(spec: &Spec) -> bool {
     spec.band.is_some_and(|(low, high)| high > OCTAVE * low)
 }
@@ -32,7 +39,11 @@ pub(super) fn of(design: &Design, dimensions: &Dimensions) -> String {
         .misses()
         .filter(|it| !fails || it.basis != Basis::Default);
     let missed = Vec::from_iter(worst.map(|it| it.limit.figure));
-    wrong_coupler(design, &missed)
+    let resistive = is_too_resistive(design).then(|| {
+        format!("the lines are so resistive that the metal adds over {RESISTIVE_DB} dB of loss")
+    });
+    resistive
+        .or_else(|| wrong_coupler(design, &missed))
         .or_else(|| of_one_figure(design, &missed))
         .or_else(|| of_the_spec(design, dimensions))
         .unwrap_or_else(|| of_the_mask(design, &dimensions.at_limits))

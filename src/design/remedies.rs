@@ -1,15 +1,17 @@
 //! The changes to a failed spec that are worth designing, the likeliest first. Nothing here is shown untried.
 
-use super::cause::{WEAK_DB, is_too_wide};
+use std::f64::consts::PI;
+
+use super::cause::{WEAK_DB, is_too_resistive, is_too_wide};
 use super::finished::Design;
-use crate::base::constants::C0;
+use crate::base::constants::{C0, MU0};
 use crate::base::units::{Frequency, Length, significant};
 use crate::coupler::parameters::{self, Parameter};
 use crate::coupler::synthesis::Compensation;
 use crate::dimension::{Dimensions, Problem, slot_margin};
 use crate::em::stack::Stack;
 use crate::spec::limits::{Basis, Figure, Verdict};
-use crate::spec::materials::{SUBSTRATES, Substrate};
+use crate::spec::materials::{COPPER, SUBSTRATES, Substrate};
 use crate::spec::process::{PRESETS, Rule};
 use crate::spec::{Model, Spec, key_path};
 
@@ -59,7 +61,13 @@ pub(super) fn of(spec: &Spec, failure: Option<Failure<'_>>) -> Vec<Remedy> {
         |holds: bool, steps: &dyn Fn() -> Vec<Settings>| if holds { steps() } else { Vec::new() };
     let compensation =
         |it: Compensation| vec![vec![("coupler.compensation", it.name().to_owned())]];
+    // Without a design to tell, metal of over an ohm a square is a likely cause.
+    let sheet = spec.stack.conductivity.map(|it| it * spec.stack.thickness);
+    let is_resistive = failure.map_or(sheet.is_some_and(|it| it < 1.0), |it| {
+        is_too_resistive(it.design)
+    });
     let changes = [
+        when(is_resistive, &|| better_metal(spec)),
         when(is_wide, &|| narrower_bands(spec, &[1.8])),
         when(is_wide, &|| narrower_bands(spec, &[1.5, 1.2])),
         unpinned(spec),
@@ -99,7 +107,7 @@ pub(super) fn of(spec: &Spec, failure: Option<Failure<'_>>) -> Vec<Remedy> {
         combines: true,
     };
     let mut remedies = Vec::from_iter(changes.into_iter().filter(|it| !it.is_empty()).map(remedy));
-    if let Some(steps) = failure.and_then(relaxed) {
+    if let Some(steps) = failure.filter(|_| !is_resistive).and_then(relaxed) {
         remedies.insert(
             0,
             Remedy {
@@ -165,7 +173,8 @@ fn relaxed(Failure { design, .. }: Failure<'_>) -> Option<Vec<Settings>> {
         (!has_floor).then_some(())?;
         let (found, asked) = (design.center().coupling_db(), design.nominal_coupling());
         let beyond = |by: f64| ((found + by.copysign(found - asked)) * 10.0).round() / 10.0;
-        return Some(couplings([0.1, 0.7].into_iter().map(beyond)));
+        let possible = [0.1, 0.7].into_iter().map(beyond).filter(|it| *it > 0.0);
+        return Some(couplings(possible)).filter(|it| !it.is_empty());
     }
     let step = |share: f64| {
         // Where they were kept at the cost of a floor, all stated limits must give way.
@@ -183,6 +192,20 @@ fn relaxed(Failure { design, .. }: Failure<'_>) -> Option<Vec<Settings>> {
         }))
     };
     Some([0.06, 0.2, 0.5].map(step).to_vec()).filter(|it| !it[0].is_empty())
+}
+
+/// Copper of three skin depths, as far as the substrate's height allows.
+fn better_metal(spec: &Spec) -> Vec<Settings> {
+    let skin = (PI * spec.frequency * MU0 * COPPER).powf(-0.5);
+    let thickness = (3.0 * skin).min(spec.stack.height / 5.0);
+    let mut settings = Vec::new();
+    if spec.stack.conductivity.is_some_and(|it| it < COPPER / 2.0) {
+        settings.push(("metal.conductivity", format!("{COPPER:e}S/m")));
+    }
+    if thickness > 1.2 * spec.stack.thickness {
+        settings.push(("metal.thickness", word(format!("{:.2}", Length(thickness)))));
+    }
+    Vec::from_iter((!settings.is_empty()).then_some(settings))
 }
 
 fn finer_process(spec: &Spec) -> Vec<Settings> {

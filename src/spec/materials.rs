@@ -40,6 +40,9 @@ const TYPICAL: &str = "typical of vendors' pages, not a data sheet";
 const ROGERS: &str = "Rogers' pages and older selector guides, not a current data sheet";
 const BULK: &str = "textbook bulk value at 20 C; films conduct less";
 
+/// The conductivity of copper, in siemens a metre.
+pub(crate) const COPPER: f64 = 5.8e7;
+
 const CERAMIC: &[f64] = &[127e-6, 254e-6, 381e-6, 508e-6, 635e-6, 1016e-6, 1270e-6];
 const RO3000: &[f64] = &[127e-6, 254e-6, 635e-6, 1270e-6];
 
@@ -184,7 +187,7 @@ pub(crate) static SUBSTRATES: &[Substrate] = &[
 #[rustfmt::skip]
 pub(crate) static METALS: &[Metal] = &[
     Metal { name: "gold", aliases: &["Au"], conductivity: 4.1e7, source: BULK },
-    Metal { name: "copper", aliases: &["Cu"], conductivity: 5.8e7, source: BULK },
+    Metal { name: "copper", aliases: &["Cu"], conductivity: COPPER, source: BULK },
     Metal { name: "silver", aliases: &["Ag"], conductivity: 6.2e7, source: BULK },
     Metal { name: "aluminium", aliases: &["aluminum", "Al"], conductivity: 3.7e7, source: BULK },
 ];

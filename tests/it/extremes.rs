@@ -255,7 +255,7 @@ fn run(model: Model, seeds: Range<u64>) {
 fn a_few_specs() {
     run(Model::ClosedForm, 0..300);
     run(Model::CrossSection, 100..130);
-    // A refusal with many misses, and one with no finite result.
+    // A refusal with many misses, and one whose slot loses hundreds of nepers.
     for (model, seed) in [(Model::ClosedForm, 2484), (Model::CrossSection, 391)] {
         let (text, coupling) = spec(seed);
         assert_eq!(outcome(&text, coupling, model), Some(ErrorKind::Unmet));

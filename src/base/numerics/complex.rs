@@ -1,4 +1,4 @@
-//! Quick forms of complex functions.
+//! Quick and safe forms of complex functions.
 
 use num_complex::Complex64;
 
@@ -10,5 +10,13 @@ pub(crate) fn root(z: Complex64) -> Complex64 {
         Complex64::new(large, small)
     } else {
         Complex64::new(small.abs(), large.copysign(z.im))
+    }
+}
+
+/// `Complex64::tanh` overflows on a line that loses hundreds of nepers. From 20 on, the value is ±1 to the last digit.
+pub(crate) fn tanh(z: Complex64) -> Complex64 {
+    match z.re.abs() > 20.0 {
+        true => z.re.signum().into(),
+        false => z.tanh(),
     }
 }

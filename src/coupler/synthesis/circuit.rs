@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 
 use crate::base::error::{Error, Result};
+use crate::base::numerics::complex::tanh;
 use crate::base::units::{Capacitance, Frequency, Impedance, Length};
 use crate::coupler::classes::Reflections;
 use crate::coupler::response::SMatrix;
@@ -95,7 +96,7 @@ impl Circuit {
 
     /// (7), (8), (12) and (13), with tanh for tan so that the lines may be lossy.
     pub(crate) fn reflections(&self, frequency: f64, reference: f64) -> Reflections {
-        let tanh = |mode: Mode, length: f64| (mode.propagation(frequency) * length).tanh();
+        let tanh = |mode: Mode, length: f64| tanh(mode.propagation(frequency) * length);
         let open_line = |line: Option<(Mode, f64)>| {
             line.map_or(Complex64::ZERO, |(mode, length)| {
                 tanh(mode, length) / mode.impedance
