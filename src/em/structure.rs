@@ -136,8 +136,10 @@ impl Disk {
     }
 }
 
-/// 0 would put the staircase's inner corners on the rim and 1/2 its outer ones; 1/4 keeps the area.
-const INSET: f64 = 0.25;
+/// 0 would put the staircase's inner corners on the rim, and 1/2 its outer ones. 1/4 would keep the area, but pulses
+/// cannot follow the singular charge at the rim, and six such steps act 1 % smaller than the disk. This value gives
+/// them the disk's exact capacitance, which a test of `planar::edges` shows.
+const INSET: f64 = 0.19;
 
 impl Structure {
     /// Moves all that belongs to the ground by `offset`.

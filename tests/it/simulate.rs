@@ -12,8 +12,8 @@ use crate::drawing::{Drawing, against_openems, rectangle, simulated, waves};
 const LAMINATE: &str = "substrate = { permittivity = 3.66, height = '0.762 mm' }\n\
                         sweep = { start = '1 GHz', stop = '8 GHz', points = 71 }\n";
 const BAND: [(&str, &str); 3] = [
-    ("sweep.start", "4.8 GHz"),
-    ("sweep.stop", "7.2 GHz"),
+    ("sweep.start", "3 GHz"),
+    ("sweep.stop", "9 GHz"),
     ("sweep.points", "5"),
 ];
 
@@ -106,7 +106,7 @@ fn so_it_does_in_each_of_the_surroundings_and_as_any_mask() {
 
 #[test]
 fn other_circuits_agree_with_openems() {
-    for name in ["bends", "stepped_stub", "dumbbell"] {
+    for name in ["bends", "stepped_stub", "dumbbell", "round_dumbbell"] {
         let read =
             |ending| std::fs::read_to_string(format!("tests/data/masks/{name}.{ending}")).unwrap();
         let drawing: Drawing = serde_json::from_str(&read("json")).unwrap();

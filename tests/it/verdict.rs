@@ -350,7 +350,9 @@ fn a_lock_file_has_format_2_only_with_a_limit_on_balance() {
 #[test]
 fn a_warning_names_only_the_figure_that_falls_short() {
     let mut seen = 0;
-    for frequency in ["4.4 GHz", "4.8 GHz", "7.6 GHz", "8 GHz", "8.4 GHz"] {
+    for frequency in [
+        "4.4 GHz", "4.8 GHz", "7.6 GHz", "7.7 GHz", "7.8 GHz", "7.9 GHz", "8 GHz", "8.4 GHz",
+    ] {
         let design = analysis(&[("coupler.frequency", frequency)]).unwrap();
         let (s, told) = (design.center(), design.warnings().join("\n"));
         let short = [s.return_loss_db() < 20.0, s.isolation_db() < 20.0];

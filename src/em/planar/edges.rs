@@ -69,3 +69,46 @@ fn equivalent_radius(nodes: &[f64]) -> f64 {
 fn one_pulse_has_the_geometric_mean_distance_of_a_line() {
     assert!((equivalent_radius(&[-0.5, 0.5]) - (-1.5f64).exp()).abs() < 1e-12);
 }
+
+/// A lone disk of radius `R` has the capacitance `8 ε0 R`.
+#[test]
+fn the_pulses_on_a_staircase_have_the_capacitance_of_its_disk() {
+    use crate::em::structure::{Disk, Rect};
+
+    let disk = Disk {
+        center: [0.0, 0.0],
+        radius: 1.0,
+    };
+    let stairs = disk.staircase(&[], 6);
+    let [xs, ys] = [0, 1].map(|axis| {
+        let mut nodes = Vec::from_iter(stairs.iter().flat_map(|it| it.0[axis]).chain([0.0]));
+        nodes.sort_by(f64::total_cmp);
+        Vec::from_iter(nodes.windows(2).map(|it| [it[0], it[1]]))
+    });
+    let is_inside = |cell: &[[f64; 2]; 2]| {
+        let within =
+            |Rect(it): &Rect| (0..2).all(|n| it[n][0] <= cell[n][0] && cell[n][1] <= it[n][1]);
+        stairs.iter().any(within)
+    };
+    let cells = xs.iter().flat_map(|x| ys.iter().map(|y| [*x, *y]));
+    let cells = Vec::from_iter(cells.filter(is_inside));
+    // 1/r, integrated twice along each axis.
+    let integrated = |x: f64, y: f64| {
+        let part = |a: f64, b: f64| a * a * b / 2.0 * (b / a.abs().max(1e-30)).asinh();
+        part(x, y) + part(y, x) - x.hypot(y).powi(3) / 6.0
+    };
+    let potentials = Mat::from_fn(cells.len(), cells.len(), |i, j| {
+        let corner = |n: usize| {
+            let apart =
+                |axis: usize| cells[i][axis][n >> axis & 1] - cells[j][axis][n >> (axis + 2) & 1];
+            (-1f64).powi(n.count_ones() as i32) * integrated(apart(0), apart(1))
+        };
+        (0..16).map(corner).sum::<f64>()
+    });
+    let areas = Col::from_fn(cells.len(), |i| {
+        cells[i].map(|it| it[1] - it[0]).iter().product::<f64>()
+    });
+    let charge = areas.transpose() * potentials.partial_piv_lu().solve(&areas);
+    let radius = charge * std::f64::consts::FRAC_PI_2;
+    assert!((radius - 1.0).abs() < 0.002, "{radius}");
+}

@@ -37,6 +37,13 @@ pub(super) fn gradings(
     };
     let (mut top, mut ground) = (outlines(&structure.metal), outlines(&structure.openings));
 
+    // Where a slot opens into a disk, the ground has a sharp corner.
+    for rect in &structure.openings {
+        for at in rect.0[X] {
+            ground[X].refine(at, edge(rect.size(Y)));
+        }
+    }
+
     for (feed, rect) in structure.feeds.iter().zip(feeds) {
         for at in feed.x {
             top[X].line(at);
