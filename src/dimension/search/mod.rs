@@ -97,6 +97,13 @@ pub(super) fn search(
             }
         }
     }
+    let marginal = pool
+        .best()
+        .filter(|it| it.standing.verdict == Verdict::Marginal && it.is_cramped());
+    if let Some(start) = marginal.and_then(|it| starts.with_small_disks(it.geometry)) {
+        pool.add(descents(vec![start]));
+        refine(&mut pool);
+    }
     pool.finish(effort == Effort::Thorough);
     pool.into_best()
 }

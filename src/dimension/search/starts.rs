@@ -132,11 +132,19 @@ impl<'a> Starts<'a> {
         Vec::from_iter(starts.into_iter().flatten())
     }
 
+    /// A backing may leave even the shortest slot too long. Smaller disks make it act shorter, and need a wider slot.
+    pub fn with_small_disks(&self, mut best: Geometry) -> Option<Start> {
+        self.problem.stack.backing?;
+        best.disk_diameter /= 2.0;
+        best.slot_width *= 2.0;
+        Some(Start::onwards(best, Purpose::Further))
+    }
+
     /// What is left to try where they fail, the likeliest first. `best` is the best of their masks, and may fail narrowly.
     pub fn last_resorts(&self, best: Option<Geometry>, is_near: bool) -> Vec<Start> {
         let purpose = Purpose::LastResort;
         if self.ratio() >= OCTAVE {
-            return Vec::from_iter(self.narrowest());
+            return self.narrowest().into_iter().flatten().collect();
         }
         let onwards = best.map(|it| Start::onwards(it, purpose));
         // A narrow slot radiates least.
@@ -190,18 +198,26 @@ impl<'a> Starts<'a> {
     }
 
     /// The paper's design around the narrowest slot, where that is narrower than the coupling needs. It disperses
-    /// least, and so keeps the match across the widest band, though not the coupling.
-    fn narrowest(&self) -> Option<Start> {
+    /// least, and so keeps the match across the widest band, though not the coupling. The second has
+    /// larger disks on shorter extensions, since long extensions resonate at the top of the band.
+    fn narrowest(&self) -> Option<[Start; 2]> {
         let mut problem = self.problem.clone();
         let least = problem.minimums.gap.max(0.02 * problem.stack.height);
         let slot = &mut problem.pinned[Parameter::SlotWidth];
         (slot.is_none() && self.margin > 1.0).then_some(())?;
         *slot = Some(least);
-        Some(Start {
-            geometry: Some(paper::sketch(&problem, &lines(&problem)).ok()?.geometry),
+        let usual = paper::sketch(&problem, &lines(&problem)).ok()?.geometry;
+        let short = Geometry {
+            compensation_length: usual.compensation_length / 2.0,
+            disk_diameter: 1.5 * usual.disk_diameter,
+            ..usual
+        };
+        let plain = self.plain()?;
+        Some([usual, short].map(|geometry| Start {
+            geometry: Some(geometry),
             purpose: Purpose::LastResort,
-            ..self.plain()?
-        })
+            ..plain
+        }))
     }
 
     /// Of the band's edges.
