@@ -86,6 +86,23 @@ fn the_reference_masks_match_the_other_solvers() {
         };
         assert!(off.abs() <= decibels && s11.max(s41) <= magnitude, "{name}");
     }
+}
+
+/// That solver has small edge cells, and long feeds that do not radiate.
+#[test]
+fn they_match_the_planar_solver_of_the_benchmark() {
+    let table = include_str!("../data/surroundings_check.csv").lines();
+    assert_eq!(table.clone().count(), rows().count());
+    for ((cells, spec), line) in rows().zip(table) {
+        let center = *deronde::design(&spec).unwrap().center();
+        let found = Vec::from_iter(line.split(','));
+        let number = |column: usize| found[column].parse::<f64>().unwrap();
+        assert_eq!(cells[0], found[0]);
+        assert_within(center.coupling_db(), number(1), 0.04);
+        for (port, column) in [(0, 2), (3, 3)] {
+            assert_within(center.rows()[port][0].norm(), number(column), 0.005);
+        }
+    }
     // By openEMS, with feeds of 56 mm and the radiated wave fitted apart.
     assert_within(
         six_db(&[("lid_height", "3 mm")])
@@ -134,6 +151,14 @@ fn a_design_meets_its_spec_in_each_kind_of_surroundings() {
             ("housing.floor_depth", "5 mm"),
         ],
         &[("substrate.permittivity_in_plane", "12")],
+        // Only small disks work here.
+        &[
+            ("coupler.frequency", "6.77 GHz"),
+            ("substrate.permittivity", "5.9"),
+            ("substrate.height", "1.27 mm"),
+            ("backing.permittivity", "2.2"),
+            ("backing.height", "1.781 mm"),
+        ],
     ] {
         let design = designed(Model::FullWave, keys).unwrap();
         let center = design.center();

@@ -1,11 +1,15 @@
-//! Full-wave designs for a seeded sample of specs, each analysed again on a denser mesh.
+//! Full-wave designs for a seeded sample of specs, each with a second opinion.
 //!
-//! Run it with `cargo bench --bench design_sample`. It prints the table of `docs/solvers.md`.
-//! With `-- housed`, each spec is put into surroundings, for the table of `docs/housing.md`.
+//! `cargo bench --bench design_sample` asks a denser mesh, and prints the table of `docs/solvers.md`.
+//! With `-- housed`, each spec is put into surroundings, in thin metal, and `planar.py` is asked, for the table of
+//! `docs/housing.md`. That needs a `python3` with numpy and scipy.
+
+mod opinion;
 
 use std::process::ExitCode;
 
 use deronde::{Design, Frequency, Impedance, Length, Spec, SpecBuilder};
+use opinion::Figures;
 use rayon::prelude::*;
 
 const SPECS: usize = 120;
@@ -16,6 +20,8 @@ const THICKNESS: [f64; 4] = [0.005, 0.02, 0.04, 0.07];
 struct Case {
     builder: SpecBuilder,
     words: String,
+    ohms: f64,
+    metal_um: f64,
     coupling: f64,
     thickness: f64,
     permittivity: f64,
@@ -35,17 +41,14 @@ fn sample() -> Vec<Case> {
         let builder = Spec::builder()
             .frequency(Frequency::from_ghz(ghz))
             .coupling_db(coupling)
-            .impedance(Impedance::from_ohms(ohms))
             .permittivity(permittivity)
-            .height(Length::from_mm(height))
-            .metal("copper", Length::from_um(metal))
-            .set("substrate.loss_tangent", "0.001");
-        let words = format!(
-            "{coupling:.1} dB, {ohms:.0} ohm, {ghz:.1} GHz, {height} mm of {permittivity:.1}, {metal} um"
-        );
+            .height(Length::from_mm(height));
+        let words = format!("{coupling:.1} dB, {ghz:.1} GHz, {height} mm of {permittivity:.1}");
         Case {
             builder,
             words,
+            ohms,
+            metal_um: metal,
             coupling,
             permittivity,
             height_mm: height,
@@ -57,6 +60,18 @@ fn sample() -> Vec<Case> {
         .filter(|case| (THICKNESS[0]..THICKNESS[3]).contains(&case.thickness))
         .take(SPECS)
         .collect()
+}
+
+/// The case in free air, with its own impedance and with loss.
+fn bare(case: Case) -> Case {
+    let builder = case.builder.impedance(Impedance::from_ohms(case.ohms));
+    Case {
+        builder: builder
+            .metal("copper", Length::from_um(case.metal_um))
+            .set("substrate.loss_tangent", "0.001"),
+        words: format!("{}, {:.0} ohm, {} um", case.words, case.ohms, case.metal_um),
+        ..case
+    }
 }
 
 const PLACES: [&str; 4] = ["Pocket", "Pocket and lid", "Backing", "Anisotropic"];
@@ -87,12 +102,11 @@ fn housed(cases: Vec<Case>) -> Vec<Case> {
                 format!("{:.2}", between(0.8, 1.3) * case.permittivity),
             )],
         };
-        let builder = case.builder.set("impedance", "50");
         Case {
             builder: keys
                 .iter()
-                .fold(builder, |all, (key, value)| all.set(key, value)),
-            words: format!("{}, but 50 ohm and {keys:?}", case.words),
+                .fold(case.builder, |all, (key, value)| all.set(key, value)),
+            words: format!("{}, {keys:?}", case.words),
             place,
             ..case
         }
@@ -104,33 +118,15 @@ fn housed(cases: Vec<Case>) -> Vec<Case> {
         .collect()
 }
 
-/// The design, and its analysis on a denser mesh.
-fn run(case: &Case) -> deronde::Result<(Design, Design)> {
+fn run(case: &Case, is_housed: bool) -> deronde::Result<(Design, Figures)> {
     let design = deronde::design(&case.builder.build()?)?;
-    let it = design.geometry();
-    let pins = [
-        ("strip_width", it.strip_width()),
-        ("slot_width", it.slot_width()),
-        ("feed_width", it.feed_width()),
-        ("coupling_length", it.coupling_length()),
-        ("compensation_length", it.compensation_length()),
-        ("disk_diameter", it.disk_diameter()),
-        ("reference_offset", it.reference_offset()),
-    ];
-    let pinned = pins
-        .iter()
-        .fold(case.builder.clone(), |builder, (key, length)| {
-            builder.set(&format!("geometry.{key}"), &format!("{} um", length.um()))
-        });
-    let dense = deronde::design(&pinned.set("solver.mesh", "1.4").build()?)?;
-    Ok((design, dense))
-}
-
-fn match_db(design: &Design) -> f64 {
-    design
-        .center()
-        .return_loss_db()
-        .min(design.center().isolation_db())
+    let second = match is_housed {
+        true => opinion::of_other_solver(&design),
+        false => opinion::on_denser_mesh(&design, &case.builder)?,
+    };
+    let own = Figures::of(&design);
+    eprintln!("{}: {own:.3?}, then {second:.3?}", case.words);
+    Ok((design, second))
 }
 
 fn main() -> ExitCode {
@@ -141,33 +137,33 @@ fn main() -> ExitCode {
     let cases = if is_housed {
         housed(sample())
     } else {
-        sample()
+        sample().into_iter().map(bare).collect()
     };
-    let outcomes: Vec<_> = cases.par_iter().map(run).collect();
+    let outcomes: Vec<_> = cases.par_iter().map(|it| run(it, is_housed)).collect();
     let mut sound = true;
     for (case, outcome) in cases.iter().zip(&outcomes) {
-        match outcome {
-            Err(error) => println!(
-                "refused: {}: {}",
-                case.words,
-                error.diagnostics()[0].message()
-            ),
-            Ok((design, _)) if match_db(design) < 28.0 => {
-                println!("under 28 dB: {}: {:?}", case.words, design.warnings())
-            }
-            Ok(_) => {}
+        let Ok((design, second)) = outcome.as_ref().inspect_err(|error| {
+            let message = error.diagnostics()[0].message();
+            println!("refused: {}: {message}", case.words);
+        }) else {
+            continue;
+        };
+        let (own, warnings) = (Figures::of(design).matched_db, design.warnings());
+        let wanted = if case.coupling < 6.0 { 30.0 } else { 28.0 };
+        if own.min(second.matched_db) < wanted {
+            let (words, second) = (&case.words, second.matched_db);
+            println!("{own:.1} dB, then {second:.1} dB: {words}: {warnings:?}");
         }
-        sound &= outcome
-            .iter()
-            .all(|(design, _)| match_db(design) >= 28.0 || !design.warnings().is_empty());
+        // What is under 28 dB must be told, and the two must agree within 0.01 in |S|.
+        let [a, b] = [own, second.matched_db].map(|it| 10f64.powf(-it / 20.0));
+        sound &= (own >= 28.0 || !warnings.is_empty()) && (a - b).abs() < 0.01;
     }
+    let (rows, second, tolerance) = match is_housed {
+        true => ("Surroundings", "By the other solver", 0.1),
+        false => ("Height / wavelength", "On mesh 1.4", 0.05),
+    };
     println!(
-        "\n| Coupling | {} | Specs | Refused | Coupling error, dB | On mesh 1.4 | Match and isolation: median | Worst | Under 28 dB |",
-        if is_housed {
-            "Surroundings"
-        } else {
-            "Height / wavelength"
-        }
+        "\n| Coupling | {rows} | Specs | Refused | Coupling error, dB | {second} | Match and isolation: median | Worst | Under 28 dB |"
     );
     println!("|---|---|---|---|---|---|---|---|---|");
     let row_of = |case: &Case| match THICKNESS.windows(2).find(|span| case.thickness < span[1]) {
@@ -189,21 +185,18 @@ fn main() -> ExitCode {
             .iter()
             .filter_map(|(case, outcome)| Some((case.coupling, outcome.as_ref().ok()?)))
             .collect();
-        let error = |pick: fn(&(Design, Design)) -> &Design| {
+        let error = |pick: fn(&(Design, Figures)) -> Figures| {
             built
                 .iter()
-                .map(|(asked, it)| (pick(it).center().coupling_db() - asked).abs())
+                .map(|(asked, it)| (pick(it).coupling_db - asked).abs())
                 .fold(0.0, f64::max)
         };
-        let mut matches: Vec<f64> = built
-            .iter()
-            .map(|(_, (design, _))| match_db(design))
-            .collect();
+        let mut matches = Vec::from_iter(built.iter().map(|(_, it)| it.1.matched_db));
         matches.sort_by(f64::total_cmp);
-        let (usual, dense) = (error(|it| &it.0), error(|it| &it.1));
-        sound &= usual.max(dense) <= 0.05;
+        let (own, second) = (error(|it| Figures::of(&it.0)), error(|it| it.1));
+        sound &= own <= 0.05 && second <= tolerance;
         println!(
-            "| {} to {} dB | {row} | {} | {} | {usual:.3} | {dense:.3} | {:.1} dB | {:.1} dB | {} |",
+            "| {} to {} dB | {row} | {} | {} | {own:.3} | {second:.3} | {:.1} dB | {:.1} dB | {} |",
             couplings.start,
             couplings.end,
             group.len(),
