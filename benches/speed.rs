@@ -1,6 +1,7 @@
 //! The time and peak memory of whole commands, against their budgets and at ten times their size.
 //!
 //! Run it with `cargo bench --bench speed`. It prints tables of `docs/speed.md`.
+//! After `--`, the path of another release's binary makes that one the base of the last table.
 
 mod common;
 
@@ -33,12 +34,35 @@ const GROWTH: [(&str, &str, &str); 5] = [
 ];
 
 #[rustfmt::skip]
-const SURROUNDINGS: [(&str, &[&str]); 4] = [
+const SURROUNDINGS: [(&str, &[&str]); 5] = [
+    ("Free air", &[]),
     ("A pocket", &["housing.pocket_depth=2mm"]),
     ("A pocket and a lid", &["housing.pocket_depth=3mm", "housing.lid_height=5mm"]),
     ("A backing", &["backing.permittivity=3", "backing.height=0.5mm"]),
     ("An anisotropic substrate", &["permittivity_in_plane=12"]),
 ];
+
+/// Whether designs keep their budgets against that in free air by the binary `base`.
+fn surroundings(bench: &Bench, base: &str) -> bool {
+    println!(
+        "\n| Surroundings of a 6 dB design | Time | Memory | Times the first row | Budget |\n|---|---|---|---|---|"
+    );
+    let design = |binary: &str, keys: &[&str]| {
+        let keys = String::from_iter(keys.iter().map(|it| format!(" --set {it}")));
+        let line = format!("{binary} design alumina_3db.toml --set coupling=6{keys}");
+        bench.median(&line, 15)
+    };
+    let (first, mut holds) = (design(base, &[]), true);
+    println!("| Free air, by `{base}` | {} | 1 | |", first.cells());
+    for (name, keys) in SURROUNDINGS {
+        let run = design("deronde", keys);
+        let ratio = run.seconds / first.seconds;
+        let budget = if keys.is_empty() { 1.5 } else { 3.0 };
+        println!("| {name} | {} | {ratio:.1} | {budget} |", run.cells());
+        holds &= ratio < budget && run.megabytes < 500.0;
+    }
+    holds
+}
 
 fn main() -> ExitCode {
     if !common::is_asked_for() {
@@ -56,6 +80,7 @@ fn main() -> ExitCode {
         ),
     );
 
+    let base = std::env::args().skip(1).find(|it| it != "--bench");
     let mut holds = true;
     println!(
         "| Command | Time | Memory | Of the budget for time | For memory |\n|---|---|---|---|---|"
@@ -102,28 +127,7 @@ fn main() -> ExitCode {
         // Linear, within the noise of a shared machine.
         holds &= ratio < 12.0;
     }
-    println!(
-        "\n| Surroundings of a 6 dB design | Time | Memory | Times that in free air |\n|---|---|---|---|"
-    );
-    let design = |keys: &str| {
-        bench.median(
-            &format!("deronde design alumina_3db.toml --set coupling=6{keys}"),
-            5,
-        )
-    };
-    let free = design("");
-    println!("| Free air | {} | 1 |", free.cells());
-    for (name, keys) in SURROUNDINGS {
-        let housed = design(
-            &keys
-                .iter()
-                .map(|it| format!(" --set {it}"))
-                .collect::<String>(),
-        );
-        let ratio = housed.seconds / free.seconds;
-        println!("| {name} | {} | {ratio:.1} |", housed.cells());
-        holds &= ratio < 3.0 && housed.megabytes < 500.0;
-    }
+    holds &= surroundings(&bench, base.as_deref().unwrap_or("deronde"));
     if holds {
         ExitCode::SUCCESS
     } else {

@@ -4,6 +4,7 @@
 
 It needs Debian's python3-openems, and shares no code with deronde. Lengths are in millimetres.
 The metal is thin and perfect, the substrate has no loss, and the ports face along the axes.
+It runs on one core, and prints the seconds for which it has used that core.
 """
 
 import importlib
@@ -11,20 +12,25 @@ import json
 import math
 import sys
 import tempfile
+import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 Point = tuple[float, float]
+Edge = tuple[Point, Point]
 
 LIGHT_MM_GHZ = 299.792458
 GROWTH = 1.25
+# One cell at each edge, of which two thirds lie in a gap, and one between them.
+CELLS_ACROSS = 7 / 3
 ABSORBER_CELLS = 8
 
 
-def edges(polygons: list[list[Point]], side: int) -> Iterator[tuple[Point, Point]]:
+def edges(polygons: list[list[Point]], side: int) -> Iterator[Edge]:
     """Each edge, with the metal on its left. `side` is -1 for openings."""
-    for points in polygons:
+    for polygon in polygons:
+        points = [(x, y) for x, y in polygon]
         pairs = list(zip(points, points[1:] + points[:1], strict=True))
         area = sum(a[0] * b[1] - a[1] * b[0] for a, b in pairs)
         yield from (pair if area * side > 0 else (pair[1], pair[0]) for pair in pairs)
@@ -51,26 +57,49 @@ def graded(fixed: list[float], fine: list[tuple[float, float, float]], most: flo
     return lines
 
 
+def cell_at(edge: Edge, layer: list[Edge], cell: float) -> float:
+    """A straight edge gets smaller cells if another faces it across a narrow strip or gap."""
+    a, b = edge
+    axis = 0 if abs(a[0] - b[0]) < 1e-6 else 1
+    low, high = sorted([a[1 - axis], b[1 - axis]])
+    gaps = [
+        abs(c[axis] - a[axis])
+        for c, d in layer
+        if abs(c[axis] - d[axis]) < 1e-6 < abs(c[axis] - a[axis])
+        and min(c[1 - axis], d[1 - axis]) < high
+        and max(c[1 - axis], d[1 - axis]) > low
+    ]
+    return min(cell, min(gaps, default=math.inf) / CELLS_ACROSS)
+
+
+def straight_edges(layer: list[Edge], cell: float) -> dict[Edge, float]:
+    """The long edges that lie along an axis, each with the size of its cells."""
+    return {
+        (a, b): cell_at((a, b), layer, cell)
+        for a, b in layer
+        if min(abs(a[0] - b[0]), abs(a[1] - b[1])) < 1e-6 and math.dist(a, b) > 3 * cell
+    }
+
+
 def axis_lines(
-    circuit: dict[str, Any], axis: int, cell: float, most: float, ends: list[float]
+    layers: list[list[Edge]], axis: int, cell: float, most: float, ends: list[float]
 ) -> list[float]:
     """A straight edge lies a third of a cell beyond its last line. A slope gets even cells."""
     pairs, fine = [], []
-    planes = [port[:2] for port in circuit["ports"]]
-    for a, b in [*edges(circuit["top"], 1), *edges(circuit["openings"], -1)]:
-        low, high = sorted([a[axis], b[axis]])
-        run = b[1 - axis] - a[1 - axis]
-        if any(math.dist(it, [(a[0] + b[0]) / 2, (a[1] + b[1]) / 2]) < 1e-3 for it in planes):
-            continue
-        if high - low < 1e-6 and abs(run) > 3 * cell:
-            outward = math.copysign(cell, run if axis == 0 else -run)
-            pairs.append(sorted([low - outward / 3, low + 2 * outward / 3]))
-            fine.append((low, high, cell))
-        elif abs(run) > 1e-6:
-            fine.append((low, high, 1.5 * cell))
+    for layer in layers:
+        straight = straight_edges(layer, cell)
+        for a, b in layer:
+            low, high = sorted([a[axis], b[axis]])
+            run = b[1 - axis] - a[1 - axis]
+            if high - low < 1e-6 and (a, b) in straight:
+                outward = math.copysign(straight[a, b], run if axis == 0 else -run)
+                pairs.append(sorted([low - outward / 3, low + 2 * outward / 3]))
+                fine.append((low, high, straight[a, b]))
+            elif abs(run) > 1e-6:
+                fine.append((low, high, 1.5 * cell))
     fixed = [ends[0]]
     for low, high in sorted(pairs):
-        if low > fixed[-1] + 0.6 * cell:
+        if low > fixed[-1] + 0.6 * (high - low):
             fixed += [low, high]
     return graded([*fixed, ends[1]], fine, most)
 
@@ -90,12 +119,21 @@ def simulate(circuit: dict[str, Any], cell: float, folder: str) -> list[list[flo
     fdtd = importlib.import_module("openEMS").openEMS(EndCriteria=1e-5)
     model = importlib.import_module("CSXCAD").ContinuousStructure()
     fdtd.SetCSX(model)
-    fdtd.SetGaussExcite((start + stop) / 2 * 1e9, (stop - start) / 2 * 1e9)
+    # A wide pulse is a short one. It reaches down to an eighth of its upper end.
+    highest = max(stop, min(8 * start, 1.5 * stop)) * 1e9
+    fdtd.SetGaussExcite(highest * 9 / 16, highest * 7 / 16)
     fdtd.SetBoundaryCond([f"PML_{ABSORBER_CELLS}"] * 6)
 
     most = LIGHT_MM_GHZ / stop / math.sqrt(permittivity) / 25
     air, feed = LIGHT_MM_GHZ / (start + stop) / 2, 30 * most
     points = [point for it in circuit["top"] + circuit["openings"] for point in it]
+    planes = [port[:2] for port in circuit["ports"]]
+    top = [
+        (a, b)
+        for a, b in edges(circuit["top"], 1)
+        if all(math.dist(it, [(a[0] + b[0]) / 2, (a[1] + b[1]) / 2]) > 1e-3 for it in planes)
+    ]
+    layers = [list(edges(circuit["openings"], -1)), top]
     lines = []
     for axis in (0, 1):
         places = [point[axis] for point in points]
@@ -104,8 +142,10 @@ def simulate(circuit: dict[str, Any], cell: float, folder: str) -> list[list[flo
             way = round([math.cos, math.sin][axis](math.radians(angle)))
             far = [x, y][axis] + way * feed
             ends = [min(ends[0], far), max(ends[1], far)]
-        lines.append(with_absorbers(axis_lines(circuit, axis, cell, most, ends)))
-    flat = [(0.0, 0.0, 0.55 * cell), (height, height, 0.55 * cell), (0.0, height, height / 4)]
+        lines.append(with_absorbers(axis_lines(layers, axis, cell, most, ends)))
+    flat = [(0.0, height, height / 4)]
+    for level, layer in zip([0.0, height], layers, strict=True):
+        flat.append((level, level, 0.55 * min(straight_edges(layer, cell).values(), default=cell)))
     lines.append(with_absorbers(graded([-air, 0, height, height + air], flat, 1.5 * most)))
     grid = model.GetGrid()
     grid.SetDeltaUnit(1e-3)
@@ -136,7 +176,7 @@ def simulate(circuit: dict[str, Any], cell: float, folder: str) -> list[list[flo
         ports.append(
             fdtd.AddMSLPort(number, metal, outer, inner, axis, "z", excite, priority=1, **shifts)
         )
-    fdtd.Run(folder, verbose=0, numThreads=int(circuit.get("threads", 2)))
+    fdtd.Run(folder, verbose=0, numThreads=1)
 
     frequencies = numpy.linspace(start, stop, count)
     for port in ports:
@@ -151,6 +191,7 @@ def main(source: str, cell: str, target: str) -> None:
         rows = simulate(circuit, float(cell), folder)
     head = f"# GHz, |S11|, |S21|, ...: openEMS 0.0.35 by benches/masks/fdtd.py, cells of {cell} mm"
     out.write_text("\n".join([head, *(",".join(f"{it:.4f}" for it in row) for row in rows), ""]))
+    print(f"\nseconds {time.process_time()}")
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! cargo bench --bench masks                        time and memory
-//! cargo bench --bench masks -- openems             the edited board beside openEMS
+//! cargo bench --bench masks -- openems CELL_MM     the edited board beside openEMS
 //! cargo bench --bench masks -- measured FOLDER     other people's measurements
 //! ```
 
@@ -87,8 +87,8 @@ fn speed() {
     }
 }
 
-/// With thin, perfect metal and no loss, on finer grids of openEMS until the two agree.
-fn openems() {
+/// With thin, perfect metal and no loss. `cell` is the size of openEMS's cells at an edge, in millimetres.
+fn openems(cell: &str) {
     let (board, folder) = (
         edited_board(),
         tempfile::tempdir().expect("a temporary folder should be available"),
@@ -130,41 +130,26 @@ fn openems() {
     });
     let [model, table] = ["board.json", "board.csv"].map(|it| folder.path().join(it));
     std::fs::write(&model, circuit.to_string()).expect("the folder should be writable");
+    let mut command = Command::new("/usr/bin/python3");
+    command.arg(source("benches/masks/fdtd.py"));
+    let run = command.arg(&model).arg(cell).arg(&table).output();
+    let run = run.expect("Debian's Python should be installed");
+    let [printed, complaints] = [&run.stdout, &run.stderr].map(|it| String::from_utf8_lossy(it));
+    assert!(run.status.success(), "{complaints}");
+    let seconds = printed.lines().find_map(|it| it.strip_prefix("seconds "));
+    let seconds: f64 = seconds
+        .and_then(|it| it.parse().ok())
+        .expect("it tells its time");
+    let table = std::fs::read_to_string(&table).expect("it wrote a table");
+    // openEMS is credited with a perfect use of the second core.
     println!(
-        "| Cells of openEMS | Its time | Ours | Times faster | Apart in any \\|S\\| |\n|---|---|---|---|---|"
+        "| Cells of openEMS | Its time on one core | Ours on two | Times faster | Apart in any \\|S\\| |\n\
+         |---|---|---|---|---|\n| {cell} mm | {} | {} | {:.0} | {:.3} |",
+        duration(seconds),
+        duration(own),
+        seconds / 2.0 / own,
+        against_openems(&found, &table)
     );
-    for cell in ["0.45", "0.3", "0.2", "0.15"] {
-        let start = Instant::now();
-        let mut command = Command::new("/usr/bin/python3");
-        let run = command
-            .arg(source("benches/masks/fdtd.py"))
-            .arg(&model)
-            .arg(cell)
-            .arg(&table)
-            .output();
-        let (run, theirs) = (
-            run.expect("Debian's Python should be installed"),
-            start.elapsed().as_secs_f64(),
-        );
-        assert!(
-            run.status.success(),
-            "{}",
-            String::from_utf8_lossy(&run.stderr)
-        );
-        let apart = against_openems(
-            &found,
-            &std::fs::read_to_string(&table).expect("it wrote a table"),
-        );
-        println!(
-            "| {cell} mm | {} | {} | {:.0} | {apart:.3} |",
-            duration(theirs),
-            duration(own),
-            theirs / own
-        );
-        if apart <= 0.03 {
-            break;
-        }
-    }
 }
 
 fn main() {
@@ -172,8 +157,8 @@ fn main() {
     match Vec::from_iter(words.iter().map(String::as_str))[..] {
         _ if !common::is_asked_for() => {}
         [] => speed(),
-        ["openems"] => openems(),
+        ["openems", cell] => openems(cell),
         ["measured", folder] => measured::compare(folder.as_ref()),
-        _ => panic!("give nothing, `openems`, or `measured FOLDER`"),
+        _ => panic!("give nothing, `openems CELL_MM`, or `measured FOLDER`"),
     }
 }
