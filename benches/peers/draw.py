@@ -63,7 +63,9 @@ def many(path: str) -> None:
     cells, overview = [], gdstk.Cell("overview")
     with open(path, encoding="utf-8", newline="") as file:
         for place, row in enumerate(csv.DictReader(file)):
-            size = {key: float(value) for key, value in row.items() if key.endswith("_um")}
+            size = {
+                key: float(value) for key, value in row.items() if value and key.endswith("_um")
+            }
             cells.append(coupler(row["cell"], size, size["height_um"]))
             origin = (place % 100 * 20_000, place // 100 * 20_000)
             overview.add(gdstk.Reference(cells[-1], origin), gdstk.Label(row["cell"], origin))

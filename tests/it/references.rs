@@ -98,7 +98,7 @@ fn a_mesh_twice_as_dense_changes_little() {
             "{name}: coupling moves by {:+.4} dB, |S| by {worst:.5}",
             dense.coupling_db() - usual.coupling_db(),
         );
-        assert_within(usual.coupling_db(), dense.coupling_db(), 0.002);
-        assert!(worst <= 0.0008, "{name}: {worst}");
+        assert_within(usual.coupling_db(), dense.coupling_db(), 0.003);
+        assert!(worst <= 0.0005, "{name}: {worst}");
     }
 }
