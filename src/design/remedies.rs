@@ -1,10 +1,8 @@
 //! The changes to a failed spec that are worth designing, the likeliest first. Nothing here is shown untried.
 
-use std::f64::consts::PI;
-
 use super::cause::{WEAK_DB, is_too_resistive, is_too_wide};
 use super::finished::Design;
-use crate::base::constants::{C0, MU0};
+use crate::base::constants::{C0, skin_depth};
 use crate::base::units::{Frequency, Length, significant};
 use crate::coupler::parameters::{self, Parameter};
 use crate::coupler::synthesis::Compensation;
@@ -196,8 +194,7 @@ fn relaxed(Failure { design, .. }: Failure<'_>) -> Option<Vec<Settings>> {
 
 /// Copper of three skin depths, as far as the substrate's height allows.
 fn better_metal(spec: &Spec) -> Vec<Settings> {
-    let skin = (PI * spec.frequency * MU0 * COPPER).powf(-0.5);
-    let thickness = (3.0 * skin).min(spec.stack.height / 5.0);
+    let thickness = (3.0 * skin_depth(spec.frequency, COPPER)).min(spec.stack.height / 5.0);
     let mut settings = Vec::new();
     if spec.stack.conductivity.is_some_and(|it| it < COPPER / 2.0) {
         settings.push(("metal.conductivity", format!("{COPPER:e}S/m")));

@@ -3,12 +3,12 @@
 //! Thickness changes the line's capacitance with and without the dielectric. Conductor loss follows
 //! from Wheeler's rule: the field acts as if each surface had receded by `Z_s / (jωμ0)`.
 
-use std::f64::consts::{FRAC_2_PI, PI};
+use std::f64::consts::FRAC_2_PI;
 
 use num_complex::Complex64;
 
 use super::{microstrip, thick_slot};
-use crate::base::constants::MU0;
+use crate::base::constants::skin_depth;
 use crate::em::indices::Layer;
 use crate::em::stack::Stack;
 
@@ -39,7 +39,7 @@ fn recession(stack: &Stack, frequency: f64, depth: f64) -> Complex64 {
     let Some(conductivity) = stack.conductivity else {
         return Complex64::ZERO;
     };
-    let skin = (PI * frequency * MU0 * conductivity).powf(-0.5);
+    let skin = skin_depth(frequency, conductivity);
     let decay = Complex64::new(1.0, 1.0) / skin;
     let returned = (-2.0 * decay * depth).exp();
     let smooth = (1.0 + returned) / (1.0 - returned) / decay;

@@ -17,7 +17,7 @@ pub(super) fn gradings(
     let edge = |width: f64| width.min(3.0 * height) / (24.0 * density * density);
     // A strip's corners matter on the scale of its height over the ground.
     let corner = |width: f64| width.min(height) / (4.0 * density);
-    let outlines = |rects: &[Rect]| {
+    let outlines = |rects: &[Rect], end: &dyn Fn(f64) -> f64| {
         Axis::ALL.map(|axis| {
             let mut grading = Grading::default();
             for rect in rects {
@@ -25,7 +25,7 @@ pub(super) fn gradings(
                 let size = if rect.size(axis) == narrow {
                     edge(narrow)
                 } else {
-                    corner(narrow)
+                    end(narrow)
                 };
                 for at in rect.0[axis] {
                     grading.line(at);
@@ -35,14 +35,9 @@ pub(super) fn gradings(
             grading
         })
     };
-    let (mut top, mut ground) = (outlines(&structure.metal), outlines(&structure.openings));
-
+    let mut top = outlines(&structure.metal, &corner);
     // Where a slot opens into a disk, the ground has a sharp corner.
-    for rect in &structure.openings {
-        for at in rect.0[X] {
-            ground[X].refine(at, edge(rect.size(Y)));
-        }
-    }
+    let mut ground = outlines(&structure.openings, &edge);
 
     for (feed, rect) in structure.feeds.iter().zip(feeds) {
         for at in feed.x {
