@@ -17,6 +17,9 @@ use crate::spec::limits::Verdict;
 use crate::spec::process::Minimums;
 use crate::spec::{Model, Spec};
 
+/// What a second search adds to a return loss, isolation or directivity that was narrowly missed.
+const MORE_MARGIN_DB: f64 = 0.5;
+
 /// The coupler of `spec`, or its analysis if every dimension is pinned.
 pub(crate) fn designed(
     spec: &Spec,
@@ -38,7 +41,29 @@ fn best(spec: &Spec, bench: Bench<'_>) -> Result<(Design, Dimensions), Refusal> 
             return Ok((design, dimensions));
         }
     }
-    Ok((bench.judged(spec, &dimensions, Scope::Whole)?, dimensions))
+    let design = bench.judged(spec, &dimensions, Scope::Whole)?;
+    let again = with_more_margin(&design).and_then(|problem| {
+        let dimensions = bench.dimensions(spec, &problem, Effort::Quick).ok()?;
+        let design = bench.judged(spec, &dimensions, Scope::Whole).ok()?;
+        (design.verdict() != Verdict::Fail).then_some((design, dimensions))
+    });
+    Ok(again.unwrap_or((design, dimensions)))
+}
+
+/// Where only the finer mesh finds a stated limit missed: the problem with that limit tightened by more than the miss.
+fn with_more_margin(design: &Design) -> Option<Problem> {
+    let is_close_call = !design.on_finer_mesh.is_empty() && !design.spec().is_analysis();
+    (is_close_call && design.verdict() == Verdict::Fail).then_some(())?;
+    let (mut problem, judgement) = (Problem::of(design.spec()), design.judgement());
+    for limit in &mut problem.limits {
+        if let Some(miss) = judgement.misses().find(|it| it.limit == *limit) {
+            limit.value = match limit.figure.is_ceiling() {
+                true => limit.value * (limit.value / miss.worst).powi(2),
+                false => limit.value + (limit.value - miss.worst) + MORE_MARGIN_DB,
+            };
+        }
+    }
+    Some(problem)
 }
 
 fn outcome(spec: &Spec, bench: Bench<'_>) -> Result<Design, Refusal> {

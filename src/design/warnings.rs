@@ -16,6 +16,8 @@ use crate::spec::{Model, Spec};
 
 /// The narrowest gap of any process preset.
 const NARROWEST_ETCH: f64 = 10e-6;
+/// Radiating this share of the power costs 1 dB, and no default limit watches the loss.
+const MOST_RADIATED: f64 = 0.2;
 
 /// The line model's warnings about the section and the feeds, wherever the spec is judged.
 pub(super) fn of_lines(spec: &Spec, geometry: &Geometry) -> Result<Vec<String>> {
@@ -57,7 +59,7 @@ pub(super) fn of_design(design: &Design, cause: &str) -> Result<Vec<String>> {
         warnings.push(format!("{}: {cause}", short.join("; ")));
     }
     if spec.model == Model::FullWave {
-        warnings.extend(weak_coupler(design));
+        warnings.extend(antenna(design).or_else(|| weak_coupler(design)));
         warnings.extend(close_feeds(design));
     } else {
         warnings.extend(unmodelled_disks(design));
@@ -99,6 +101,16 @@ fn poor_match(design: &Design) -> Result<Vec<String>> {
         .into_iter()
         .filter_map(poor)
         .collect())
+}
+
+fn antenna(design: &Design) -> Option<String> {
+    let share = design.losses().radiated_share;
+    (share > MOST_RADIATED).then(|| {
+        format!(
+            "{:.0} % of the input power is radiated, so a real part's response will depend on all that is near it",
+            100.0 * share
+        )
+    })
 }
 
 fn weak_coupler(design: &Design) -> Option<String> {

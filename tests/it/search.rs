@@ -4,6 +4,13 @@ use deronde::{Design, Model, Spec, Verdict};
 
 use crate::common::{assert_within, designed};
 
+fn of(keys: &[(&str, &str)]) -> Design {
+    let spec = keys
+        .iter()
+        .fold(Spec::builder(), |all, (key, value)| all.set(key, value));
+    deronde::design(&spec.build().unwrap()).unwrap()
+}
+
 /// An equal split on 1 oz copper.
 fn hybrid(board: (&str, &str, &str), frequency: &str, further: &[(&str, &str)]) -> Design {
     let keys = [
@@ -15,9 +22,7 @@ fn hybrid(board: (&str, &str, &str), frequency: &str, further: &[(&str, &str)]) 
         ("metal.material", "copper"),
         ("metal.thickness", "1 oz"),
     ];
-    let all = keys.iter().chain(further);
-    let spec = all.fold(Spec::builder(), |all, (key, value)| all.set(key, value));
-    deronde::design(&spec.build().unwrap()).unwrap()
+    of(&[&keys, further].concat())
 }
 
 const FR4: (&str, &str, &str) = ("FR-4", "1.6 mm", "pcb");
@@ -92,6 +97,25 @@ fn the_narrowest_slot_is_a_bound_to_work_along() {
 }
 
 #[test]
+fn at_the_edge_of_reach_the_narrowest_slot_is_kept_and_a_mask_that_radiates_is_told() {
+    let tight = |coupling| {
+        let board = ("RO4350B", "0.762 mm", "pcb");
+        hybrid(board, "5.8 GHz", &[("coupling", coupling)])
+    };
+    let radiates = |design: &Design| {
+        let is_told = |it: &String| it.contains("of the input power is radiated");
+        design.warnings().iter().any(is_told)
+    };
+    for (coupling, least_db) in [("2.2", 20.0), ("2", 15.0)] {
+        let design = tight(coupling);
+        assert_within(design.geometry().slot_width().um(), 150.0, 0.2);
+        assert!(match_db(&design) > least_db && !radiates(&design));
+    }
+    let beyond = tight("1.8");
+    assert!(beyond.center().insertion_loss_db() > 3.0 && radiates(&beyond));
+}
+
+#[test]
 fn a_stated_limit_steers_the_search() {
     let ten_db = |further: &[(&str, &str)]| {
         designed(
@@ -120,6 +144,28 @@ fn a_stated_limit_steers_the_search() {
 }
 
 #[test]
+fn a_limit_that_is_missed_by_a_hair_is_not_given_up() {
+    // The first mask misses it only on the finer mesh.
+    let board = ("RO4350B", "0.254 mm", "pcb-fine");
+    let limited = [("coupling", "4.77"), ("limits.isolation", "46.99 dB")];
+    let design = hybrid(board, "19.05 GHz", &limited);
+    assert_eq!(design.verdict(), Verdict::Pass);
+    assert!(design.center().isolation_db() > 46.99);
+
+    // Several masks come within 0.2 dB of the floor for return loss, and one is above it.
+    let keys = [
+        ("band", "22.25 GHz..37.82 GHz"),
+        ("coupling", "3.01"),
+        ("substrate.material", "fused-silica"),
+        ("height", "0.127 mm"),
+        ("preset", "thin-film"),
+        ("metal.material", "gold"),
+        ("metal.thickness", "3 um"),
+    ];
+    assert_eq!(of(&keys).verdict(), Verdict::Marginal);
+}
+
+#[test]
 fn two_octaves_are_not_refused_where_the_narrowest_slot_gives_a_coupler() {
     let keys = [
         ("band", "2.89 GHz..11.55 GHz"),
@@ -130,10 +176,7 @@ fn two_octaves_are_not_refused_where_the_narrowest_slot_gives_a_coupler() {
         ("metal.material", "gold"),
         ("metal.thickness", "3 um"),
     ];
-    let spec = keys
-        .iter()
-        .fold(Spec::builder(), |all, (key, value)| all.set(key, value));
-    let design = deronde::design(&spec.build().unwrap()).unwrap();
+    let design = of(&keys);
     assert_eq!(design.verdict(), Verdict::Marginal);
     assert!(design.geometry().slot_width().um() < 50.0);
 }

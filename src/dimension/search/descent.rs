@@ -37,6 +37,8 @@ const COARSE_DRAG: f64 = 0.7;
 const FINE_DRAG: f64 = 5.0;
 /// The coupling is corrected to this many decibels.
 const SETTLED_DB: f64 = 0.003;
+/// Steps that leave it further off than this have run out before their goal, and are taken again.
+const UNSETTLED_DB: f64 = 0.02;
 
 /// The full mesh may still mend a coupling that the coarse one misses by this many decibels.
 const COARSE_SLACK_DB: f64 = 0.25;
@@ -45,6 +47,24 @@ const STALLED: f64 = 0.04;
 
 /// Slopes serve up to this far from where they were found.
 const SLOPES_REACH: f64 = 0.12;
+
+/// How the steps on the spec's mesh are taken.
+#[derive(Clone, Copy)]
+struct Pace {
+    /// Of the first step.
+    radius: f64,
+    slopes_reach: f64,
+}
+
+const BRISK: Pace = Pace {
+    radius: 0.2,
+    slopes_reach: 0.15,
+};
+/// At the edge of reach the stubs are near resonance, and the slopes soon change.
+const WARY: Pace = Pace {
+    radius: 0.1,
+    slopes_reach: 0.03,
+};
 
 /// The response at the objective's nodes.
 type Response = Vec<Reflections>;
@@ -193,7 +213,20 @@ impl<'a> Descent<'a> {
 
     /// The optimum on the spec's mesh, from that on the coarse one.
     pub fn finished(&self, coarse: &Linear) -> Result<Optimum> {
-        Ok(self.outcome(&self.finish(coarse.clone())?, 0.0))
+        let (start, _) = self.step(coarse, 0.05, FINE_DRAG);
+        let mut model = self.finish(coarse.clone(), start, BRISK)?;
+        for _ in 0..2 {
+            let offset = self.offset(&model).abs();
+            if !(UNSETTLED_DB..COARSE_SLACK_DB).contains(&offset) {
+                break;
+            }
+            let afresh = self.linearize(model.point.clone());
+            match afresh.and_then(|it| self.finish(it, model.point.clone(), WARY)) {
+                Ok(again) if self.offset(&again).abs() < 0.8 * offset => model = again,
+                _ => break,
+            }
+        }
+        Ok(self.outcome(&model, 0.0))
     }
 
     fn outcome(&self, model: &Linear, slack: f64) -> Optimum {
@@ -387,22 +420,21 @@ impl<'a> Descent<'a> {
         model
     }
 
-    /// The optimum on the spec's mesh.
-    fn finish(&self, mut coarse: Linear) -> Result<Linear> {
+    /// The optimum on the spec's mesh, from `point`.
+    fn finish(&self, mut coarse: Linear, mut point: Vec<f64>, pace: Pace) -> Result<Linear> {
         let exact = &self.objective.exact;
         let nodes: Vec<f64> = exact
             .iter()
             .map(|node| self.objective.nodes[*node])
             .collect();
-        let (mut point, _) = self.step(&coarse, 0.05, FINE_DRAG);
-        let (mut plan, mut radius) = (MeshPlan::new(self.problem.mesh), 0.2);
+        let (mut plan, mut radius) = (MeshPlan::new(self.problem.mesh), pace.radius);
         let mut best: Option<(f64, Linear)> = None;
         for round in 0..10 {
             self.progress.report(
                 "correcting on the full mesh",
                 0.7 - 0.25 * 0.6f64.powi(round),
             );
-            if distance(&point, &coarse.point) > 0.15 {
+            if distance(&point, &coarse.point) > pace.slopes_reach {
                 coarse = self.linearize(point.clone())?;
             }
             // The mask will be analysed on a mesh of its own, so the first rounds use that. If it

@@ -115,7 +115,10 @@ impl Standing {
             _ if (self.flank_db > NOTCH_DB) != (other.flank_db > NOTCH_DB) => {
                 self.flank_db < other.flank_db
             }
-            (Verdict::Fail, Verdict::Fail) => self.shortfall < other.shortfall - 0.02,
+            // Close to a limit, a small gain may be all that the drawn mask needs.
+            (Verdict::Fail, Verdict::Fail) => {
+                self.shortfall < other.shortfall - (other.shortfall / 4.0).min(0.02)
+            }
             (_, Verdict::Fail) => true,
             (Verdict::Pass, Verdict::Marginal) => !is_narrow || other_is_narrow,
             (own, others) => own == others && other_is_narrow && !is_narrow,
