@@ -102,7 +102,7 @@ pub(crate) fn fit_table(fit: &Fit, spec: &Spec) -> Table {
 
 pub(crate) fn fit_caveat(fit: &Fit) -> String {
     format!(
-        "The two errors correlate by {:.2}. The intervals cover the data's scatter alone: {MODEL_ERROR_DB} dB of error in the solver or the fixture would read as {} um of etch.",
+        "The two errors correlate by {:.2}. The intervals cover the data's scatter alone: {MODEL_ERROR_DB} dB of error in the solver or the fixture would read as {} um of etch, and an error in the solver's electrical lengths as at least twice that share of the permittivity.",
         fit.correlation,
         significant(fit.model_etch * 1e6, 2)
     )

@@ -81,7 +81,7 @@ fn json_holds_the_promised_keys() {
 
 #[test]
 fn exit_status_tells_an_unmet_spec_from_bad_input() {
-    let unmet = run_on(&ALUMINA.replace("3 dB", "0.5 dB"), &["design", "--json"]);
+    let unmet = run_on(&ALUMINA.replace("3 dB", "40 dB"), &["design", "--json"]);
     assert_eq!(unmet.status.code(), Some(1));
     let document: Value = serde_json::from_slice(&unmet.stdout).unwrap();
     assert_eq!(document["error"]["kind"], "unmet");
