@@ -17,8 +17,9 @@ use crate::spec::limits::Verdict;
 use crate::spec::process::Minimums;
 use crate::spec::{Model, Spec};
 
-/// What a second search adds to a return loss, isolation or directivity that was narrowly missed.
-const MORE_MARGIN_DB: f64 = 0.5;
+/// What a second search adds to a return loss, isolation or directivity that was narrowly missed. It leaves
+/// room for the error that the finer mesh still has.
+const MORE_MARGIN_DB: f64 = 1.0;
 
 /// The coupler of `spec`, or its analysis if every dimension is pinned.
 pub(crate) fn designed(
