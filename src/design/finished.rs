@@ -164,10 +164,8 @@ impl Design {
             .sweep
             .as_ref()
             .filter(|_| holds(self.spec().survey()));
-        survey.or(self
-            .wide_sweep
-            .as_ref()
-            .filter(|_| holds(self.spec().sweep)))
+        let wide = self.wide_sweep.as_ref().filter(|_| holds(self.spec().sweep));
+        survey.into_iter().chain(wide).find(|it| frequencies.iter().all(|f| it.holds(*f)))
     }
 
     /// The raw response by `model` across the rising `frequencies`.

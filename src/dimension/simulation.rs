@@ -14,8 +14,9 @@ use crate::coupler::shapes::{Shapes, feed_length};
 use crate::coupler::synthesis::Circuit;
 use crate::em::circuit::Pocket;
 use crate::em::conformal::{self, Plan, Polygons};
+use crate::em::dc::{in_series, series_impedance, shortened};
 use crate::em::lines::{ClosedForm, LineModel, Widths};
-use crate::em::network::{Matrix, behind_lines, passive};
+use crate::em::network::{Matrix, behind_lines, passive, renormalized};
 use crate::em::planar::{MeshPlan, Solver};
 use crate::em::plane::Point;
 use crate::em::section::CrossSection;
@@ -186,29 +187,56 @@ impl Simulation {
     fn raw_on(&self, stack: &Stack, frequency: f64) -> Result<SMatrix> {
         let (setup, geometry) = (&self.setup, &self.geometry);
         let lines = line_model(setup.model, *stack, setup.frequency);
-        let feed = || lines.even(Widths::microstrip(geometry.feed_width), frequency);
         match &self.method {
             Method::Lines => {
-                let (circuit, feed) = (circuit(&*lines, geometry, frequency)?, feed()?);
+                let circuit = circuit(&*lines, geometry, frequency)?;
+                let feed = lines.even(Widths::microstrip(geometry.feed_width), frequency)?;
                 let inner = circuit.reflections(frequency, feed.impedance);
                 let length = feed_length(geometry, stack) + setup.lead;
                 let outer = through_feeds(inner, frequency, feed, length, setup.impedance);
                 Ok(SMatrix::from_reflections(frequency, outer))
             }
-            Method::Planar(solver, _) => {
-                let inner = solver.solve(stack, frequency)?;
-                let outer = behind_lines(
-                    &inner,
-                    frequency,
-                    &[feed()?; 4],
-                    setup.lead,
-                    setup.impedance,
-                );
-                let outer = self.symmetry.unpacked(&self.symmetry.packed(&outer));
-                Ok(SMatrix::new(frequency, &outer))
+            Method::Planar(solver, lowest) => {
+                let cell = self.cell(solver, stack, frequency.max(*lowest))?;
+                self.at_ports(&cell, stack, frequency)
             }
             Method::Conformal(..) => Ok(self.each(stack, &[frequency])?[0]),
         }
+    }
+
+    /// The bare cell at `frequency`, in the ports' impedance.
+    fn cell(&self, solver: &Solver, stack: &Stack, frequency: f64) -> Result<(f64, Matrix)> {
+        let feed = CrossSection::new(*stack).even(Widths::microstrip(self.geometry.feed_width), frequency)?;
+        let own = solver.solve(stack, frequency)?;
+        Ok((frequency, behind_lines(&own, frequency, &[feed; 4], 0.0, self.setup.impedance)))
+    }
+
+    /// The response at the layout's ports, from that of the bare `cell` at this `frequency` or at a higher one.
+    fn at_ports(&self, (solved, cell): &(f64, Matrix), stack: &Stack, frequency: f64) -> Result<SMatrix> {
+        let (setup, geometry, mut matrix) = (&self.setup, &self.geometry, cell.clone());
+        if frequency < *solved {
+            // At DC the strip joins all four feeds. Its metal's impedance does not scale as the reactances do.
+            let (scale, at_dc) = (frequency / solved, |i, j| 0.5 - f64::from(i == j));
+            let lacking = |width: f64, length: f64| {
+                let [here, there] = [frequency, *solved].map(|it| series_impedance(stack, width, it));
+                (here - scale * there) * length / setup.impedance
+            };
+            let feed = lacking(geometry.feed_width, feed_length(geometry, stack));
+            let strip = lacking(geometry.strip_width, geometry.coupling_length);
+            let along = |i: usize, j: usize| if (i ^ j) & 1 == 0 { 0.25 } else { -0.25 };
+            matrix = in_series(
+                &shortened(cell, &Matrix::from_fn(4, 4, |i, j| at_dc(i, j).into()), scale),
+                &Matrix::from_fn(4, 4, |i, j| feed * f64::from(i == j) + strip * along(i, j)),
+            );
+        }
+        if setup.lead > 0.0 {
+            let feed = CrossSection::new(*stack).even(Widths::microstrip(geometry.feed_width), frequency)?;
+            let own = feed.wave_impedance(frequency);
+            let step = (setup.impedance - own) / (setup.impedance + own);
+            matrix = renormalized(matrix.as_ref(), &[step; 4]);
+            matrix = behind_lines(&matrix, frequency, &[feed; 4], setup.lead, setup.impedance);
+        }
+        Ok(SMatrix::new(frequency, &self.symmetry.unpacked(&self.symmetry.packed(&matrix))))
     }
 
     /// The model's own numbers. Slopes are taken from these.
@@ -259,9 +287,22 @@ impl Simulation {
             seconds: length * feed.permittivity.sqrt() / C0,
             center: setup.frequency,
         };
+        let mut sweeps = Vec::new();
         let lowest = match &self.method {
             Method::Lines => 0.0,
-            Method::Planar(_, lowest) => *lowest,
+            Method::Planar(_, lowest) if frequencies[0] >= *lowest => *lowest,
+            Method::Planar(solver, lowest) => {
+                let (cell, mut top) = (self.cell(solver, stack, *lowest)?, *lowest);
+                // Nine points to a decade, since the skin depth is no rational function.
+                while top > frequencies[0] {
+                    let own = Vec::from_iter((0..9).rev().map(|it| top / 10f64.powf(f64::from(it) / 8.0)));
+                    let solve = |f| Ok(self.at_ports(&cell, stack, f)?.matrix());
+                    let sweep = Sweep::new(&own, &[], self.symmetry.clone(), delay, (Pace::Together, 1.0), solve)?;
+                    sweeps.insert(0, (top, sweep));
+                    top = own[0];
+                }
+                *lowest
+            }
             Method::Conformal(circuit, highest) => {
                 let mut circuit = circuit.clone();
                 circuit.stack = *stack;
@@ -281,7 +322,6 @@ impl Simulation {
         let step = last
             .div_ceil((turns / MOST_TURNS).ceil().max(1.0) as usize)
             .max(1);
-        let mut sweeps = Vec::new();
         for start in (0..last.max(1)).step_by(step) {
             let own = &solvable[start..=last.min(start + step)];
             let center = (own[0]..=own[own.len() - 1]).contains(&setup.frequency);
@@ -289,21 +329,14 @@ impl Simulation {
                 .then(|| self.raw_on(stack, setup.frequency))
                 .transpose()?;
             let known = Vec::from_iter(center.map(|s| (s.frequency, s.matrix())));
-            let mut sweep = Sweep::new(
+            let sweep = Sweep::new(
                 own,
                 &known,
                 self.symmetry.clone(),
                 delay,
-                Pace::Together,
+                (Pace::Together, 1.0),
                 |f| Ok(self.raw_on(stack, f)?.matrix()),
             )?;
-            if frequencies[start] < lowest {
-                // At DC the strip joins all four feeds.
-                sweep = sweep.down_to_dc(
-                    lowest,
-                    &Matrix::from_fn(4, 4, |i, j| (0.5 - f64::from(i == j)).into()),
-                );
-            }
             sweeps.push((own[own.len() - 1], sweep));
         }
         Ok(Sweeps(sweeps))

@@ -10,7 +10,6 @@ use std::f64::consts::PI;
 use num_complex::Complex64;
 
 use super::spectral::Medium;
-use super::stack::Stack;
 use super::window::{Tail, Window};
 
 /// A feed is meshed in full only near the other metal. Then come this many cells with one unknown
@@ -57,7 +56,7 @@ impl Terms {
     /// The line's phase per cell `θ`, by Newton's method from `guess`, and its wave's norm `j dD/dθ`.
     fn wave(&self, guess: f64) -> (Complex64, Complex64) {
         let mut phase = Complex64::from(guess);
-        for _ in 0..4 {
+        for _ in 0..7 {
             let [value, slope] = self.dispersion(phase);
             phase -= value / slope;
         }
@@ -119,12 +118,11 @@ pub(super) struct Cells {
 
 impl Fading {
     /// `index` is a guess at the line's phase constant over that of free space.
-    pub fn new(terms: &Terms, cells: Cells, index: f64, stack: &Stack, frequency: f64) -> Self {
-        let above = Stack {
+    pub fn new(terms: &Terms, cells: Cells, index: f64, medium: &Medium) -> Self {
+        let medium = Medium {
             backing: None,
-            ..*stack
+            ..*medium
         };
-        let medium = Medium::new(&above, frequency);
         let (surface, air) = (medium.surface_wave() * cells.step, medium.k0 * cells.step);
         let guess = index * air;
         let (tail, length) = (
@@ -162,9 +160,9 @@ impl Fading {
         }
     }
 
-    /// The norm of the wave on a like line.
-    pub fn norm_of(&self, terms: &Terms) -> Complex64 {
-        terms.faded(&self.fade).wave(self.guess).1
+    /// The phase and the norm of the wave on a like line.
+    pub fn wave_of(&self, terms: &Terms) -> (Complex64, Complex64) {
+        terms.faded(&self.fade).wave(self.guess)
     }
 
     /// `D(θ)` and `dD/dθ` of `terms` on an endless line.

@@ -13,7 +13,7 @@ use std::f64::consts::{PI, TAU};
 use faer::Mat;
 use num_complex::Complex64;
 
-use super::spectral::{KERNEL_PARTS, Medium, to_parts};
+use super::spectral::{KERNEL_PARTS, Kernels, Medium, to_parts};
 use crate::base::numerics::bessel::j0;
 use crate::base::numerics::quadrature::graded;
 
@@ -30,6 +30,10 @@ pub(super) const POCKET_BANDWIDTH: f64 = 3.7;
 /// A value for each part of the kernels, which are all treated alike.
 type Parts = [Complex64; KERNEL_PARTS];
 
+/// The kernels as a function of `k²`.
+pub(super) trait Spectrum: Fn(Complex64) -> Kernels<Complex64> + Copy {}
+impl<T: Fn(Complex64) -> Kernels<Complex64> + Copy> Spectrum for T {}
+
 /// The rungs' widths, without end, for frequencies up to that of `highest`.
 pub(super) fn widths(highest: &Medium) -> impl Iterator<Item = f64> + use<> {
     std::iter::successors(Some(2.0 / highest.k1()), |it| {
@@ -43,8 +47,9 @@ fn last_rung() -> f64 {
 }
 
 /// The weight of each rung's spectrum `exp(-k²σ²/4)` in each part. In space that is `exp(-ρ²/σ²)/(πσ²)`.
-pub(super) fn weights(medium: &Medium, widths: &[f64]) -> Mat<Complex64> {
-    let rungs = Vec::from_iter(widths.iter().map(|it| rung(medium, it * it / 4.0)));
+/// No wave has a wavenumber above `k1`.
+pub(super) fn weights(spectrum: impl Spectrum, k1: f64, widths: &[f64]) -> Mat<Complex64> {
+    let rungs = Vec::from_iter(widths.iter().map(|it| rung(spectrum, k1, it * it / 4.0)));
     let mut ladder = Mat::from_fn(rungs.len(), KERNEL_PARTS, |m, part| rungs[m][part]);
     let mut last = ladder.row_mut(rungs.len() - 1);
     last *= last_rung();
@@ -53,8 +58,8 @@ pub(super) fn weights(medium: &Medium, widths: &[f64]) -> Mat<Complex64> {
 
 /// `c(τ) τ STEP` for each kernel, on the contour of Trefethen, Weideman and Schmelzer 2006,
 /// moved to the right of the surface waves: `c(τ) τ = (1/2πj) ∫ exp(z) F(z/τ) dz`.
-fn rung(medium: &Medium, tau: f64) -> Parts {
-    let (n, shift) = (TALBOT_POINTS as f64, medium.k1().powi(2) * tau);
+fn rung(spectrum: impl Spectrum, k1: f64, tau: f64) -> Parts {
+    let (n, shift) = (TALBOT_POINTS as f64, k1 * k1 * tau);
     let mut sums = [Complex64::ZERO; KERNEL_PARTS];
     for point in 0..TALBOT_POINTS {
         let theta = PI * ((2 * point + 1) as f64 / n - 1.0);
@@ -62,7 +67,7 @@ fn rung(medium: &Medium, tau: f64) -> Parts {
         let z = shift + n * Complex64::new(0.5017 * theta * cos / sin - 0.6122, 0.2645 * theta);
         let slope = Complex64::new(0.5017 * (cos / sin - 0.6407 * theta / (sin * sin)), 0.2645);
         let factor = z.exp() * slope * STEP / Complex64::I;
-        for (sum, kernel) in sums.iter_mut().zip(to_parts(medium.kernels(z / tau))) {
+        for (sum, kernel) in sums.iter_mut().zip(to_parts(spectrum(z / tau))) {
             *sum += factor * kernel;
         }
     }
@@ -108,11 +113,11 @@ impl Path {
     }
 
     /// Each part's spectrum on the path, less that of a ladder with these `weights`.
-    pub fn rest(&self, medium: &Medium, weights: &Mat<Complex64>) -> Mat<Complex64> {
+    pub fn rest(&self, spectrum: impl Spectrum, weights: &Mat<Complex64>) -> Mat<Complex64> {
         let whole = Vec::from_iter(
             self.nodes
                 .iter()
-                .map(|(k, _)| to_parts(medium.kernels(k * k))),
+                .map(|(k, _)| to_parts(spectrum(k * k))),
         );
         Mat::from_fn(whole.len(), KERNEL_PARTS, |n, part| whole[n][part]) - &self.spectra * weights
     }

@@ -6,8 +6,10 @@
 
 pub(crate) mod circuit;
 pub(crate) mod conformal;
+pub(crate) mod dc;
 mod elimination;
 mod fading;
+mod foil;
 pub(crate) mod indices;
 mod ladder;
 pub(crate) mod lines;

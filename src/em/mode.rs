@@ -30,6 +30,7 @@ impl Mode {
     }
 
     /// The characteristic impedance: power-current for a strip, power-voltage for a slot.
+    /// A resistive line has a complex one, of which this is the real part.
     pub fn impedance(&self) -> Impedance {
         Impedance(self.impedance)
     }
@@ -66,6 +67,23 @@ impl Mode {
     /// Radians per metre.
     pub(crate) fn phase_constant(&self, frequency: f64) -> f64 {
         wavenumber(frequency) * self.permittivity.sqrt()
+    }
+
+    /// The same line in metal that multiplies its series impedance by `factor`.
+    pub(crate) fn with_series(&self, factor: Complex64, frequency: f64) -> Self {
+        let root = factor.sqrt();
+        Self {
+            impedance: self.impedance * root.re,
+            permittivity: self.permittivity * root.re.powi(2),
+            conductor_loss: -self.phase_constant(frequency) * root.im,
+            dielectric_loss: self.dielectric_loss * root.re,
+        }
+    }
+
+    /// `sqrt((R + jωL)/(G + jωC))`, to which its waves refer.
+    pub(crate) fn wave_impedance(&self, frequency: f64) -> Complex64 {
+        let lossy = |loss: f64| Complex64::new(1.0, -loss / self.phase_constant(frequency));
+        self.impedance * lossy(self.conductor_loss) / lossy(2.0 * self.dielectric_loss).sqrt()
     }
 
     /// Attenuation and phase per metre.

@@ -46,17 +46,21 @@ pub(crate) fn behind_lines(
     impedance: f64,
 ) -> Matrix {
     let delay = |port: usize| (-length * lines[port].propagation(frequency)).exp();
-    let step = |line: &Mode| {
-        // sqrt((R + jωL)/(G + jωC)): a resistive line's waves refer to a complex impedance.
-        let lossy = |loss: f64| Complex64::new(1.0, -2.0 * loss / line.phase_constant(frequency));
-        let own =
-            line.impedance * (lossy(line.conductor_loss) / lossy(line.dielectric_loss)).sqrt();
-        (own - impedance) / (own + impedance)
-    };
     let delayed = Mat::from_fn(lines.len(), lines.len(), |i, j| {
         matrix[(i, j)] * delay(i) * delay(j)
     });
-    renormalized(delayed.as_ref(), &Vec::from_iter(lines.iter().map(step)))
+    let own = lines.iter().map(|it| it.wave_impedance(frequency));
+    referred(&delayed, own, impedance)
+}
+
+/// `matrix`, given in the ports' `own` impedances, referred to `impedance`.
+pub(crate) fn referred(
+    matrix: &Matrix,
+    own: impl Iterator<Item = Complex64>,
+    impedance: f64,
+) -> Matrix {
+    let steps = own.map(|it| (it - impedance) / (it + impedance));
+    renormalized(matrix.as_ref(), &Vec::from_iter(steps))
 }
 
 /// The greatest ratio of the waves out to the waves in, which is the largest singular value.

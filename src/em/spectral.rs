@@ -33,12 +33,16 @@
 //! [`Slab::te`] and [`Slab::tm`] give `Z`, `T` and `Ys`, and [`Medium::blocks`] makes the kernels of them.
 //! A pocket's walls are no layer, since they mix wavevectors. With one, `Y_below` is left out here, and the planar
 //! solver's `cavity` adds it.
+//!
+//! A medium with a [`Foil`] has thick, lossy metal. The top metal is then a layer in which the field does not change
+//! with height, and the ground and the lid are impedances in series with the line.
 
 use std::f64::consts::FRAC_PI_2;
 use std::ops::Mul;
 
 use num_complex::{Complex64, ComplexFloat};
 
+use super::foil::Foil;
 use super::indices::{Layer, PerBlock};
 use super::stack::Stack;
 use crate::base::constants::wavenumber;
@@ -144,6 +148,7 @@ struct Air<T> {
 
 /// What the metal sees of a dielectric on the ground and the air beyond it, for one polarisation and without the
 /// factors `j k0`. So an admittance is `y = u` for TE, and `y = ε/u` for TM.
+#[derive(Clone, Copy)]
 struct Hybrid<T> {
     /// `z = 1/y11`: at its outer face, with the ground closed.
     impedance: T,
@@ -151,6 +156,25 @@ struct Hybrid<T> {
     transfer: T,
     /// `ys = y22 - y12²/y11` without `y_below`: at the ground, with no metal on its outer face.
     admittance: T,
+}
+
+impl<T: Number> Hybrid<T> {
+    /// With this impedance in series at the ground.
+    fn behind(self, series: T) -> Self {
+        let share = (T::one() + series * self.admittance).recip();
+        Self {
+            impedance: self.impedance + self.transfer * self.transfer * series * share,
+            transfer: self.transfer * share,
+            admittance: self.admittance * share,
+        }
+    }
+
+    /// With the ground, which is a T of `face` and `core`, and the admittance `below` that.
+    fn grounded(self, [face, core]: [T; 2], below: T) -> Self {
+        let mut line = self.behind(face);
+        line.admittance = line.admittance + below / (T::one() + face * below);
+        line.behind(core)
+    }
 }
 
 impl<T: Number> Slab<T> {
@@ -222,6 +246,26 @@ impl<T: Number> Air<T> {
                     tm: gap.u_tanh,
                 }
             }
+        }
+    }
+
+    /// As seen through the top metal's layer, and with the loss of a `lid`.
+    fn above(mut self, foil: &Foil, k0: f64, rate: T, lid: Option<f64>) -> Self {
+        let parallel = |impedance: T, admittance: T| impedance / (T::one() + impedance * admittance);
+        if lid.is_some() {
+            let surface = T::of(foil.surface());
+            let (te, tm) = (
+                parallel(surface, rate),
+                parallel(surface * (-k0 * k0), rate.recip()),
+            );
+            self = Self {
+                te: (self.te + te) / (T::one() + te * self.tm),
+                tm: (self.tm + tm) / (T::one() + tm * self.te),
+            };
+        }
+        Self {
+            te: parallel(self.te, rate * rate * foil.thickness),
+            tm: parallel(self.tm, T::one() * foil.thickness),
         }
     }
 }
@@ -302,6 +346,8 @@ pub(super) struct Medium {
     pub floor: Option<f64>,
     /// Whether a pocket lies under the ground, so that the kernels hold nothing of that side.
     pub has_pocket: bool,
+    /// Without one, the metal is perfect and infinitely thin.
+    pub foil: Option<Foil>,
 }
 
 impl Medium {
@@ -322,13 +368,25 @@ impl Medium {
             }),
             floor: stack.floor,
             has_pocket: false,
+            foil: None,
         }
     }
 
-    /// The wavenumber in the densest dielectric. No wave is slower.
+    /// The same with this metal. The lid is then measured from the top of that.
+    pub fn with_foil(self, foil: Option<Foil>) -> Self {
+        let thickness = foil.map_or(0.0, |it| it.thickness);
+        Self {
+            lid: self.lid.map(|it| it - thickness),
+            foil,
+            ..self
+        }
+    }
+
+    /// The wavenumber in the densest dielectric, between planes of its metal. No wave is slower.
     pub fn k1(&self) -> f64 {
         let backing = self.backing.map_or(1.0, |it| it.densest());
-        self.k0 * self.substrate.densest().max(backing).sqrt()
+        let inside = self.foil.map_or(0.0, |it| 2.0 * it.sheet().norm() / self.finest());
+        self.k0 * (self.substrate.densest().max(backing) * (1.0 + inside)).sqrt()
     }
 
     /// The shortest way from the metal to another face and back, or through the substrate.
@@ -377,24 +435,57 @@ impl Medium {
     fn blocks<T: Number>(&self, square: T) -> Kernels<T> {
         let (k0, inverse) = (self.k0, square.recip());
         let rate = (square - T::one() * (k0 * k0)).root();
-        let [te, tm] = self.substrate.lines(k0, square, Air::new(rate, self.lid));
+        let air = Air::new(rate, self.lid);
+        let air = self.foil.map_or(air, |it| air.above(&it, k0, rate, self.lid));
+        let above = self.substrate.lines(k0, square, air);
         let air = Air::new(rate, self.floor);
-        let [te_below, tm_below] = match self.backing {
-            _ if self.has_pocket => [T::zero(); 2],
+        let below = match self.backing {
             Some(backing) => backing.lines(k0, square, air).map(|it| it.admittance),
             None => [air.te.recip(), air.tm.recip()],
         };
+        let [te, tm] = [(0, 1.0), (1, -k0 * k0)].map(|(wave, factor)| {
+            let mut line = above[wave];
+            match self.foil.filter(|it| !it.is_perfect()) {
+                Some(foil) => {
+                    // Finer detail than the thickness belongs to an edge, whose loss the cells there have.
+                    let fine = T::one() + square * (0.3 * foil.thickness).powi(2);
+                    let ground = [foil.face, foil.core].map(|it| T::of(it) * factor / fine);
+                    line = line.grounded(ground, below[wave]);
+                    if self.has_pocket {
+                        line.admittance = line.admittance - below[wave];
+                    }
+                }
+                None if self.has_pocket => {}
+                None => line.admittance = line.admittance + below[wave],
+            }
+            line
+        });
         let kernel = |vector: T, with_charge: T| Kernel {
             vector,
             scalar: (with_charge - vector) * inverse,
         };
         let strip = kernel(te.impedance * (-k0 * k0), tm.impedance);
-        let slot = kernel(
-            (tm.admittance + tm_below) * (-k0 * k0),
-            te.admittance + te_below,
-        );
+        let slot = kernel(tm.admittance * (-k0 * k0), te.admittance);
         let coupling = kernel(te.transfer * -k0, tm.transfer * -k0);
         [strip, slot, coupling]
+    }
+
+    /// What the strip's static kernels gain where no top metal lies around a cell, the vector one without `-k0²`.
+    ///
+    /// The top metal's layer lets each charge and current choose between its two faces, as a wide strip does, whose
+    /// charge all lies on its underside. A narrow one cannot shield its upper face, and its charge is lifted. With `D`
+    /// the share of the flux that would have to cross the layer, that costs `D²` times the layer's impedance.
+    pub fn lift(&self, square: Complex64) -> Kernels<Complex64> {
+        let (rate, thickness) = (root(square), self.foil.map_or(0.0, |it| it.thickness));
+        let above = Air::new(rate, self.lid).te.recip();
+        let in_air = Slab::fading(rate, self.substrate.height).tanh_over_u.recip();
+        let [vector, scalar] = [1.0, self.substrate.mean()].map(|permittivity| {
+            let below = permittivity * in_air;
+            let crossing = (permittivity * above - below)
+                / ((1.0 + permittivity) * (above + below + thickness * square));
+            crossing * crossing * thickness / (1.0 + thickness * above * below / (above + below))
+        });
+        [Kernel { vector, scalar }, Kernel::default(), Kernel::default()]
     }
 
     /// The limit of `k` times a layer's own kernel, for large `k`. The coupling vanishes as `exp(-kh)`.

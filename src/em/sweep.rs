@@ -2,11 +2,10 @@
 
 use std::f64::consts::TAU;
 
-use faer::Scale;
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
-use super::network::{Matrix, gain, renormalized};
+use super::network::{Matrix, gain};
 use super::symmetry::Symmetry;
 use crate::base::error::Result;
 use crate::base::numerics::interpolation::{self, Interpolant, Pace};
@@ -23,7 +22,7 @@ pub(crate) struct Delay {
 }
 
 impl Delay {
-    fn turn(self, frequency: f64) -> Complex64 {
+    pub fn turn(self, frequency: f64) -> Complex64 {
         Complex64::cis(-TAU * (frequency - self.center) * self.seconds)
     }
 }
@@ -34,18 +33,18 @@ pub(crate) struct Sweep {
     interpolant: Interpolant,
     symmetry: Symmetry,
     delay: Delay,
-    /// The distinct entries at DC, and the lowest frequency that was solved, if it reaches below that.
-    dc: Option<(Vec<Complex64>, f64)>,
+    lowest: f64,
 }
 
 impl Sweep {
     /// The sweep of `solve` that holds at the rising `frequencies`, and passes through `known`.
+    /// `detail` is the size of what matters in it, which is 1 unless it hardly differs from the network at DC.
     pub fn new(
         frequencies: &[f64],
         known: &[(f64, Matrix)],
         symmetry: Symmetry,
         delay: Delay,
-        pace: Pace,
+        (pace, detail): (Pace, f64),
         solve: impl Fn(f64) -> Result<Matrix> + Sync,
     ) -> Result<Self> {
         let sample = |frequency: f64, matrix: &Matrix| {
@@ -60,48 +59,17 @@ impl Sweep {
                 .collect(),
             pace,
             &|frequency| Ok(sample(frequency, &solve(frequency)?)),
-            &|error| gain(&symmetry.unpacked(error)) < TOLERANCE,
+            &|error| gain(&symmetry.unpacked(error)) < detail * TOLERANCE,
         )?;
         Ok(Self {
             interpolant,
             symmetry,
             delay,
-            dc: None,
+            lowest: frequencies[0],
         })
     }
 
-    /// Carries the sweep on from `lowest`, its first frequency, down to `at_dc`: a network of shorts and opens.
-    pub fn down_to_dc(self, lowest: f64, at_dc: &Matrix) -> Self {
-        Self {
-            dc: Some((self.symmetry.packed(at_dc), lowest)),
-            ..self
-        }
-    }
-
-    /// Below the lowest solve, the network differs from that at DC by reactances that grow in step with frequency.
-    /// Scaling those is a change of reference impedance, so the result is as passive as that solve is.
     pub fn at(&self, frequency: f64) -> Matrix {
-        let Some((at_dc, lowest)) = self.dc.as_ref().filter(|(_, lowest)| frequency < *lowest)
-        else {
-            return self.interpolated(frequency);
-        };
-        let turn = |f: f64| {
-            Scale(
-                Delay {
-                    center: 0.0,
-                    ..self.delay
-                }
-                .turn(f),
-            )
-        };
-        // A matrix of shorts and opens is its own inverse.
-        let at_dc = self.symmetry.unpacked(at_dc);
-        let change = &at_dc * self.interpolated(*lowest) * turn(-lowest);
-        let steps = vec![((lowest - frequency) / (lowest + frequency)).into(); at_dc.nrows()];
-        at_dc * renormalized(change.as_ref(), &steps) * turn(frequency)
-    }
-
-    fn interpolated(&self, frequency: f64) -> Matrix {
         let (turn, mut entries) = (self.delay.turn(frequency), self.interpolant.at(frequency));
         entries.iter_mut().for_each(|it| *it *= turn);
         self.symmetry.unpacked(&entries)
@@ -113,9 +81,17 @@ impl Sweep {
 pub(crate) struct Sweeps(pub Vec<(f64, Sweep)>);
 
 impl Sweeps {
+    fn serving(&self, frequency: f64) -> &Sweep {
+        &self.0[self.0[..self.0.len() - 1].partition_point(|it| it.0 < frequency)].1
+    }
+
+    /// Whether `frequency` lies in none of the gaps between them.
+    pub fn holds(&self, frequency: f64) -> bool {
+        frequency >= self.serving(frequency).lowest * (1.0 - 1e-9)
+    }
+
     pub fn at(&self, frequency: f64) -> Matrix {
-        let place = self.0[..self.0.len() - 1].partition_point(|it| it.0 < frequency);
-        self.0[place].1.at(frequency)
+        self.serving(frequency).at(frequency)
     }
 }
 
@@ -142,7 +118,7 @@ fn a_sharp_resonance_behind_unequal_lines_takes_few_solves_for_any_number_of_por
             &[],
             Symmetry::new(ports, &[]),
             delay,
-            Pace::Together,
+            (Pace::Together, 1.0),
             |f| {
                 solves.fetch_add(1, Ordering::Relaxed);
                 Ok(exact(f))

@@ -87,6 +87,9 @@ pub(super) fn stack(keys: &mut Checked<'_>) -> Option<Stack> {
     Some(stack)
 }
 
+/// The thickest metal, in substrate heights. A flex film may be thinner than its copper.
+const THICKEST: f64 = 2.0;
+
 fn check_thickness(keys: &mut Checked<'_>) {
     const PATH: &str = "metal.thickness";
     let Some(thickness) = keys.number(PATH) else {
@@ -106,13 +109,14 @@ fn check_thickness(keys: &mut Checked<'_>) {
     }
     if let Some(height) = keys
         .number("substrate.height")
-        .filter(|it| thickness >= *it)
+        .filter(|it| thickness > THICKEST * *it)
     {
-        let (thickness, height) = (Length(thickness), Length(height));
+        let (thickness, most) = (Length(thickness), Length(THICKEST * height));
+        let height = Length(height);
         keys.refuse(
             PATH,
-            format!("metal.thickness: {thickness} is not below the substrate's height of {height}"),
-            format!("check the units of both, and write a thickness from 0 to under {height}"),
+            format!("metal.thickness: {thickness} is over twice the substrate's height of {height}"),
+            format!("check the units of both, and write a thickness from 0 to {most}"),
         );
     }
     let weighed = keys.text(PATH).is_some_and(is_copper_weight);

@@ -1,9 +1,4 @@
-//! Terms that act on the total current and charge across a line: those of metal thickness, loss and capacitors.
-//!
-//! A band runs from a cell's edge on an outline straight across its shape. It gets half of the correction that the
-//! cross-section solver gives a line of that width, and the opposite edge gives the other half. Only totals enter, so the
-//! term does not depend on how finely the edges are meshed. On a wide shape the bands of all its edges add up to a
-//! surface impedance.
+//! Terms that act on the total current and charge across a line: those of capacitors, and of feeds that part.
 
 use std::collections::BTreeMap;
 
@@ -14,21 +9,16 @@ use super::basis::{Basis, flux_sign};
 use super::cell::Cell;
 use super::frame::Frame;
 use super::mesh::Mesh;
-use super::outline::Walls;
 use crate::base::constants::{C0, MU0};
 use crate::base::numerics::quadrature::gauss;
 use crate::em::indices::Layer;
-use crate::em::plane::{Image, Point, Segment, dot, length, most};
+use crate::em::plane::{Image, Point, Segment, dot, length};
 
 /// A rectangle across a line.
 pub(super) struct Band {
-    pub layer: Layer,
-    /// Of the line.
-    pub width: f64,
+    layer: Layer,
     /// Of the line that it stands for.
     pub length: f64,
-    /// Of a capacitor: per length, over the permittivity of vacuum. Such a band has no term for its metal.
-    pub capacitance: Option<f64>,
     /// For an image of an unknown: its mean current along the line, and its charge per length.
     parts: Vec<(Image, usize, [f64; 2])>,
 }
@@ -82,9 +72,7 @@ impl Band {
         }
         Self {
             layer,
-            width: depth,
             length: span,
-            capacitance: None,
             parts: parts
                 .into_iter()
                 .map(|((image, unknown), sums)| (image, unknown, sums))
@@ -92,38 +80,8 @@ impl Band {
         }
     }
 
-    /// Those of all the outlines, for metal of this `thickness`.
-    pub fn of_outlines(mesh: &Mesh, basis: &Basis, images: &[Image], thickness: f64) -> Vec<Self> {
-        let mut bands = Vec::new();
-        for layer in Layer::ALL.into_iter().filter(|_| thickness > 0.0) {
-            let walls = Walls::of_edges(mesh.edges[layer].iter().copied(), images);
-            for &edge in &mesh.edges[layer] {
-                let [left, width, right] =
-                    [0.1, 0.5, 0.9].map(|it| walls.reach(edge.at(it), edge.inward(), true));
-                if width.is_finite() {
-                    // The opposite edge may be slanted, and holds much of the charge.
-                    let next =
-                        walls.reach(edge.at(0.5) + edge.inward() * width, edge.inward(), false);
-                    let depth = (1.02 * most([left, width, right]))
-                        .min(1.3 * width)
-                        .min(width + next / 2.0);
-                    // Over less than a few thicknesses, a line's correction would outweigh the charge's own energy.
-                    let half =
-                        (3.0 * thickness).min(mesh.step).max(edge.length()) / edge.length() / 2.0;
-                    let longer = Segment(edge.at(0.5 - half), edge.at(0.5 + half));
-                    bands.push(Self {
-                        width,
-                        length: edge.length() / 2.0,
-                        ..Self::new(mesh, basis, layer, longer, depth, images)
-                    });
-                }
-            }
-        }
-        bands
-    }
-
-    /// Those of the capacitors, on each of their edges that is meshed.
-    pub fn of_capacitors(frame: &Frame, mesh: &Mesh, basis: &Basis) -> Vec<Self> {
+    /// Those of the capacitors, on each of their edges that is meshed, with the capacitance per length over that of vacuum.
+    pub fn of_capacitors(frame: &Frame, mesh: &Mesh, basis: &Basis) -> Vec<(Self, f64)> {
         let mut bands = Vec::new();
         for capacitor in &frame.circuit.capacitors {
             let width = capacitor.edges[0].distance(capacitor.edges[1].at(0.5));
@@ -131,10 +89,12 @@ impl Band {
                 .edges
                 .into_iter()
                 .filter(|it| frame.keeps(it.at(0.5)));
-            bands.extend(meshed.map(|edge| Self {
-                length: edge.length() / 2.0,
-                capacitance: Some(capacitor.capacitance / edge.length() * MU0 * C0 * C0),
-                ..Self::new(mesh, basis, Layer::Slot, edge, 1.02 * width, &frame.images)
+            bands.extend(meshed.map(|edge| {
+                let band = Self {
+                    length: edge.length() / 2.0,
+                    ..Self::new(mesh, basis, Layer::Slot, edge, 1.02 * width, &frame.images)
+                };
+                (band, capacitor.capacitance / edge.length() * MU0 * C0 * C0)
             }));
         }
         bands

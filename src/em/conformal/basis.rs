@@ -78,14 +78,9 @@ impl Basis {
             unknowns: Vec::new(),
             shares: vec![[None; 4]; mesh.cells.len()],
         };
-        let is_fed = |cell: usize| {
-            mesh.feeds
-                .iter()
-                .any(|it| (it.first..it.cells(FEED_CELLS).start).contains(&cell))
-        };
         for (&(a, b), cells) in sides
             .iter()
-            .filter(|it| !it.1.iter().any(|it| is_fed(it.0)))
+            .filter(|it| !it.1.iter().any(|it| mesh.is_fed(it.0)))
         {
             let layer = mesh.cells[cells[0].0].layer;
             // An electric current crosses a plane about which the voltage is odd, and a magnetic one the other kind.

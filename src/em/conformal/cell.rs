@@ -9,7 +9,8 @@
 //! Side 0 is `c0 c1`, side 1 is `c1 c2`, and so on. Each side has a function whose flux out through it is one, and
 //! through the others zero. On a triangle, where `c2 = c3`, that is Rao, Wilton and Glisson's. On a quadrilateral it is
 //! a rooftop in `u` and `v`, with `x = v`. On a cell at an outline `x = v²`, so the charge and the current along the
-//! edge grow as one over the root of the distance from it, as the true ones do.
+//! edge grow as one over the root of the distance from it, as the true ones do. A thick strip has a higher power of
+//! `v` there, since its wall carries much of both.
 
 use crate::base::numerics::quadrature::gauss;
 use crate::em::indices::Layer;
@@ -17,8 +18,8 @@ use crate::em::plane::{Image, Point, Segment, area, cross, least, length, most, 
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Kind {
-    /// A quadrilateral whose side 0 lies on an outline.
-    Edge,
+    /// A quadrilateral whose side 0 lies on an outline, and in which `x` is this power of `v`.
+    Edge { power: f64 },
     Quadrilateral,
     Triangle,
 }
@@ -38,6 +39,8 @@ pub(super) struct Row {
 pub(super) struct Sample {
     pub at: Point,
     pub charge: f64,
+    /// What it stands for of a cell that is not singular.
+    pub area: f64,
     /// By axis, and then by side.
     pub current: [[f64; 4]; 2],
 }
@@ -54,6 +57,8 @@ pub(super) struct Cell {
     pub size: [f64; 2],
     /// Two by two, which serve for a kernel that is smooth across the cell.
     pub samples: [Sample; 4],
+    /// Of the top metal: the share of its surroundings that has none. See [`Medium::lift`](crate::em::spectral::Medium::lift).
+    pub bare: f64,
 }
 
 impl Cell {
@@ -71,6 +76,7 @@ impl Cell {
                 length(d - a).max(length(c - b)),
             ],
             samples: [Sample::default(); 4],
+            bare: 0.0,
         };
         let samples = cell.sampled([2, 2], [1, 1]);
         cell.samples.copy_from_slice(&samples);
@@ -78,7 +84,10 @@ impl Cell {
     }
 
     pub fn moved(&self, to: impl Fn(Point) -> Point) -> Self {
-        Self::new(self.layer, self.kind, self.corners.map(to))
+        Self {
+            bare: self.bare,
+            ..Self::new(self.layer, self.kind, self.corners.map(to))
+        }
     }
 
     pub fn image(&self, image: Image) -> Self {
@@ -89,17 +98,30 @@ impl Cell {
         area(&self.corners).abs()
     }
 
+    /// Across its rows.
+    pub fn depth(&self) -> f64 {
+        let [a, b, c, d] = self.corners;
+        2.0 * self.area() / length(b - a + c - d)
+    }
+
     /// The `v` of the row at `x`.
     #[inline(always)]
     pub fn parameter(&self, x: f64) -> f64 {
-        if self.kind == Kind::Edge { x.sqrt() } else { x }
+        match self.kind {
+            Kind::Edge { power: 2.0 } => x.sqrt(),
+            Kind::Edge { power } => x.powf(1.0 / power),
+            _ => x,
+        }
     }
 
     #[inline(always)]
     pub fn row(&self, v: f64) -> Row {
         let [a, b, c, d] = self.corners;
         let (x, slope) = match self.kind {
-            Kind::Edge => (v * v, 2.0 * v),
+            Kind::Edge { power } => {
+                let rise = if power == 2.0 { v } else { v.powf(power - 1.0) };
+                (v * rise, power * rise)
+            }
             _ => (v, 1.0),
         };
         let start = a + (d - a) * x;
@@ -143,7 +165,7 @@ impl Cell {
             };
             (0..panels[axis]).flat_map(panel)
         };
-        let mut samples = Vec::new();
+        let ([a, b, c, d], mut samples) = (self.corners, Vec::new());
         for (v, across) in rule(1) {
             let row = self.row(v);
             samples.extend(rule(0).map(|(u, along)| {
@@ -153,6 +175,7 @@ impl Cell {
                 Sample {
                     at: row.start + row.along * u,
                     charge: row.charge * along * across,
+                    area: cross(row.along, (d - a) * (1.0 - u) + (c - b) * u).abs() * along * across,
                     current: [current.map(|it| it.re), current.map(|it| it.im)],
                 }
             }));

@@ -13,12 +13,9 @@ use super::frame::Frame;
 use super::green::{Green, Kernels};
 use super::mesh::{FEED_CELLS, Feed, Mesh};
 use super::near::Near;
-use crate::base::constants::wavenumber;
 use crate::em::fading::{Cells, Excess, Fading, LINE_CELLS, SPAN, Terms, WAVE_CELLS};
 use crate::em::indices::Layer;
-use crate::em::lines::MetalEffect;
 use crate::em::plane::{Image, Point, Segment, dot, least, most};
-use crate::em::stack::Stack;
 
 /// The sides of a feed's cell that face the circuit, and away from it.
 const INNER: usize = 3;
@@ -71,7 +68,7 @@ impl Link {
         }
     }
 
-    fn terms(&self, kernels: &Kernels) -> Terms {
+    fn terms(&self, kernels: &Kernels<'_>) -> Terms {
         let mut sums = vec![Complex64::ZERO; SPAN];
         for Track {
             test,
@@ -116,6 +113,8 @@ pub(super) struct Parting {
 /// The feeds at one frequency.
 pub(super) struct Waves {
     pub own: Vec<(Fading, Excess)>,
+    /// The impedance of each over that with perfect metal.
+    pub raised: Vec<Complex64>,
     /// One for each of [`Feeds::links`].
     pub partings: Vec<Parting>,
 }
@@ -143,7 +142,7 @@ impl Feeds {
                 if port == own.port {
                     line.push(link);
                 } else {
-                    let shared = least([own.port, port].map(|it| mesh.leads[it].length));
+                    let shared = most([own.port, port].map(|it| mesh.leads[it].length));
                     let [near, far] =
                         [own, &mesh.feeds[b]].map(|it| bands(mesh, basis, it, shared));
                     link.bands = near.into_iter().zip(far).map(Into::into).collect();
@@ -181,33 +180,29 @@ impl Feeds {
     }
 
     /// `indices` are guesses at each feed's phase constant over that of free space.
+    /// `perfect` are the kernels with perfect metal, if `kernels` are not.
     pub fn at(
         &self,
         mesh: &Mesh,
-        kernels: &Kernels,
+        kernels: &Kernels<'_>,
+        perfect: Option<&Kernels<'_>>,
         indices: &[f64],
-        stack: &Stack,
-        frequency: f64,
     ) -> Waves {
-        let own = |(place, feed): (usize, &Feed)| {
-            let mut terms = Terms(vec![Complex64::ZERO; SPAN]);
-            for part in &self.lines[place] {
-                terms
-                    .0
-                    .iter_mut()
-                    .zip(part.terms(kernels).0)
-                    .for_each(|(sum, term)| *sum += term);
-            }
-            let ends = [0, feed.stations[0].len() - 1].map(|it| mesh.nodes[feed.stations[0][it]]);
-            let width = Segment(ends[0], ends[1]).length() * feed.copies();
-            let [current, charge] =
-                metal(stack, Layer::Strip, width, frequency).map(|it| it * feed.copies());
-            add_bands(&mut terms, [current * mesh.step, charge / mesh.step]);
-            let fading = Fading::new(&terms, self.cells[place], indices[place], stack, frequency);
+        let terms = |place: usize, kernels: &Kernels<'_>| {
+            let parts = Vec::from_iter(self.lines[place].iter().map(|it| it.terms(kernels)));
+            Terms((0..SPAN).map(|d| parts.iter().map(|it| it.0[d]).sum()).collect())
+        };
+        let own = |place: usize| {
+            let terms = terms(place, kernels);
+            let fading = Fading::new(&terms, self.cells[place], indices[place], &kernels.medium);
             let excess = fading.excess(&terms, fading.phase);
             (fading, excess)
         };
-        let own = Vec::from_iter(mesh.feeds.iter().enumerate().map(own));
+        let own = Vec::from_iter((0..mesh.feeds.len()).map(own));
+        // Loss in the ground leaves a line's capacitance as it is, so its impedance goes as its phase.
+        let raised = |(place, (fading, _)): (usize, &(Fading, Excess))| {
+            perfect.map_or(Complex64::ONE, |it| fading.phase / fading.wave_of(&terms(place, it)).0)
+        };
         let parting = |link: &Link| {
             let [a, b] = link.feeds.map(|it| &own[it].0);
             let (mut terms, phase) = (link.terms(kernels), (a.phase + b.phase) / 2.0);
@@ -225,18 +220,10 @@ impl Feeds {
         };
         Waves {
             partings: self.links.iter().map(parting).collect(),
+            raised: own.iter().enumerate().map(raised).collect(),
             own,
         }
     }
-}
-
-/// What real metal adds to a line, per length: for the square of its current, and for that of its charge.
-pub(super) fn metal(stack: &Stack, layer: Layer, width: f64, frequency: f64) -> [Complex64; 2] {
-    let effect = MetalEffect::new(stack, layer, width, frequency);
-    [
-        -wavenumber(frequency).powi(2) * effect.amplitude,
-        effect.gradient,
-    ]
 }
 
 /// Across `feed`: the last `shared` of its lead in pieces, and then each of its cells.

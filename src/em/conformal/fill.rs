@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::basis::Basis;
 use super::cell::Cell;
-use super::green::{Green, Kernels, RANK};
+use super::green::{Green, Kernels, LIFT, RANK};
 use super::near::{Near, tested};
 use crate::em::indices::Block;
 use crate::em::plane::Image;
@@ -26,20 +26,25 @@ fn add(sum: &mut [f64; 4], factor: f64, values: &[f64; 4]) {
 }
 
 #[inline(always)]
-pub(super) fn terms(kernels: &Kernels, test: &Cell, source: &Cell, near: Option<&Near>) -> Terms {
+pub(super) fn terms(kernels: &Kernels<'_>, test: &Cell, source: &Cell, near: Option<&Near>) -> Terms {
     let block = Block::between(test.layer, source.layer);
-    let table = if near.is_some() {
-        &kernels.smooth
-    } else {
-        &kernels.whole
-    };
+    let part = usize::from(near.is_some());
+    let table = &kernels.tables[part];
+    let lift = kernels.lift.filter(|_| block == Block::Strip).map(|it| &it[part].values[block]);
+    let bare = (test.bare + source.bare) / 2.0;
+    let lifted = kernels.lifted[0] * (1.0 - bare) + kernels.lifted[1] * bare;
     let (mut terms, mut scalar) = ([[[0.0; 4]; 2]; 4], [[0.0; 4]; 2]);
     for sample in &test.samples {
         // By axis and part, the vector potential of each side. By part, the potential and its gradient.
         let (mut vector, mut potential) = ([[[0.0; 4]; 2]; 2], [[0.0; 4]; 2]);
         for from in &source.samples {
             let arm = sample.at - from.at;
-            let values = table.nodes.read(&table.values[block], arm.norm_sqr());
+            let mut values = table.nodes.read(&table.values[block], arm.norm_sqr());
+            if let Some(lift) = lift {
+                let [vector, _, scalar, _] = table.nodes.read(lift, arm.norm_sqr());
+                let added = [vector * lifted.re, vector * lifted.im, scalar * bare, 0.0];
+                add(&mut values, 1.0, &added);
+            }
             for part in 0..2 {
                 add(&mut vector[0][part], values[part], &from.current[0]);
                 add(&mut vector[1][part], values[part], &from.current[1]);
@@ -69,7 +74,8 @@ pub(super) fn terms(kernels: &Kernels, test: &Cell, source: &Cell, near: Option<
         if let Some(near) = near {
             let sum = |part: usize, sets: &[f64; RANK]| {
                 let weights = &kernels.narrow[2 * block as usize + part];
-                (0..RANK).map(|n| weights[n] * sets[n]).sum::<Complex64>()
+                (0..LIFT).map(|n| weights[n] * sets[n]).sum::<Complex64>()
+                    + [lifted, bare.into()][part] * sets[LIFT]
             };
             shared += sum(1, &near.scalar[side]);
             for (other, sets) in near.vector[side].iter().enumerate() {
@@ -95,7 +101,7 @@ pub(super) struct Pairs {
 /// One test cell against the sources up to it. It is compiled for each instruction set, and one is chosen at run time.
 struct Column<'a> {
     pairs: &'a Pairs,
-    kernels: &'a Kernels,
+    kernels: &'a Kernels<'a>,
     basis: &'a Basis,
     test: &'a Cell,
     place: usize,
@@ -159,7 +165,7 @@ impl Pairs {
     }
 
     /// A matrix whose sum with its transpose holds the terms between the unknowns and their images.
-    pub fn half(&self, cells: &[Cell], basis: &Basis, kernels: &Kernels) -> Mat<Complex64> {
+    pub fn half(&self, cells: &[Cell], basis: &Basis, kernels: &Kernels<'_>) -> Mat<Complex64> {
         let mut half = Mat::<Complex64>::zeros(basis.unknowns.len(), basis.unknowns.len());
         for first in (0..cells.len()).step_by(BATCH) {
             let column = |place: usize| {

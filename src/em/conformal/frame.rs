@@ -204,6 +204,11 @@ impl Lead {
             if one.direction == other.direction && gap < apart {
                 let joined = leads.iter_mut().filter(|it| it.group == one.group);
                 joined.for_each(|it| it.group = other.group);
+                // A neighbour would draw a lead's current to one side, as it cannot that of a feed.
+                let k: f64 = std::env::var("LEAD").map_or(0.3, |it| it.parse().unwrap());
+                for it in [a, b].into_iter().filter(|_| gap > 0.0) {
+                    leads[it].length = leads[it].length.min(k * gap);
+                }
             }
         }
         let level = |lead: &Self| {
@@ -216,6 +221,18 @@ impl Lead {
 
     pub fn end(&self) -> Point {
         self.center + self.direction * self.length
+    }
+
+    /// Across the line, at the port.
+    pub fn plane(&self) -> Segment {
+        let [right, left] = self.edges(0.0);
+        Segment(right.0, left.0)
+    }
+
+    /// Whether a `point` of the top metal lies on it.
+    pub fn holds(&self, point: Point) -> bool {
+        let seen = (point - self.center) * self.direction.conj();
+        (0.0..1.01 * self.length).contains(&seen.re) && seen.im.abs() < 0.505 * self.width
     }
 
     /// Its right and its left edge, from the plane to `beyond` past its end.

@@ -2,7 +2,8 @@
 //!
 //! Between cells that are far apart, the whole kernel is sampled. Between near ones only its smooth part is: the
 //! ladder's wide rungs, and what the ladder leaves. The narrow rungs hold the singularity. Across a sweep their weights
-//! are sums of four fixed sets, so the integrals of those four are found once.
+//! are sums of a few fixed sets, so the integrals of those are found once. The last set is the top metal's lift, which
+//! has a weight of its own for each pair of cells.
 //!
 //! The coupling's scalar kernel is tabulated as `G'(ρ)/ρ`, since it is its gradient that meets the field.
 
@@ -11,14 +12,17 @@ use std::f64::consts::PI;
 use faer::Mat;
 use num_complex::Complex64;
 
+use crate::base::constants::wavenumber;
 use crate::base::numerics::interpolation::lagrange;
 use crate::em::indices::{Block, PerBlock};
-use crate::em::ladder::{self, Path};
+use crate::em::foil::Foil;
+use crate::em::ladder::{self, Path, Spectrum};
 use crate::em::spectral::{KERNEL_PARTS, Medium};
 use crate::em::stack::Stack;
 
 /// The number of fixed sets of narrow rungs, for each part.
-pub(super) const RANK: usize = 4;
+pub(super) const RANK: usize = 6;
+pub(super) const LIFT: usize = RANK - 1;
 /// The part that is tabulated by its gradient.
 const GRADIENT: usize = KERNEL_PARTS - 1;
 /// What the ladder leaves is transformed at steps of this many radians in the substrate.
@@ -80,11 +84,37 @@ pub(super) struct Table {
 }
 
 /// The kernels at one frequency.
-pub(super) struct Kernels {
-    pub whole: Table,
-    pub smooth: Table,
+pub(super) struct Kernels<'a> {
+    pub medium: Medium,
+    /// The whole kernels, and their smooth parts.
+    pub tables: [Table; 2],
+    /// The same of [`Medium::lift`].
+    pub lift: Option<&'a [Table; 2]>,
     /// For each part, the weights of its fixed sets.
-    pub narrow: [[Complex64; RANK]; KERNEL_PARTS],
+    pub narrow: [[Complex64; LIFT]; KERNEL_PARTS],
+    /// The weight of the lift's vector kernel in the midst of metal, and where there is none.
+    pub lifted: [Complex64; 2],
+}
+
+/// The frequencies that one mesh serves.
+#[derive(Clone, Copy)]
+pub(super) struct Span {
+    /// The lowest and the highest.
+    pub ends: [f64; 2],
+    /// If the fields are solved at another frequency than the materials have: that one.
+    pub fields: Option<f64>,
+    /// How far a current may spread in the ground.
+    pub reach: f64,
+}
+
+impl Span {
+    fn medium(&self, stack: &Stack, frequency: f64) -> Medium {
+        let foil = Foil::new(stack, frequency).map(|it| it.spreading(self.reach));
+        Medium {
+            k0: wavenumber(self.fields.unwrap_or(frequency)),
+            ..Medium::new(stack, frequency).with_foil(foil)
+        }
+    }
 }
 
 /// The distances that a mesh has.
@@ -98,6 +128,8 @@ pub(super) struct Distances {
 /// All of the kernels that holds across a range of frequencies.
 pub(super) struct Green {
     stack: Stack,
+    span: Span,
+    lift: Option<[Table; 2]>,
     pub widths: Vec<f64>,
     /// A pocket's depth, and the width of the widest rung that leaves its walls out.
     pub pocket: Option<(f64, f64)>,
@@ -110,8 +142,8 @@ pub(super) struct Green {
     path: Path,
     spacing: f64,
     transform: Mat<Complex64>,
-    whole: Layout,
-    smooth: Layout,
+    /// Of the whole kernels, and of their smooth parts.
+    layouts: [Layout; 2],
 }
 
 /// The steps of the transform lie half a step off zero, and the first few on the other side of it.
@@ -137,14 +169,15 @@ fn gaussians(nodes: Nodes, widths: &[f64]) -> Mat<f64> {
 }
 
 impl Green {
-    /// For frequencies in `range`. `pocket` is its depth, and its distance from the openings.
+    /// `pocket` is its depth, and its distance from the openings.
     pub fn new(
         stack: &Stack,
-        range: [f64; 2],
+        span: Span,
         distances: &Distances,
         pocket: Option<(f64, f64)>,
     ) -> Option<Self> {
-        let highest = Medium::new(stack, range[1]);
+        let [low, high] = span.ends.map(|it| span.medium(stack, it));
+        let highest = if low.k1() > high.k1() { low } else { high };
         let widths = Vec::from_iter(
             ladder::widths(&highest).take_while(|it| *it > 1e-4 * distances.thinnest),
         );
@@ -179,9 +212,11 @@ impl Green {
             }
         };
         let bits = ((4.0 * extent * highest.k1()).log2().ceil() as u32).max(7);
-        let path = Path::new(&highest, &widths, extent);
+        let path = Path::new(&highest, &widths, extent.max(10.0 / highest.k1()));
         let mut green = Self {
             stack: *stack,
+            span,
+            lift: None,
             pocket,
             first_narrow,
             projections: Vec::new(),
@@ -190,46 +225,55 @@ impl Green {
             transform: path.transform(&steps),
             path,
             spacing,
-            whole: layout(Nodes::new(smallest, extent, bits), &widths),
-            smooth: layout(
-                Nodes::new(largest, 4.0 * largest, 7),
-                &widths[..first_narrow],
-            ),
+            layouts: [
+                layout(Nodes::new(smallest, extent, bits), &widths),
+                layout(Nodes::new(largest, 4.0 * largest, 7), &widths[..first_narrow]),
+            ],
             widths,
         };
-        green.find_sets(range, highest.finest())?;
+        let spectrum = |square| highest.lift(square);
+        let lift = ladder::weights(spectrum, highest.k1(), &green.widths);
+        green.find_sets(&lift, highest.finest())?;
+        green.lift = highest.foil.map(|_| green.tables(spectrum, &lift, &lift));
         Some(green)
     }
 
-    /// Takes the fixed sets from the singular vectors of the narrow rungs' weights across `range`.
-    fn find_sets(&mut self, [low, high]: [f64; 2], height: f64) -> Option<()> {
-        let samples = [0.0, 0.3, 0.6, 0.85, 1.0]
-            .map(|it| self.weights(&self.medium(low * (high / low).powf(it))).1);
+    /// Takes the fixed sets from the singular vectors of the narrow rungs' weights across the span, and from those of the `lift`.
+    fn find_sets(&mut self, lift: &Mat<Complex64>, height: f64) -> Option<()> {
+        let [low, high] = self.span.ends;
+        let at = |stack: &Stack, share: f64| {
+            self.weights(&self.medium(stack, low * (high / low).powf(share))).1
+        };
+        let mut samples = Vec::from([0.0, 0.3, 0.6, 0.85, 1.0].map(|it| at(&self.stack, it)));
+        samples.extend(self.perfect().map(|it| at(&it, 1.0)));
         let widths = &self.widths[self.first_narrow..];
         // A rung's weight goes as its width, up to where the nearest image cancels it.
         let scale = |rung: usize| widths[rung].min(height);
         let (values, mut sets) = (gaussians(self.narrow_nodes, widths), Vec::new());
         for part in 0..KERNEL_PARTS {
-            let scaled = samples.each_ref().map(|it| {
+            let scaled = Vec::from_iter(samples.iter().map(|it| {
                 let weights = Mat::from_fn(widths.len(), 1, |rung, _| {
                     it[(self.first_narrow + rung, part)] / scale(rung)
                 });
                 &weights / weights.norm_l2().max(1e-200)
-            });
+            }));
             let columns = Mat::from_fn(widths.len(), 2 * samples.len(), |rung, n| {
                 let value = scaled[n / 2][(rung, 0)];
                 [value.re, value.im][n % 2]
             });
             let svd = columns.thin_svd().ok()?;
-            let in_space = |rung: usize| scale(rung) * in_space(widths[rung], part);
+            let set = |rung: usize, n: usize| match n {
+                LIFT => lift[(self.first_narrow + rung, part)].re,
+                _ => svd.U()[(rung, n)] * scale(rung),
+            };
             sets.push(
                 &values
                     * Mat::from_fn(widths.len(), RANK, |rung, n| {
-                        svd.U()[(rung, n)] * in_space(rung)
+                        set(rung, n) * in_space(widths[rung], part)
                     }),
             );
             self.projections
-                .push(Mat::from_fn(RANK, widths.len(), |n, rung| {
+                .push(Mat::from_fn(LIFT, widths.len(), |n, rung| {
                     svd.U()[(rung, n)] / scale(rung)
                 }));
         }
@@ -249,16 +293,24 @@ impl Green {
         Medium::new(&self.stack, 1e9).substrate.apparent_height()
     }
 
-    fn medium(&self, frequency: f64) -> Medium {
+    fn medium(&self, stack: &Stack, frequency: f64) -> Medium {
         Medium {
             has_pocket: self.pocket.is_some(),
-            ..Medium::new(&self.stack, frequency)
+            ..self.span.medium(stack, frequency)
         }
+    }
+
+    /// Its stack with perfect metal, if that is another one.
+    pub fn perfect(&self) -> Option<Stack> {
+        self.stack.conductivity.map(|_| Stack {
+            conductivity: None,
+            ..self.stack
+        })
     }
 
     /// The ladder's weights without a pocket's narrow rungs, and with them.
     fn weights(&self, medium: &Medium) -> (Mat<Complex64>, Mat<Complex64>) {
-        let above = ladder::weights(medium, &self.widths);
+        let above = ladder::weights(|it| medium.kernels(it), medium.k1(), &self.widths);
         let mut both = above.clone();
         let rungs = self
             .pocket
@@ -270,10 +322,35 @@ impl Green {
         (above, both)
     }
 
-    pub fn at(&self, frequency: f64) -> Kernels {
-        let medium = self.medium(frequency);
+    /// On its own stack, or on that of [`Self::perfect`].
+    pub fn at(&self, stack: &Stack, frequency: f64) -> Kernels<'_> {
+        let medium = self.medium(stack, frequency);
         let (above, weights) = self.weights(&medium);
-        let mut rest = &self.transform * self.path.rest(&medium, &above);
+        let set = |part: usize, n: usize| {
+            let rungs = (self.first_narrow..self.widths.len()).enumerate();
+            rungs
+                .map(|(own, rung)| weights[(rung, part)] * self.projections[part][(n, own)])
+                .sum()
+        };
+        // In the midst of metal, the current that differs between the faces meets their impedance.
+        let faces = medium.foil.map_or(Complex64::ZERO, |it| 2.0 * it.face / it.thickness);
+        Kernels {
+            tables: self.tables(|it| medium.kernels(it), &above, &weights),
+            lift: self.lift.as_ref(),
+            narrow: std::array::from_fn(|part| std::array::from_fn(|n| set(part, n))),
+            lifted: [faces, Complex64::ONE].map(|it| -medium.k0.powi(2) * it),
+            medium,
+        }
+    }
+
+    /// Those of a `spectrum` whose own ladder has the weights `above`, with a ladder of these `weights` in its place.
+    fn tables(
+        &self,
+        spectrum: impl Spectrum,
+        above: &Mat<Complex64>,
+        weights: &Mat<Complex64>,
+    ) -> [Table; 2] {
+        let mut rest = &self.transform * self.path.rest(spectrum, above);
         let values = rest.col(GRADIENT).to_owned();
         for n in 2..rest.nrows() - 2 {
             let slope =
@@ -307,16 +384,6 @@ impl Green {
                 values: Block::ALL.map(of),
             }
         };
-        let set = |part: usize, n: usize| {
-            let rungs = (self.first_narrow..self.widths.len()).enumerate();
-            rungs
-                .map(|(own, rung)| weights[(rung, part)] * self.projections[part][(n, own)])
-                .sum()
-        };
-        Kernels {
-            whole: table(&self.whole),
-            smooth: table(&self.smooth),
-            narrow: std::array::from_fn(|part| std::array::from_fn(|n| set(part, n))),
-        }
+        self.layouts.each_ref().map(table)
     }
 }

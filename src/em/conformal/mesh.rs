@@ -1,5 +1,7 @@
 //! The cells of both layers and of the feeds, for the part of a circuit that its mirror planes leave.
 
+use std::f64::consts::PI;
+
 use super::cell::{Cell, Kind};
 use super::frame::{Frame, Lead};
 use super::outline::{self, Beyond, Vertex, Walls};
@@ -14,6 +16,10 @@ use crate::em::plane::{Image, Point, Segment, area, cross, dot, length, sides};
 pub(super) const FEED_CELLS: usize = LINE_CELLS + WAVE_CELLS;
 /// The narrowest feature, in substrate heights.
 const FINEST: f64 = 2e-4;
+/// What a strip's wall adds to an edge cell's power, for each of the cell's depths in the thickness. The energy is least near this.
+const WALL_POWER: f64 = 2.5;
+/// From how many heights below the top metal its surroundings are seen. The field of its image spreads about that far.
+const BARE_DEPTH: f64 = 1.5;
 
 /// A port's line beyond its lead.
 pub(super) struct Feed {
@@ -32,13 +38,12 @@ pub(super) struct Mesh {
     pub cells: Vec<Cell>,
     /// The nodes of each cell's corners.
     pub corners: Vec<[usize; 4]>,
-    /// The cells' sides that lie on an outline.
-    pub edges: PerLayer<Vec<Segment>>,
     pub feeds: Vec<Feed>,
     /// One for each port.
     pub leads: Vec<Lead>,
     /// The length of a feed's cells.
     pub step: f64,
+    thickness: f64,
 }
 
 impl Mesh {
@@ -69,10 +74,10 @@ impl Mesh {
             nodes: Vec::new(),
             cells: Vec::new(),
             corners: Vec::new(),
-            edges: Default::default(),
             feeds: Vec::new(),
             leads,
             step,
+            thickness: frame.circuit.stack.thickness,
         };
         for layer in Layer::ALL {
             if let Some(at) = outline::flaw(&contours[layer], &walls[layer], noise) {
@@ -83,6 +88,7 @@ impl Mesh {
                 scales,
                 pair.map(|it| &contours[it][..]),
                 pair.map(|it| &walls[it]),
+                if layer == Layer::Strip { &mesh.leads } else { &[] },
             );
             let ends = mesh
                 .cover(layer, &contours[layer], &sizing)
@@ -90,7 +96,56 @@ impl Mesh {
             ends.into_iter().for_each(|it| mesh.add_feed(frame, it));
         }
         mesh.feeds.sort_by_key(|it| it.port);
+        if mesh.thickness > 0.0 {
+            mesh.find_bare(&walls[Layer::Strip], frame.circuit.stack.height);
+        }
         Ok(mesh)
+    }
+
+    /// Gives each cell of the top metal its [`Cell::bare`]: the share of the sky that the metal leaves free, as seen from below it.
+    fn find_bare(&mut self, walls: &Walls, height: f64) {
+        let beyond = FEED_CELLS as f64 * self.step;
+        let feeds = self.leads.iter().flat_map(|lead| {
+            let ([right, left], ends) = (lead.edges(0.0), lead.edges(beyond));
+            [Segment(right.1, ends[0].1), Segment(ends[1].1, left.1)]
+        });
+        let edges = Vec::from_iter(walls.0.iter().copied().chain(feeds));
+        let depth = BARE_DEPTH * height;
+        let bare = |cell: &Cell| {
+            let at = cell.samples.iter().map(|it| it.at * it.charge).sum::<Point>();
+            let slant = |it: Point| (it.norm_sqr() + depth * depth).sqrt() + depth;
+            // Half the solid angle of the triangle between that point and an edge.
+            let angle = |edge: &Segment| {
+                let (a, b) = (edge.0 - at, edge.1 - at);
+                cross(a, b).atan2(slant(a) * slant(b) + dot(a, b))
+            };
+            1.0 - edges.iter().map(angle).sum::<f64>() / PI
+        };
+        let mut found = Vec::from_iter(self.cells.iter().map(|it| it.bare));
+        for place in (0..self.cells.len()).filter(|it| !self.is_fed(*it)) {
+            if self.cells[place].layer == Layer::Strip {
+                found[place] = bare(&self.cells[place]);
+            }
+        }
+        // A feed is the same all along.
+        for feed in &self.feeds {
+            let middle = Vec::from_iter(self.cells[feed.cells(FEED_CELLS / 2)].iter().map(bare));
+            (0..FEED_CELLS).for_each(|it| found[feed.cells(it)].copy_from_slice(&middle));
+        }
+        self.cells.iter_mut().zip(found).for_each(|(cell, bare)| cell.bare = bare);
+    }
+
+    /// Whether a cell is one of a feed's.
+    pub fn is_fed(&self, cell: usize) -> bool {
+        let holds = |it: &Feed| (it.first..it.cells(FEED_CELLS).start).contains(&cell);
+        self.feeds.iter().any(holds)
+    }
+
+    /// Adds a cell whose first side lies on an outline.
+    fn add_edge(&mut self, layer: Layer, corners: [usize; 4]) {
+        let depth = Cell::new(layer, Kind::Quadrilateral, corners.map(|it| self.nodes[it])).depth();
+        let wall = [WALL_POWER * self.thickness / depth, 0.0][layer];
+        self.add(layer, Kind::Edge { power: 2.0 + wall.min(20.0) }, corners);
     }
 
     fn node(&mut self, at: Point) -> usize {
@@ -150,8 +205,7 @@ impl Mesh {
                     }
                     continue;
                 }
-                self.edges[layer].push(Segment(self.nodes[a[0]], self.nodes[b[0]]));
-                self.add(layer, Kind::Edge, [a[0], b[0], b[1], a[1]]);
+                self.add_edge(layer, [a[0], b[0], b[1], a[1]]);
                 for row in 1..a.len().max(b.len()) - 1 {
                     let mut corners = vec![
                         node(a, row),
@@ -190,6 +244,7 @@ impl Mesh {
         let is_free = ends.map(|it| on_plane(it).is_none());
         let (first, last) = (self.cells.len(), across.len() - 2);
         let mut stations = vec![across];
+        let across = |[a, b]: [usize; 2], [d, c]: [usize; 2]| [a, b, c, d];
         for n in 1..=FEED_CELLS {
             let before = stations[n - 1].clone();
             let after = Vec::from_iter(
@@ -199,16 +254,11 @@ impl Mesh {
             );
             for k in 0..=last {
                 let (right, left) = ([before[k], after[k]], [before[k + 1], after[k + 1]]);
-                let (kind, edge, [a, b], [d, c]) = match k {
-                    0 if is_free[0] => (Kind::Edge, Some(right), right, left),
-                    _ if k == last && is_free[1] => {
-                        (Kind::Edge, Some([left[1], left[0]]), left, right)
-                    }
-                    _ => (Kind::Quadrilateral, None, right, left),
-                };
-                let edge = edge.map(|[from, to]| Segment(self.nodes[from], self.nodes[to]));
-                self.edges[Layer::Strip].extend(edge);
-                self.add(Layer::Strip, kind, [a, b, c, d]);
+                match k {
+                    0 if is_free[0] => self.add_edge(Layer::Strip, across(right, left)),
+                    _ if k == last && is_free[1] => self.add_edge(Layer::Strip, across(left, right)),
+                    _ => self.add(Layer::Strip, Kind::Quadrilateral, across(right, left)),
+                }
             }
             stations.push(after);
         }

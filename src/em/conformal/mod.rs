@@ -7,7 +7,7 @@
 //! | | Put rooftops on the cells | [`cell`], [`basis`] |
 //! | | Integrate between cells that are near each other | [`near`] |
 //! | Each frequency | Tabulate the kernels, and fill a matrix for each mirror image | [`green`], [`fill`] |
-//! | | Find the terms of real metal, of pockets and of the ports | [`bands`], [`pocket`], [`feeds`] |
+//! | | Find the terms of real metal, of pockets, of capacitors and of the ports | [`metal`], [`pocket`], [`bands`], [`feeds`] |
 //! | Each symmetry class | Reduce the matrix to the ports | [`solver`] |
 //!
 //! [`response`] runs the solver across a sweep.
@@ -22,6 +22,7 @@ mod green;
 mod interior;
 mod limits;
 mod mesh;
+mod metal;
 mod near;
 mod outline;
 mod pocket;

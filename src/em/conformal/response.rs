@@ -1,12 +1,14 @@
 //! A circuit's response across a sweep.
 //!
 //! A feed's cells are sized for the highest frequency that they serve, so a wide sweep gets several meshes.
+//! Where the circuit is short, its fields are solved at a higher frequency than its materials have, and scaled back.
 
 use std::f64::consts::TAU;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::basis::Basis;
 use super::frame::Frame;
+use super::green::Span;
 use super::limits;
 use super::mesh::Mesh;
 use super::polygons::Circuit;
@@ -16,13 +18,16 @@ use crate::base::constants::{C0, wavenumber};
 use crate::base::error::Result;
 use crate::base::numerics::interpolation::Pace;
 use crate::base::progress::Progress;
+use crate::em::dc::shortened;
+use crate::em::foil::Foil;
 use crate::em::fading::WAVE_CELLS;
 use crate::em::indices::Layer;
 use crate::em::lines::Widths;
-use crate::em::network::{Matrix, behind_lines};
-use crate::em::plane::{Segment, least, length, most};
+use crate::em::network::{Matrix, referred};
+use crate::em::plane::{Segment, area, length, most, sides};
 use crate::em::section::{CrossSection, Solution};
 use crate::em::spectral::Medium;
+use crate::em::stack::Stack;
 use crate::em::sweep::{Delay, Sweep, Sweeps};
 use crate::em::symmetry::Symmetry;
 
@@ -35,7 +40,7 @@ const CELLS_A_WAVELENGTH: f64 = 20.0;
 const RANGE: [f64; 2] = [20.0, 2.0];
 /// The `k0 h` from which a substrate is thick.
 const THICK: f64 = 0.14;
-/// Below the frequency at which all its lines together are this many radians long, a circuit is taken on to DC without a solve.
+/// Below the frequency at which all its lines together are this many radians long, a circuit is short: a network of lumped parts.
 const SHORT: f64 = 0.1;
 /// The most turns that a wave to the far end and back may make across one interpolant.
 const MOST_TURNS: f64 = 12.0;
@@ -43,6 +48,7 @@ const MOST_TURNS: f64 = 12.0;
 /// A mesh, and the frequencies that it serves.
 struct Range {
     frequencies: Vec<f64>,
+    span: Span,
     mesh: Mesh,
     basis: Basis,
 }
@@ -53,8 +59,10 @@ pub(crate) struct Plan {
     frequencies: Vec<f64>,
     /// The highest first.
     ranges: Vec<Range>,
-    /// The time that a wave takes along all the lines, at most.
+    /// The time that a wave takes along all the lines, at most, if their metal is perfect.
     delay: f64,
+    /// The mean width of the lines' currents.
+    width: f64,
     /// The time that any wave takes from one port to another, as far as that is known. It saves solves.
     pub shared_delay: f64,
 }
@@ -70,6 +78,18 @@ pub(crate) struct Response {
     pub patches: Vec<Patch>,
     pub shown: f64,
     pub solves: usize,
+}
+
+/// The width of one line that is as long and as resistive as all the top metal, and no wider than `widest`.
+fn mean_width(circuit: &Circuit, widest: f64) -> f64 {
+    let (mut lengths, mut squares) = (0.0, 0.0);
+    for shape in &circuit.metal {
+        let edges = shape.iter().flat_map(|it| sides(it));
+        let length = edges.map(Segment::length).sum::<f64>() / 2.0;
+        let width = shape.iter().map(|it| area(it)).sum::<f64>() / length;
+        (lengths, squares) = (lengths + length, squares + length / width.min(widest));
+    }
+    lengths / squares
 }
 
 impl Plan {
@@ -98,25 +118,35 @@ impl Plan {
             .flat_map(|it| circuit.contours(it).flatten());
         limits::check_wavelengths(most(points.map(|it| length(it - origin))) * medium.k1() / TAU)?;
         let edges = Layer::ALL.into_iter().flat_map(|it| circuit.edges(it));
+        let lines = edges.map(Segment::length).sum::<f64>() / 2.0 + 4.0 * stack.height;
         let mut plan = Self {
             frame: Frame::new(circuit),
             frequencies: frequencies.to_vec(),
             ranges: Vec::new(),
             shared_delay: 0.0,
-            delay: edges.map(Segment::length).sum::<f64>() / 2.0 * medium.k1() / (TAU * highest),
+            delay: lines * medium.k1() / (TAU * highest),
+            width: mean_width(circuit, medium.finest()),
         };
-        let lowest = (SHORT / (TAU * plan.delay)).min(highest);
-        let mut left = Vec::from_iter(frequencies.iter().map(|it| it.max(lowest)));
+        let mut left = frequencies.to_vec();
         left.dedup();
         let bottom = |top: f64| top / RANGE[usize::from(wavenumber(top) * stack.height > THICK)];
         while let Some(&last) = left.last() {
-            let top = if last < bottom(highest) {
+            let is_short = |frequency: f64| frequency < plan.short(frequency);
+            let top = if last < bottom(highest) || is_short(last) {
                 last
             } else {
                 highest
             };
-            let frequencies = left.split_off(left.partition_point(|it| *it < bottom(top)));
-            let lines = plan.lines(top)?;
+            let first = left.partition_point(|it| *it < bottom(top) || is_short(*it) != is_short(last));
+            let frequencies = left.split_off(first);
+            let span = Span {
+                ends: [frequencies[0], last],
+                fields: is_short(last).then(|| plan.short(frequencies[0])),
+                reach: 3.0 * lines,
+            };
+            let slowing = plan.slowing(span.fields.map_or(top, |_| frequencies[0]));
+            let lines = plan.lines(top, span)?;
+            let top = span.fields.unwrap_or(top) * slowing;
             // A backing may make a slot's wave the slowest.
             let slot = stack
                 .backing
@@ -133,6 +163,7 @@ impl Plan {
             let basis = Basis::new(&plan.frame, &mesh, &profiles);
             plan.ranges.push(Range {
                 frequencies,
+                span,
                 mesh,
                 basis,
             });
@@ -146,12 +177,27 @@ impl Plan {
         Ok(plan)
     }
 
-    /// The mode of each port's line.
-    fn lines(&self, frequency: f64) -> Result<Vec<Solution>> {
+    /// How many times the metal's impedance may slow and damp a wave.
+    fn slowing(&self, frequency: f64) -> f64 {
+        let foil = Foil::new(&self.frame.circuit.stack, frequency);
+        foil.map_or(1.0, |it| (1.0 + 2.0 * it.sheet().norm() / self.width).sqrt())
+    }
+
+    /// The highest frequency at which the circuit is short, with the metal that it has at `frequency`.
+    fn short(&self, frequency: f64) -> f64 {
+        SHORT / (TAU * self.delay * self.slowing(frequency))
+    }
+
+    /// The mode of each port's line with perfect metal, at a `frequency` of `span`.
+    fn lines(&self, frequency: f64, span: Span) -> Result<Vec<Solution>> {
         let circuit = &self.frame.circuit;
+        let section = CrossSection::new(Stack {
+            conductivity: None,
+            ..circuit.stack.at(frequency)
+        });
         let line = |port| {
             let widths = Widths::microstrip(circuit.end(port).length());
-            CrossSection::new(circuit.stack).solve(widths, Layer::Strip, frequency)
+            section.solve(widths, Layer::Strip, span.fields.unwrap_or(frequency))
         };
         circuit.ports.iter().map(line).collect()
     }
@@ -224,22 +270,25 @@ impl Plan {
         let (mut sweeps, mut patches) = (Vec::new(), Vec::new());
         for range in self.ranges.iter().rev() {
             report("integrating over the mesh");
-            let ends = [
-                range.frequencies[0],
-                range.frequencies[range.frequencies.len() - 1],
-            ];
-            let solver = Solver::new(&self.frame, &range.mesh, &range.basis, ends)?;
+            let span = range.span;
+            let solver = Solver::new(&self.frame, &range.mesh, &range.basis, span)?;
             let solve = |frequency: f64| -> Result<_> {
                 report(&format!("solving for {} unknowns", self.unknowns()));
-                let lines = Vec::from_iter(self.lines(frequency)?.iter().map(|it| it.mode));
+                let lines = Vec::from_iter(self.lines(frequency, span)?.iter().map(|it| it.mode));
                 let indices = Vec::from_iter(lines.iter().map(|it| it.permittivity.sqrt()));
-                let (own, patches) = solver.solve(frequency, &indices)?;
+                let solved = solver.solve(frequency, &indices)?;
                 solves.fetch_add(1, Ordering::Relaxed);
-                Ok((
-                    behind_lines(&own, frequency, &lines, 0.0, impedance),
-                    patches,
-                ))
+                let fields = span.fields.unwrap_or(frequency);
+                let own = lines.iter().zip(solved.raised);
+                let own = own.map(|(line, raised)| line.wave_impedance(fields) * raised);
+                let mut matrix = referred(&solved.matrix, own, impedance);
+                if span.fields.is_some() {
+                    matrix = shortened(&matrix, &self.at_dc(), frequency / fields);
+                }
+                Ok((matrix, solved.patches))
             };
+            let lowest = span.ends[0];
+            let detail = (lowest * self.slowing(lowest) / self.short(lowest)).min(1.0);
             for frequencies in range
                 .frequencies
                 .chunks(range.frequencies.len().div_ceil(pieces(range)))
@@ -253,13 +302,9 @@ impl Plan {
                     seconds: self.shared_delay,
                     center: shown,
                 };
-                let mut sweep =
-                    Sweep::new(frequencies, &known, symmetry.clone(), delay, pace, |it| {
-                        Ok(solve(it)?.0)
-                    })?;
-                if sweeps.is_empty() {
-                    sweep = sweep.down_to_dc(least(frequencies.iter().copied()), &self.at_dc());
-                }
+                let sweep = Sweep::new(frequencies, &known, symmetry.clone(), delay, (pace, detail), |it| {
+                    Ok(solve(it)?.0)
+                })?;
                 sweeps.push((frequencies[frequencies.len() - 1], sweep));
             }
         }

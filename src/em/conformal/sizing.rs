@@ -1,5 +1,6 @@
 //! How large a cell may be, at each place of one layer.
 
+use super::frame::Lead;
 use super::outline::{Beyond, CORNER, Vertex, Walls, around, edges, turn};
 use crate::em::plane::{Point, Segment, least, length};
 
@@ -32,11 +33,12 @@ fn corners(contours: &[Vec<Vertex>]) -> impl Iterator<Item = Point> {
 }
 
 impl<'a> Sizing<'a> {
-    /// For the first of the two layers.
+    /// For the first of the two layers, which has these `leads`.
     pub fn new(
         scales: Scales,
         contours: [&[Vec<Vertex>]; 2],
         [walls, opposite]: [&'a Walls; 2],
+        leads: &[Lead],
     ) -> Self {
         let Scales {
             density, height, ..
@@ -64,6 +66,8 @@ impl<'a> Sizing<'a> {
                 ));
             }
         }
+        // At a port the current changes from the profile of the circuit's line to that of the feed.
+        sources.extend(leads.iter().map(|it| (it.center, it.length.max(it.width / 2.0) / density)));
         sources.retain(|it| it.1 < scales.largest);
         Self {
             scales,

@@ -6,17 +6,18 @@ use rayon::prelude::*;
 
 use super::bands::{Band, add_products};
 use super::basis::{Basis, flux_sign};
-use super::feeds::{self, Feeds, Waves};
+use super::feeds::{Feeds, Waves};
 use super::fill::Pairs;
 use super::frame::Frame;
-use super::green::{Distances, Green};
+use super::green::{Distances, Green, Span};
 use super::limits;
 use super::mesh::{FEED_CELLS, Mesh};
+use super::metal::Metal;
 use super::pocket::Modes;
-use crate::base::constants::wavenumber;
 use crate::base::error::Result;
 use crate::em::elimination::{complement, contracted, pivoted_complement, substituted};
 use crate::em::fading::{LINE_CELLS, WAVE_CELLS};
+use crate::em::foil::Foil;
 use crate::em::indices::Layer;
 use crate::em::network::Matrix;
 use crate::em::plane::{Image, Point, hull, least, length, most};
@@ -34,6 +35,16 @@ pub(crate) struct Patch {
     pub strength: f64,
 }
 
+/// A circuit at one frequency.
+pub(super) struct Solved {
+    /// Between the ports, in their feeds' own impedances.
+    pub matrix: Matrix,
+    /// Each of those over its value with perfect metal.
+    pub raised: Vec<Complex64>,
+    /// The cells of the whole circuit.
+    pub patches: Vec<Patch>,
+}
+
 pub(super) struct Solver<'a> {
     frame: &'a Frame,
     mesh: &'a Mesh,
@@ -41,7 +52,8 @@ pub(super) struct Solver<'a> {
     green: Green,
     /// One for each image.
     pairs: Vec<Pairs>,
-    bands: Vec<Band>,
+    metal: Metal,
+    capacitors: Vec<(Band, f64)>,
     feeds: Feeds,
     pockets: Option<Modes>,
 }
@@ -49,7 +61,7 @@ pub(super) struct Solver<'a> {
 /// All that the classes share at one frequency.
 struct System {
     halves: Vec<Mat<Complex64>>,
-    metal: Vec<[Complex64; 2]>,
+    k0: f64,
     pockets: Vec<f64>,
     waves: Waves,
 }
@@ -66,12 +78,11 @@ struct Part {
 }
 
 impl<'a> Solver<'a> {
-    /// For frequencies in `range`.
     pub fn new(
         frame: &'a Frame,
         mesh: &'a Mesh,
         basis: &'a Basis,
-        range: [f64; 2],
+        span: Span,
     ) -> Result<Self> {
         let (circuit, images) = (&frame.circuit, &frame.images);
         let outline = hull(
@@ -98,7 +109,7 @@ impl<'a> Solver<'a> {
         let pocket = circuit.pockets.first().filter(|_| clearance.is_finite());
         let green = Green::new(
             &circuit.stack,
-            range,
+            span,
             &distances,
             pocket.map(|it| (it.depth, clearance)),
         );
@@ -108,18 +119,14 @@ impl<'a> Solver<'a> {
             .pocket
             .map(|(_, widest)| Modes::new(frame, mesh, basis, widest))
             .transpose()?;
-        let (pairs, (bands, feeds)) = rayon::join(
+        let (pairs, feeds) = rayon::join(
             || {
                 images
                     .iter()
                     .map(|it| Pairs::new(&mesh.cells, *it, &green))
                     .collect()
             },
-            || {
-                let mut bands = Band::of_outlines(mesh, basis, images, circuit.stack.thickness);
-                bands.extend(Band::of_capacitors(frame, mesh, basis));
-                (bands, Feeds::new(frame, mesh, basis, &green))
-            },
+            || Feeds::new(frame, mesh, basis, &green),
         );
         Ok(Self {
             frame,
@@ -127,39 +134,34 @@ impl<'a> Solver<'a> {
             basis,
             green,
             pairs,
-            bands,
+            metal: Metal::new(mesh, &circuit.stack),
+            capacitors: Band::of_capacitors(frame, mesh, basis),
             feeds,
             pockets,
         })
     }
 
-    /// The S-matrix between the ports, in their lines' own impedances, and the cells of the whole circuit.
     /// `indices` are guesses at the phase constant of each port's line, over that of free space.
-    pub fn solve(&self, frequency: f64, indices: &[f64]) -> Result<(Matrix, Vec<Patch>)> {
-        let (stack, kernels) = (&self.frame.circuit.stack, self.green.at(frequency));
+    pub fn solve(&self, frequency: f64, indices: &[f64]) -> Result<Solved> {
+        let stack = &self.frame.circuit.stack;
+        let kernels = self.green.at(stack, frequency);
+        let perfect = self.green.perfect().map(|it| self.green.at(&it, frequency));
         let indices = Vec::from_iter(self.mesh.feeds.iter().map(|it| indices[it.port]));
+        let (k0, cells) = (kernels.medium.k0, &self.mesh.cells);
+        let mut halves = Vec::from_iter(self.pairs.iter().map(|it| it.half(cells, self.basis, &kernels)));
+        if let Some(foil) = Foil::new(stack, frequency) {
+            let (meshed, materials) = ((self.mesh, self.basis), (&stack.at(frequency), &foil));
+            self.metal.add(&mut halves[0], meshed, materials, k0);
+        }
         let system = System {
-            halves: self
-                .pairs
-                .iter()
-                .map(|it| it.half(&self.mesh.cells, self.basis, &kernels))
-                .collect(),
-            metal: self
-                .bands
-                .iter()
-                .map(|it| match it.capacitance {
-                    Some(added) => [-wavenumber(frequency).powi(2) * added, 0.0].map(Into::into),
-                    None => feeds::metal(stack, it.layer, it.width, frequency),
-                })
-                .collect(),
+            halves,
+            k0,
             pockets: self
                 .pockets
                 .iter()
-                .flat_map(|it| it.weights(&self.green, wavenumber(frequency)))
+                .flat_map(|it| it.weights(&self.green, k0))
                 .collect(),
-            waves: self
-                .feeds
-                .at(self.mesh, &kernels, &indices, stack, frequency),
+            waves: self.feeds.at(self.mesh, &kernels, perfect.as_ref(), &indices),
         };
         let origins = self.origins().ok_or_else(limits::failed)?;
         let classes = self.frame.images.par_iter();
@@ -183,7 +185,11 @@ impl<'a> Solver<'a> {
         if !matrix.is_all_finite() {
             return Err(limits::failed());
         }
-        Ok((matrix, self.patches(&parts, origins[0].1)))
+        Ok(Solved {
+            matrix,
+            raised: origins.iter().map(|it| system.waves.raised[it.0]).collect(),
+            patches: self.patches(&parts, origins[0].1),
+        })
     }
 
     /// For each port, the feed of the mesh and the image of it that is the port's.
@@ -272,13 +278,9 @@ impl<'a> Solver<'a> {
                 }
             }
         }
-        for (band, weights) in self.bands.iter().zip(&system.metal) {
-            let totals = band.totals(class, places);
-            add_products(
-                &mut matrix,
-                [&totals; 2],
-                weights.map(|it| it * band.length),
-            );
+        for (band, capacitance) in &self.capacitors {
+            let weights = [-system.k0.powi(2) * capacitance * band.length, 0.0];
+            add_products(&mut matrix, [&band.totals(class, places); 2], weights.map(Into::into));
         }
         if let Some(pockets) = &self.pockets {
             pockets.add(
@@ -338,12 +340,6 @@ impl<'a> Solver<'a> {
     /// The cells of every image, but for the feeds'. Port 1 is the `driven` image of its feed.
     fn patches(&self, parts: &[Part], driven: Image) -> Vec<Patch> {
         let places = Vec::from_iter(parts.iter().map(|it| self.basis.places(it.class)));
-        let is_fed = |cell: usize| {
-            self.mesh
-                .feeds
-                .iter()
-                .any(|it| (it.first..it.cells(FEED_CELLS).start).contains(&cell))
-        };
         let patch = |(place, image): (usize, Image)| {
             let (cell, mut current) = (&self.mesh.cells[place], [Complex64::ZERO; 2]);
             for (side, (unknown, flux)) in self.basis.shares[place]
@@ -374,7 +370,7 @@ impl<'a> Solver<'a> {
                 strength: current[0].norm().hypot(current[1].norm()) / cell.area(),
             }
         };
-        let cells = (0..self.mesh.cells.len()).filter(|it| !is_fed(*it));
+        let cells = (0..self.mesh.cells.len()).filter(|it| !self.mesh.is_fed(*it));
         cells
             .flat_map(|cell| self.frame.images.iter().map(move |it| (cell, *it)))
             .map(patch)

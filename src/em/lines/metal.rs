@@ -1,14 +1,15 @@
 //! What real metal adds to a line whose metal is perfect and infinitely thin.
 //!
-//! Thickness changes the line's capacitance with and without the dielectric. Conductor loss follows
-//! from Wheeler's rule: the field acts as if each surface had receded by `Z_s / (jωμ0)`.
+//! Thickness changes the line's capacitance with and without the dielectric. In thick metal the loss follows from
+//! Wheeler's rule: the field acts as if each surface had receded. In thin metal it is that of a film, whose current
+//! crowds to the edges. [`Foil::conductor`] joins the two.
 
-use std::f64::consts::FRAC_2_PI;
+use std::f64::consts::{FRAC_2_PI, FRAC_PI_2, TAU};
 
 use num_complex::Complex64;
 
 use super::{microstrip, thick_slot};
-use crate::base::constants::skin_depth;
+use crate::em::foil::Foil;
 use crate::em::indices::Layer;
 use crate::em::stack::Stack;
 
@@ -28,79 +29,94 @@ pub(in crate::em) struct MetalEffect {
     pub amplitude: Complex64,
     /// Weighs the square of its derivative along the line.
     pub gradient: Complex64,
+    /// What the inductive term has more than in perfect metal.
+    pub conductor: Complex64,
 }
 
 /// The step of the derivatives, as a share of the smallest dimension.
 const STEP: f64 = 1e-4;
-
-/// How far a surface seems to recede, where its current can spread through `depth` of metal.
-/// The imaginary part is the loss, raised for roughness as Hammerstad and Jensen 1980 give.
-fn recession(stack: &Stack, frequency: f64, depth: f64) -> Complex64 {
-    let Some(conductivity) = stack.conductivity else {
-        return Complex64::ZERO;
-    };
-    let skin = skin_depth(frequency, conductivity);
-    let decay = Complex64::new(1.0, 1.0) / skin;
-    let returned = (-2.0 * decay * depth).exp();
-    let smooth = (1.0 + returned) / (1.0 - returned) / decay;
-    let rough = FRAC_2_PI * (1.4 * (stack.roughness / skin).powi(2)).atan();
-    smooth - Complex64::new(0.0, rough * skin / 2.0)
-}
+/// The loss of a conductor with corners over that by Wheeler's rule, which rounds none of them by the skin depth.
+const CORNERS: f64 = 0.975;
 
 impl MetalEffect {
     /// For a strip or a slot of this width.
     pub fn new(stack: &Stack, layer: Layer, width: f64, frequency: f64) -> Self {
         let stack = &stack.at(frequency);
-        match layer {
-            _ if stack.thickness == 0.0 => Self::default(),
-            Layer::Strip => Self::strip(stack, width, frequency),
-            Layer::Slot => Self::slot(stack, width, frequency),
+        match (Foil::new(stack, frequency), layer) {
+            (None, _) => Self::default(),
+            (Some(foil), Layer::Strip) => Self::strip(stack, &foil, width),
+            (Some(foil), Layer::Slot) => Self::slot(stack, &foil, width),
         }
     }
 
-    /// For a strip of this width, and the ground under it.
-    fn strip(stack: &Stack, width: f64, frequency: f64) -> Self {
-        let (t, h) = (stack.thickness, stack.height);
-        // The elastance 1/C, and the inductance, which is 1/C in air.
-        let line = |width: f64, thickness: f64, height: f64| {
+    /// For a strip of this width, the ground under it, and the lid.
+    fn strip(stack: &Stack, foil: &Foil, width: f64) -> Self {
+        let t = stack.thickness;
+        // The elastance 1/C, and the inductance, which is 1/C in air, with the ground and the lid `further` from the strip.
+        let line = |width: f64, thickness: f64, further: f64| {
             let stack = Stack {
                 thickness,
-                height,
+                height: stack.height + further,
+                lid: stack.lid.map(|it| it - t + thickness + further),
                 ..*stack
             };
-            let (loaded, in_air) = microstrip::quasi_static(&stack, width).capacitances();
-            (1.0 / loaded, 1.0 / in_air)
+            microstrip::capacitances(&stack, width).map(f64::recip)
         };
-        let (thin_elastance, thin_inductance) = line(width, 0.0, h);
-        let (elastance, inductance) = line(width, t, h);
-        // The inductance gained as the strip's own surfaces, or the ground's, recede by `n`.
-        let n = STEP * t.min(width);
-        let own = (line(width - 2.0 * n, t - 2.0 * n, h + n).1 - inductance) / n;
-        let ground = (line(width, t, h + n).1 - inductance) / n;
-        // This depth gives the strip its resistance at DC, 1/(σwt).
-        let loss = own * recession(stack, frequency, own * width * t)
-            + ground * recession(stack, frequency, t);
+        let thin = Stack {
+            thickness: 0.0,
+            ..*stack
+        };
+        let [thin_elastance, thin_inductance] = microstrip::capacitances(&thin, width).map(f64::recip);
+        let [elastance, inductance] = line(width, t, 0.0);
+        let mut conductor = Complex64::ZERO;
+        if !foil.is_perfect() {
+            // The inductance gained as the strip's own surfaces, the planes or the strip's walls recede by `n`.
+            let n = STEP * t.min(width);
+            let [own, planes, edges] = [
+                line(width - 2.0 * n, t - 2.0 * n, n),
+                line(width, t, n),
+                line(width - n, t, 0.0),
+            ]
+            .map(|it| (it[1] - inductance) / n);
+            let crowded = (TAU * width * width * edges / (9.6 * foil.film())).powi(2);
+            let squares = 1.0 / width + FRAC_2_PI * edges * crowded.ln_1p();
+            let sharpness = 2.26 + 0.88 * (width / t).ln_1p();
+            // Towards DC the return current spreads out, and the planes have no resistance left.
+            conductor = foil.conductor(squares, CORNERS * own, sharpness)
+                + (1.0 + TAU * planes * foil.surface()).ln() / TAU;
+        }
         Self {
-            amplitude: inductance - thin_inductance + loss,
+            amplitude: inductance - thin_inductance + conductor,
             gradient: (elastance - thin_elastance).into(),
+            conductor,
         }
     }
 
     /// For a slot of this width.
-    fn slot(stack: &Stack, width: f64, frequency: f64) -> Self {
+    fn slot(stack: &Stack, foil: &Foil, width: f64) -> Self {
         let t = stack.thickness;
         // A backing fills the slot, and so stands where the air stood.
         let filling = stack.backing.map_or(1.0, |it| it.permittivity);
         let in_air = thick_slot::added_capacitance(t / width, 1.0);
-        let n = STEP * t.min(width);
-        let receded = thick_slot::added_capacitance((t - 2.0 * n) / (width + 2.0 * n), 1.0);
-        // The thin slot's own capacitance in air goes as -(2/π) ln(width).
-        let slope = (receded - in_air) / n - 2.0 * FRAC_2_PI / width;
+        let mut conductor = Complex64::ZERO;
+        if !foil.is_perfect() {
+            let n = STEP * t.min(width);
+            let receded = thick_slot::added_capacitance((t - 2.0 * n) / (width + 2.0 * n), 1.0);
+            // The thin slot's own capacitance in air goes as -(2/π) ln(width).
+            let faces = 2.0 * FRAC_2_PI / width - (receded - in_air) / n;
+            let crowded = (width / (0.87 * foil.film())).powi(2);
+            let squares = FRAC_2_PI.powi(2) / width * (4.5 + crowded.ln_1p());
+            let sharpness = (1.7 * (width / t).ln_1p() - 0.36).max(0.8);
+            // Towards DC the current spreads out, as if the slot grew wider.
+            let wider = FRAC_PI_2 * foil.conductor(squares, CORNERS * faces, sharpness);
+            conductor = -FRAC_2_PI * (1.0 + wider).ln();
+        }
         Self {
             amplitude: (filling
                 * thick_slot::added_capacitance(t / width, stack.mean_permittivity() / filling))
             .into(),
-            gradient: in_air + slope * recession(stack, frequency, t / 2.0),
+            gradient: in_air + conductor,
+            conductor,
         }
     }
 }

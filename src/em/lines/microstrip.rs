@@ -81,6 +81,35 @@ pub(super) fn quasi_static(stack: &Stack, width: f64) -> Mode {
     Mode::new(Impedance(air_impedance(loaded) / thin.sqrt()), permittivity)
 }
 
+/// The capacitance of a strip midway between two planes that are each `clearance` from it, over that of vacuum,
+/// by Wheeler 1978, within 0.5 %.
+fn stripline(width: f64, thickness: f64, clearance: f64) -> f64 {
+    let (spacing, mut wide) = (2.0 * clearance + thickness, width / (2.0 * clearance));
+    if thickness > 0.0 {
+        let x = thickness / spacing;
+        let narrow = (0.0796 * x / (width / spacing + 1.1 * x)).powf(6.0 / (3.0 + 2.0 * x / (1.0 - x)));
+        wide += x / (PI * (1.0 - x)) * (1.0 - ((x / (2.0 - x)).powi(2) + narrow).ln() / 2.0);
+    }
+    let y = 8.0 / (PI * wide);
+    2.0 * TAU / (y / 2.0 * (y + (y * y + 6.27).sqrt())).ln_1p()
+}
+
+/// The static capacitances with and without the dielectric, over that of vacuum, and with the lid.
+///
+/// In air the nearer plane makes a microstrip, which the other plane takes towards a stripline. That is exact at
+/// both ends, and serves for what the metal changes.
+pub(super) fn capacitances(stack: &Stack, width: f64) -> [f64; 2] {
+    let (loaded, open) = quasi_static(stack, width).capacitances();
+    let Some(clearance) = stack.lid.map(|it| it - stack.thickness) else {
+        return [loaded, open];
+    };
+    let (height, further) = (stack.height.min(clearance), stack.height.max(clearance));
+    let (_, one) = quasi_static(&Stack { height, ..*stack }, width).capacitances();
+    let both = stripline(width, stack.thickness, height);
+    let in_air = one + (both - one) * (height / further).powf(1.2);
+    [loaded + in_air - open, in_air]
+}
+
 pub(super) fn mode(stack: &Stack, width: f64, frequency: f64) -> Mode {
     let slow = quasi_static(stack, width);
     let (u, er) = (equivalent_widths(stack, width).1, stack.permittivity);

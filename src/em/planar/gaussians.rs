@@ -105,8 +105,9 @@ impl Gaussians {
     /// The weights of every kernel.
     pub fn weights(&self, medium: &Medium) -> Kernels<Weights> {
         let widths = self.ladder();
-        let ladder = ladder::weights(medium, widths);
-        let fit = &self.expansion * (&self.projection * self.path.rest(medium, &ladder));
+        let spectrum = |square| medium.kernels(square);
+        let ladder = ladder::weights(spectrum, medium.k1(), widths);
+        let fit = &self.expansion * (&self.projection * self.path.rest(spectrum, &ladder));
         let weight = |m: usize, kernel: usize| match m.checked_sub(self.fitted) {
             None => fit[(m, kernel)],
             Some(rung) => ladder[(rung, kernel)] / (PI * widths[rung].powi(2)),

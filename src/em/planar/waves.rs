@@ -14,7 +14,7 @@ use super::tables::{Family, Table};
 use crate::em::fading::{Cells, Excess, Fading, LINE_CELLS, SPAN, Terms, WAVE_CELLS};
 use crate::em::indices::{Layer, Parity, PerParity};
 use crate::em::lines::MetalEffect;
-use crate::em::spectral::Kernel;
+use crate::em::spectral::{Kernel, Medium};
 use crate::em::stack::Stack;
 
 /// A feed's bare line, discretised as the feed is.
@@ -141,8 +141,8 @@ impl Line {
             step: self.step,
             distance: self.distance,
         };
-        let fading = Fading::new(&terms, cells, self.index, stack, frequency);
-        let (norm, alone) = (fading.norm, fading.norm_of(&alone));
+        let fading = Fading::new(&terms, cells, self.index, &Medium::new(stack, frequency));
+        let (norm, alone) = (fading.norm, fading.wave_of(&alone).1);
         let delay = (-Complex64::I * fading.phase * self.start).exp();
         let wave = |which: usize, factor: Complex64| {
             Vec::from_iter(

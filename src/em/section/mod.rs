@@ -7,16 +7,14 @@ mod tests;
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
-use num_complex::Complex64;
-
 use self::galerkin::Galerkin;
-use self::root::RootSearch;
+use self::root::{RootSearch, continued};
 use super::indices::Layer;
 use super::lines::{LineModel, MetalEffect, Widths};
 use super::mode::Mode;
 use super::spectral::Medium;
 use super::stack::Stack;
-use crate::base::constants::ETA0;
+use crate::base::constants::{C0, ETA0};
 use crate::base::error::{Error, Result};
 use crate::base::units::{Frequency, Length};
 
@@ -26,6 +24,10 @@ const WIDEST: (f64, f64) = (200.0, 10.0);
 const NEAR_CUTOFF: f64 = 0.8;
 /// In air the mode lies on the branch point `k0`, where no search finds it. So a lighter substrate is solved as this one.
 const LIGHTEST: f64 = 1.0001;
+
+/// A strip's wave that is less than this share slower than the wave between the planes around it has hardly any
+/// dispersion. It trades power with that wave only over many wavelengths, so it is taken as the static field.
+const NEARLY_TEM: f64 = 0.025;
 
 /// The cross-section solver on one stack.
 #[derive(Clone, Copy, Debug)]
@@ -71,48 +73,79 @@ impl CrossSection {
         if self.stack.is_dispersive() {
             return Self::new(self.stack.at(frequency)).solve(widths, main, frequency);
         }
-        let mut solution = self.solve_bound(widths, main, frequency)?;
-        let added = LIGHTEST - self.stack.permittivity;
-        if added > 0.0 {
-            // With perfect metal, K - 1 is nearly in proportion to ε - 1, and 0 in air. So take out what the denser substrate added.
-            let stack = Stack {
-                conductivity: None,
-                ..self.stack
+        let perfect = Self::new(Stack {
+            conductivity: None,
+            ..self.stack
+        });
+        let mut solution = match perfect.solve_tem(widths, main, frequency)? {
+            Some(solution) => solution,
+            None => perfect.solve_bound(widths, main, frequency, false)?,
+        };
+        let mode = &mut solution.mode;
+        // K - 1 is nearly in proportion to ε - 1, and 0 in air. So take out what the denser substrate added.
+        let added = (LIGHTEST - self.stack.permittivity).max(0.0);
+        mode.permittivity -= (mode.permittivity - 1.0) * added / (LIGHTEST - 1.0);
+        if self.stack.conductivity.is_some() {
+            let added = MetalEffect::new(&self.stack, main, widths.on(main), frequency).conductor;
+            let inductance = mode.capacitances().1.recip();
+            let factor = match main {
+                Layer::Strip => 1.0 + added / inductance,
+                Layer::Slot => 1.0 / (1.0 + added * inductance),
             };
-            let perfect = Self { stack }.solve_bound(widths, main, frequency)?;
-            let filling = (perfect.mode.permittivity - 1.0) / (LIGHTEST - 1.0);
-            solution.mode.permittivity -= filling * added;
+            *mode = mode.with_series(factor, frequency);
         }
         Ok(solution)
     }
 
-    /// The same on [`Self::medium`]. Loss is found by perturbation.
+    /// The static mode of a strip, if that is [`NEARLY_TEM`].
+    fn solve_tem(&self, widths: Widths, main: Layer, frequency: f64) -> Result<Option<Solution>> {
+        let medium = self.medium(widths, frequency);
+        let planes = medium.lid.or(medium.floor);
+        let Some(apart) = planes.filter(|_| main == Layer::Strip && self.stack.permittivity < 2.0) else {
+            return Ok(None);
+        };
+        self.check_size(widths, &medium, frequency)?;
+        let size = apart.max(self.stack.height).max(widths.strip).max(widths.slot);
+        let slow = frequency.min(1e-5 * C0 / size);
+        let mut solution = self.solve_bound(widths, main, slow, true)?;
+        let margin = solution.mode.phase_constant(slow) / self.medium(widths, slow).surface_wave();
+        solution.mode.dielectric_loss *= frequency / slow;
+        Ok((margin < 1.0 + NEARLY_TEM).then_some(solution))
+    }
+
+    /// The same on [`Self::medium`], with perfect metal. The dielectrics' loss is found by perturbation.
     ///
     /// With `x` the null vector for a unit current or voltage, `F = x' M x`, and `P = ∂F/∂β`:
     ///
     /// ```text
-    /// Z/η0 (strip) or η0/Z (slot) = P/(2 k0)     α_metal = Im(metal)/P     α_dielectrics = -Σ tan δ ε (∂F/∂ε)/P
+    /// Z/η0 (strip) or η0/Z (slot) = P/(2 k0)     α = -Σ tan δ ε (∂F/∂ε)/P
     /// ```
-    fn solve_bound(&self, widths: Widths, main: Layer, frequency: f64) -> Result<Solution> {
+    ///
+    /// If the line `is_static`, `F` is a parabola in `β`, which is found well clear of the surface wave.
+    fn solve_bound(&self, widths: Widths, main: Layer, frequency: f64, is_static: bool) -> Result<Solution> {
         let medium = self.medium(widths, frequency);
         self.check_size(widths, &medium, frequency)?;
         let galerkin = Galerkin::new(&medium, widths, main);
         let effect = MetalEffect::new(&self.stack, main, widths.on(main), frequency);
         let k0 = medium.k0;
-        let metal =
-            |beta: f64| -> Complex64 { beta * beta * effect.gradient - k0 * k0 * effect.amplitude };
         let problem = RootSearch {
             galerkin: &galerkin,
             medium,
             least: medium.surface_wave(),
-            metal: &|beta| metal(beta).re,
+            metal: &|beta| beta * beta * effect.gradient.re - k0 * k0 * effect.amplitude.re,
         };
-        let (beta, shape) = problem
-            .slowest_root()?
-            .ok_or_else(|| self.unguided(main, frequency))?;
+        let (beta, shape) = match is_static {
+            true => problem.static_root(),
+            false => problem.slowest_root()?.ok_or_else(|| self.unguided(main, frequency))?,
+        };
 
-        let form = galerkin.form(&shape);
-        let [power, _] = problem.derivatives(&form, beta, 0.0);
+        let galerkin_form = galerkin.form(&shape);
+        let form = |medium: &Medium, beta: f64| match is_static {
+            true => continued(|it| galerkin_form(medium, it), problem.medium.k1(), beta),
+            false => galerkin_form(medium, beta),
+        };
+        let least = if is_static { 0.0 } else { problem.least };
+        let [power, _] = RootSearch { least, ..problem }.derivatives(form, beta, 0.0);
         let tangent =
             self.stack.loss_tangent + self.stack.backing.map_or(0.0, |it| it.loss_tangent);
         let filling = if tangent > 0.0 {
@@ -129,7 +162,7 @@ impl CrossSection {
                     Layer::Slot => 1.0 / immittance,
                 },
             permittivity: (beta / k0).powi(2),
-            conductor_loss: metal(beta).im / power,
+            conductor_loss: 0.0,
             dielectric_loss: filling / power,
         };
         if !(mode.impedance > 0.0 && mode.impedance.is_finite()) {

@@ -1,10 +1,13 @@
 //! The phase constant at which a cross-section's matrix is singular.
 
+use std::ops::{Add, Mul};
+
 use faer::linalg::solvers::Solve;
 use faer::{Col, Mat, Side};
 
 use super::galerkin::Galerkin;
 use crate::base::error::{Error, Result};
+use crate::base::numerics::interpolation::lagrange;
 use crate::base::numerics::roots;
 use crate::em::spectral::Medium;
 
@@ -81,17 +84,26 @@ impl RootSearch<'_> {
         Ok(None)
     }
 
+    /// The root at a frequency so low that the fields are static.
+    pub fn static_root(&self) -> Root {
+        let k1 = self.medium.k1();
+        let at = |beta: f64| continued(|it| self.matrix(it), k1, beta);
+        let mut root = (k1, Col::zeros(0));
+        for _ in 0..4 {
+            let shape = null_vector(&at(root.0));
+            let [none, one] = [0.0, k1].map(|it| shape.transpose() * at(it) * &shape);
+            root = (k1 * (none / (none - one)).sqrt(), shape);
+        }
+        root
+    }
+
     /// The only root between two squares, each with its eigenvalue. The quadratic form is stationary at
     /// the null vector, so each of Halley's steps on it doubles the digits. `None` if they stray.
     fn lone_root(&self, below: (f64, f64), above: (f64, f64)) -> Option<Root> {
         let mut beta = (below.0 + (above.0 - below.0) * below.1 / (below.1 - above.1)).sqrt();
         for _ in 0..8 {
             let matrix = self.matrix(beta);
-            let rest = matrix
-                .get(1.., 1..)
-                .partial_piv_lu()
-                .solve(matrix.get(1.., 0));
-            let shape = Col::from_fn(matrix.nrows(), |i| if i == 0 { 1.0 } else { -rest[i - 1] });
+            let shape = null_vector(&matrix);
             let value = matrix.row(0) * &shape;
             let [slope, bend] = self.derivatives(self.galerkin.form(&shape), beta, value);
             let step = value / (slope - value * bend / (2.0 * slope));
@@ -123,6 +135,24 @@ impl RootSearch<'_> {
         let vector = eigen.U().col(index);
         Ok((beta, vector / vector[0]))
     }
+}
+
+/// The vector that begins with 1, and solves all but the first row.
+fn null_vector(matrix: &Mat<f64>) -> Col<f64> {
+    let rest = matrix.get(1.., 1..).partial_piv_lu().solve(matrix.get(1.., 0));
+    Col::from_fn(matrix.nrows(), |i| if i == 0 { 1.0 } else { -rest[i - 1] })
+}
+
+/// The value at `beta` of a static term, which is a parabola in that, from its values well above `k1`.
+pub(super) fn continued<T: Mul<f64, Output = T> + Add<Output = T>>(
+    term: impl Fn(f64) -> T,
+    k1: f64,
+    beta: f64,
+) -> T {
+    let nodes = [1.5, 2.0, 2.5];
+    let weights = lagrange(&nodes, beta / k1);
+    let part = |n: usize| term(nodes[n] * k1) * weights[n];
+    part(0) + part(1) + part(2)
 }
 
 fn failed(_: impl Sized) -> Error {

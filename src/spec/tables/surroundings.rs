@@ -68,16 +68,16 @@ pub(in crate::spec) fn read(keys: &mut Checked<'_>, stack: Option<&mut Stack>) -
             backing,
         );
         // The metal's thickness is a correction that holds only while other faces are far from it.
-        for key in [
-            "housing.lid_height",
-            "housing.pocket_depth",
-            "housing.floor_depth",
-            "backing.height",
+        for (key, times) in [
+            ("housing.lid_height", 1.5),
+            ("housing.pocket_depth", 3.0),
+            ("housing.floor_depth", 3.0),
+            ("backing.height", 3.0),
         ] {
-            let minimum = 3.0 * stack.thickness;
+            let minimum = times * stack.thickness;
             if let Some(size) = keys.number(key).filter(|it| *it < minimum) {
                 let message = format!(
-                    "{key}: {} is under three times the metal's thickness, which is not modelled",
+                    "{key}: {} is under {times} times the metal's thickness, which is not modelled",
                     Length(size)
                 );
                 keys.refuse(
