@@ -1,12 +1,15 @@
-//! Two measured boards. The substrate is fitted to their plain lines, and nothing to their circuits.
+//! Three measured boards. The substrate is fitted to their plain lines, if they have any, and nothing to their circuits.
 //!
 //! The folder holds Ziad Hatab's `hatab_line.csv` and `hatab_step.s2p`, and scikit-rf's `skrf_line_100mm.s2p`,
-//! `skrf_line_200mm.s2p` and `skrf_stepped.s2p`. `docs/simulate.md` tells where they come from.
+//! `skrf_line_200mm.s2p` and `skrf_stepped.s2p`, and the mask and the spec of Mohand Chabane Chaouche's board,
+//! `split_rings.gds` and `split_rings.toml`. `docs/simulate.md` tells where they come from.
 
 use std::f64::consts::{LN_10, TAU};
 use std::path::Path;
 
-use deronde::{Complex64, Frequency, Length, Mode, SectionOptions, Session, Spec, SpecBuilder};
+use deronde::{
+    Complex64, Frequency, Length, Mode, SectionOptions, Session, SimulateOptions, Spec, SpecBuilder,
+};
 
 use crate::drawing::{Drawing, simulated, waves};
 
@@ -207,7 +210,50 @@ fn scikit_rf(folder: &Path) {
     report(&measured, &own, &[1.5, 5.0]);
 }
 
+/// A line over two split slot rings, on its nominal substrate. The launches are in the measured figures.
+fn split_rings(folder: &Path) {
+    let spec = SpecBuilder::from_file(folder.join("split_rings.toml")).expect("it is a spec");
+    let out = tempfile::tempdir().expect("a temporary folder should be available");
+    let found = Session::new()
+        .simulate(
+            folder.join("split_rings.gds"),
+            &spec,
+            &out,
+            &SimulateOptions::new(),
+        )
+        .expect("it can be simulated");
+    let own = waves(&found);
+    let deepest = |port: usize| {
+        let (ghz, waves) = own
+            .iter()
+            .min_by(|a, b| a.1[port].norm().total_cmp(&b.1[port].norm()))
+            .expect("it has a sweep");
+        (*ghz, 20.0 * waves[port].norm().log10())
+    };
+    println!("Split rings: nothing is fitted");
+    for (name, port, measured) in [("notch of S21", 1, 2.280), ("null of S11", 0, 1.776)] {
+        let ghz = deepest(port).0;
+        println!(
+            "  {name}: {measured:.3} GHz measured, {ghz:.3} GHz simulated, {:+.2} %",
+            100.0 * (ghz / measured - 1.0)
+        );
+    }
+    println!(
+        "  depth of the notch: -22.2 dB measured, {:.1} dB simulated",
+        deepest(1).1
+    );
+    let at_3_ghz = own.iter().find(|it| (it.0 - 3.0).abs() < 1e-6);
+    let (_, waves) = at_3_ghz.expect("the sweep holds 3 GHz");
+    for (name, measured, wave) in [("S11", 0.744, waves[0]), ("S21", 0.566, waves[1])] {
+        println!(
+            "  |{name}| at 3 GHz: {measured:.3} measured, {:.3} simulated",
+            wave.norm()
+        );
+    }
+}
+
 pub fn compare(folder: &Path) {
     hatab(folder);
     scikit_rf(folder);
+    split_rings(folder);
 }
