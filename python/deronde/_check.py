@@ -1,10 +1,11 @@
 """`deronde check`."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from ._command import FilePath, options, run
+from ._command import FilePath, Spec, Value, options, run, settings
 from ._errors import Problem
 from ._record import Result, record
 
@@ -56,14 +57,22 @@ class Check(Result):
 
 
 def check(
-    mask: FilePath, /, spec: FilePath, *, cell: str | None = None, output: FilePath | None = None
+    mask: FilePath,
+    /,
+    spec: Spec,
+    *,
+    cell: str | None = None,
+    output: FilePath | None = None,
+    **keys: Value,
 ) -> Check:
     """Checks a GDS or DXF file against the process rules of a spec or lock file.
 
+    `spec` and `keys` are as for `simulate`, and need describe no coupler.
     Each top cell is checked by itself, unless `cell` names one. `output` names a `.lyrdb` file for
     KLayout's marker browser. A mask that fails is returned with `passed` false. One that can be
     read only in part raises an `InputError`.
     """
-    arguments = options(spec=os.fspath(spec), cell=cell, output=output)
+    arguments = [*settings(spec)] if isinstance(spec, Mapping) else options(spec=spec)
+    arguments += [*settings(keys), *options(cell=cell, output=output)]
     outcome = run("check", [*arguments, "--", os.fspath(mask)])
     return record(Check, outcome.report, report=outcome.report, problems=outcome.problems)

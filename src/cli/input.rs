@@ -1,6 +1,6 @@
 //! The spec that a command is given.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
@@ -25,18 +25,17 @@ pub(super) fn setting(text: &str) -> std::result::Result<(String, String), &'sta
     Ok((key.trim().to_owned(), value.to_owned()))
 }
 
+/// The keys of `file`, with those of the command line.
+pub(super) fn keys(file: Option<&Path>, settings: &[(String, String)]) -> Result<SpecBuilder> {
+    let keys = file.map_or(Ok(Spec::builder()), SpecBuilder::from_file)?;
+    let settings = settings.iter();
+    Ok(settings.fold(keys, |keys, (key, value)| keys.set(key, value)))
+}
+
 impl Input {
     /// The spec, with the command line's keys and model.
     pub fn read(&self, general: &General) -> Result<Spec> {
-        let file = self
-            .spec
-            .as_ref()
-            .map_or(Ok(Spec::builder()), SpecBuilder::from_file)?;
-        let spec = self
-            .settings
-            .iter()
-            .fold(file, |keys, (key, value)| keys.set(key, value))
-            .build()?;
+        let spec = keys(self.spec.as_deref(), &self.settings)?.build()?;
         let model = general.model.unwrap_or(spec.model());
         Ok(spec.with_model(model))
     }

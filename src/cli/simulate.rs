@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::general::{General, parse};
-use super::input::setting;
+use super::input::{keys, setting};
 use super::output::Output;
 use super::strictness::Strictness;
-use crate::{Error, ErrorKind, Length, Model, Result, SimulateOptions, Spec, SpecBuilder};
+use crate::{Error, ErrorKind, Length, Model, Result, SimulateOptions};
 
 /// Simulate any two-layer GDS or DXF mask, and write its S-parameters and a report
 #[derive(Args)]
@@ -72,14 +72,7 @@ impl SimulateCommand {
                 "leave out --model",
             ));
         }
-        let file = self
-            .spec
-            .as_ref()
-            .map_or(Ok(Spec::builder()), SpecBuilder::from_file)?;
-        let mut spec = self
-            .settings
-            .iter()
-            .fold(file, |keys, (key, value)| keys.set(key, value));
+        let mut spec = keys(self.spec.as_deref(), &self.settings)?;
         if self.strictness.force {
             spec = spec.set("process.enforce", "false");
         }

@@ -96,6 +96,11 @@ impl<'a> Checked<'a> {
         }
     }
 
+    /// Whether the keys describe a mask that is only read.
+    pub fn reads_a_mask(&self) -> bool {
+        self.document.reads_a_mask
+    }
+
     /// Whether the key is given, well or badly.
     pub fn gives(&self, path: &str) -> bool {
         self.document.entries.contains_key(path)

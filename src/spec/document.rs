@@ -43,6 +43,8 @@ pub(crate) struct Document {
     pub(super) stem: Option<String>,
     /// A warning that the name looks misread.
     pub(super) garbled_name: Option<String>,
+    /// Whether it describes a mask to read, which need not have every layer that one is written with.
+    pub(super) reads_a_mask: bool,
     /// Whether a frequency or a band has been set since the last whole spec. Setting the other as well is then a mistake.
     has_new_frequency: bool,
 }

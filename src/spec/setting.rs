@@ -1,4 +1,6 @@
-//! What the simulation of a mask needs of a spec, which need not describe a coupler.
+//! What the check or the simulation of a mask needs of a spec, which need not describe a coupler.
+
+use std::path::PathBuf;
 
 use super::builder::SpecBuilder;
 use super::checked::Checked;
@@ -34,24 +36,34 @@ pub(crate) struct Setting {
     /// The spec, if it describes a coupler.
     pub coupler: Option<Spec>,
     pub warnings: Vec<String>,
+    /// The spec's file, with links resolved.
+    pub path: Option<PathBuf>,
+}
+
+impl From<Spec> for Setting {
+    fn from(spec: Spec) -> Self {
+        Self {
+            stack: spec.stack,
+            housing: spec.housing,
+            sweep: spec.sweep,
+            mesh: spec.mesh,
+            impedance: spec.impedance,
+            output: spec.output.clone(),
+            process: spec.process,
+            warnings: spec.warnings.clone(),
+            path: spec.path().map(PathBuf::from),
+            coupler: Some(spec),
+        }
+    }
 }
 
 impl Setting {
     pub fn of(spec: &SpecBuilder) -> Result<Self> {
+        let mut spec = spec.clone();
+        spec.document.reads_a_mask = true;
         let mut keys = Checked::new(&spec.document);
         if spec.document.library.is_some() || OF_A_COUPLER.iter().any(|it| keys.gives(it)) {
-            let spec = spec.build()?;
-            return Ok(Self {
-                stack: spec.stack,
-                housing: spec.housing,
-                sweep: spec.sweep,
-                mesh: spec.mesh,
-                impedance: spec.impedance,
-                output: spec.output.clone(),
-                process: spec.process,
-                warnings: spec.warnings.clone(),
-                coupler: Some(spec),
-            });
+            return spec.build().map(Self::from);
         }
         let mut stack = stack(&mut keys);
         let housing = surroundings::read(&mut keys, stack.as_mut());
@@ -83,6 +95,7 @@ impl Setting {
                 process: process?,
                 coupler: None,
                 warnings: keys.warnings.clone(),
+                path: spec.document.path.clone(),
             })
         };
         let setting = setting();

@@ -9,7 +9,7 @@ use crate::base::text::quoted;
 use crate::formats::mask_file;
 use crate::layout::rules::{self, Broken, Measured, Violation};
 use crate::spec::process::Rule;
-use crate::spec::{Layer, Spec, Tone};
+use crate::spec::{Layer, Setting, Tone};
 
 /// The most violations that are listed, of all cells together.
 const MOST_LISTED: usize = 10_000;
@@ -37,22 +37,27 @@ pub(crate) struct Findings {
 
 impl Findings {
     /// Checks `cell` of the file `mask`, or else each top cell by itself.
-    pub fn new(mask: &Path, cell: Option<&str>, spec: &Spec) -> Result<Self> {
+    pub fn new(mask: &Path, cell: Option<&str>, spec: &Setting) -> Result<Self> {
         let mut hierarchy = mask_file::read(mask, &spec.output, mask_file::FABRICATED)?;
         let is_back = is_back(mask, spec);
         let (mut all, mut listed) = (Self::default(), 0);
         let names = hierarchy.select(cell)?;
+        let lock = spec.coupler.as_ref();
+        let lock = lock.filter(|it| it.locked_mask.is_some() && it.is_analysis());
+        let may_be_empty = |layer| match layer {
+            Layer::Strip => is_back,
+            // Only a coupler needs an opening in its ground.
+            _ => spec.coupler.is_none() && spec.output.ground == Tone::Openings,
+        };
         for name in &names {
             let artwork = hierarchy
                 .flatten(name, spec.output.ground == Tone::Metal)?
                 .artwork;
-            if spec.locked_mask.is_some() && spec.is_analysis() && names.len() == 1 && !is_back {
-                all.edit = Edit::between(&artwork, spec);
+            if let Some(lock) = lock.filter(|_| names.len() == 1 && !is_back) {
+                all.edit = Edit::between(&artwork, lock);
             }
             let (mut violations, rules) = rules::check_and_measure(&artwork, &spec.process);
-            violations.retain(|it| {
-                !(is_back && (it.rule, it.layer) == (Broken::EmptyLayer, Layer::Strip))
-            });
+            violations.retain(|it| !(it.rule == Broken::EmptyLayer && may_be_empty(it.layer)));
             violations.truncate(MOST_LISTED.saturating_sub(listed));
             listed += violations.len();
             all.cells.push((name.trim_end().to_owned(), violations));
@@ -125,12 +130,12 @@ impl Findings {
 }
 
 /// Whether the mask is named as `build` names the file that holds the ground alone.
-fn is_back(mask: &Path, spec: &Spec) -> bool {
+fn is_back(mask: &Path, spec: &Setting) -> bool {
     let stem = mask.file_stem().unwrap_or_default();
     spec.output.mirror_back && stem.to_string_lossy().ends_with(".back")
 }
 
-fn warnings(spec: &Spec, has_text: bool, rules: &[Measured]) -> Vec<String> {
+fn warnings(spec: &Setting, has_text: bool, rules: &[Measured]) -> Vec<String> {
     let no_outline = rules
         .iter()
         .any(|it| it.rule == Rule::EdgeClearance && it.worst.is_none());

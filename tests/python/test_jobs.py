@@ -230,6 +230,14 @@ def test_check_passes_and_fails_with_reasons():
         deronde.check("-none.gds", "-a.toml")
 
 
+@pytest.mark.filterwarnings("ignore::deronde.DerondeWarning")
+def test_check_takes_the_keys_of_simulate():
+    deronde.build("-a.toml", name="a", model="cross-section")
+    board = {"permittivity": 9.8, "height": "0.635 mm", "start": "1 GHz", "stop": "2 GHz"}
+    assert deronde.check("out/a.gds", board).passed
+    assert not deronde.check("out/a.gds", board, min_gap="400 um").passed
+
+
 def test_a_mask_that_is_read_in_part_is_bad_input():
     deronde.build("-a.toml", name="a", model="cross-section")
     mask = Path("out/a.dxf")

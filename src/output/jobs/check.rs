@@ -16,7 +16,7 @@ use crate::layout::rules::{Broken, Violation};
 use crate::output::json::{self, number};
 use crate::output::tables::rules;
 use crate::spec::process::Rule;
-use crate::spec::{Layer, Spec};
+use crate::spec::{Layer, Setting, Spec, SpecBuilder};
 use crate::study::check::Findings;
 use crate::study::edit::Edit;
 
@@ -55,7 +55,7 @@ impl CheckOptions {
 #[derive(Clone, Debug)]
 pub struct MaskCheck {
     found: Findings,
-    spec: Spec,
+    spec: Setting,
     record: Record,
 }
 
@@ -92,11 +92,27 @@ impl Session {
         spec: &Spec,
         options: &CheckOptions,
     ) -> Result<MaskCheck> {
-        let mask = mask.as_ref();
+        self.check_in(mask.as_ref(), spec.clone().into(), options)
+    }
+
+    /// As [`check`](Self::check), with any keys that [`simulate`](Self::simulate) takes. They need describe no coupler.
+    ///
+    /// # Errors
+    /// As for `check`, and if the keys are not sound.
+    pub fn check_with_keys(
+        &self,
+        mask: impl AsRef<Path>,
+        keys: &SpecBuilder,
+        options: &CheckOptions,
+    ) -> Result<MaskCheck> {
+        self.check_in(mask.as_ref(), Setting::of(keys)?, options)
+    }
+
+    fn check_in(&self, mask: &Path, spec: Setting, options: &CheckOptions) -> Result<MaskCheck> {
         if let Some(path) = &options.markers {
-            protect_inputs(path, mask, spec)?;
+            protect_inputs(path, mask, &spec)?;
         }
-        let found = self.run(|_| Findings::new(mask, options.cell.as_deref(), spec))?;
+        let found = self.run(|_| Findings::new(mask, options.cell.as_deref(), &spec))?;
         if let Some(path) = &options.markers {
             let cells: Vec<_> = found
                 .cells
@@ -113,15 +129,15 @@ impl Session {
                 warnings: found.warnings.clone(),
             },
             found,
-            spec: spec.clone(),
+            spec,
         })
     }
 }
 
-fn protect_inputs(markers: &Path, mask: &Path, spec: &Spec) -> Result<()> {
+fn protect_inputs(markers: &Path, mask: &Path, spec: &Setting) -> Result<()> {
     let real = |path: &Path| path.canonicalize().ok();
     let report = real(markers);
-    if report.is_some() && (report == real(mask) || report.as_deref() == spec.path()) {
+    if report.is_some() && (report == real(mask) || report == spec.path) {
         return Err(Error::input(
             "the report would overwrite the mask or the spec",
             "give -o another name, such as faults.lyrdb",

@@ -235,9 +235,16 @@ fn layers(
         }
         layers[layer as usize] = Some(id);
     }
-    if let Some([other, key]) =
-        clash(layers.each_ref().map(Option::as_ref)).map(|it| it.map(Layer::key))
-    {
+    let mut distinct = layers.clone();
+    while let Some(pair) = clash(distinct.each_ref().map(Option::as_ref)) {
+        // In a mask that is only read, a default gives way. The ports' layer stays, as only its texts count.
+        let is_spare = |it: &&Layer| **it != Layer::Strip && !keys.gives(it.key());
+        if let Some(&spare) = pair.iter().find(is_spare).filter(|_| keys.reads_a_mask()) {
+            distinct[spare as usize] = None;
+            layers[spare as usize].take_if(|_| spare != Layer::Ports);
+            continue;
+        }
+        let [other, key] = pair.map(Layer::key);
         let message =
             format!("{other} and {key} share a number or a name, so their shapes would merge");
         keys.refuse(
@@ -245,6 +252,7 @@ fn layers(
             message,
             "give each layer its own number and name",
         );
+        break;
     }
     layers
 }
