@@ -1,13 +1,14 @@
 //! A file's cells and their placements, and their flattening within stated limits.
 
 use std::collections::{BTreeSet, HashMap};
+use std::ops::Range;
 
 use super::curves::{Place, keyholed};
 use super::reading::damaged;
-use super::transform::{Transform, placed};
+use super::transform::{Transform, placed, rounded, without_repeats};
 use crate::base::error::{Error, Result};
 use crate::base::text::quoted;
-use crate::layout::rules::{Artwork, region};
+use crate::layout::rules::{Artwork, region, welded};
 use crate::layout::{Point, Polygon};
 use crate::spec::Layer;
 
@@ -21,6 +22,8 @@ const OVERHEAD: usize = 6;
 const MOST_LEVELS: usize = 100;
 /// The most different remarks of one kind.
 const MOST_REMARKS: usize = 20;
+/// Outlines abut if they are within this many nanometres before they are rounded, which is under one step of the grid.
+const ABUTTING: f64 = 0.75;
 const SMALLER: &str = "take one part: save its cell by itself, or name it with --cell";
 
 /// The layer of something in a file.
@@ -63,6 +66,30 @@ impl Shape {
             Self::Label(..) | Self::Unread(_) => 1,
         }
     }
+
+    fn loops(&self) -> &[Vec<Place>] {
+        match self {
+            Self::Polygon(points) => std::slice::from_ref(points),
+            Self::Stroke(loops) | Self::Loops(loops) => loops,
+            Self::Label(..) | Self::Unread(_) => &[],
+        }
+    }
+
+    /// What it covers, given its `loops` on the grid.
+    fn filled(&self, loops: Vec<Vec<Point>>) -> Result<Vec<Polygon>> {
+        let fill = match self {
+            Self::Stroke(_) => region::non_zero,
+            Self::Loops(_) => region::even_odd,
+            _ => return Ok(loops.into_iter().map(Polygon::unchecked).collect()),
+        };
+        untangled(loops.iter().map(Vec::as_slice))?;
+        let shapes = fill(&loops);
+        Ok(match loops.iter().flatten().next() {
+            // It has no area, and the rules will say so.
+            Some(point) if shapes.is_empty() => vec![Polygon::unchecked(vec![*point])],
+            _ => shapes.into_iter().map(keyholed).collect(),
+        })
+    }
 }
 
 pub(super) struct Placement {
@@ -89,6 +116,69 @@ pub(crate) struct Flat {
     pub labels: Vec<(usize, String, Point)>,
 }
 
+impl Flat {
+    fn polygons(&mut self, layer: Layer) -> Option<&mut Vec<Polygon>> {
+        Some(match layer {
+            Layer::Strip => &mut self.artwork.strip,
+            Layer::Slot => &mut self.artwork.ground,
+            Layer::Outline => &mut self.artwork.outline,
+            Layer::Vias => &mut self.artwork.vias,
+            Layer::Launch => &mut self.artwork.launches,
+            Layer::KeepOut => &mut self.keep_out,
+            Layer::Ports | Layer::Notes => return None,
+        })
+    }
+}
+
+/// A cell's shapes in their places, before they are rounded.
+#[derive(Default)]
+struct Unrounded<'a> {
+    flat: Flat,
+    /// Each with its range of `loops`.
+    shapes: Vec<(Layer, &'a Shape, Range<usize>)>,
+    loops: Vec<Vec<Place>>,
+}
+
+impl Unrounded<'_> {
+    /// On the grid, where shapes that abut still do.
+    fn rounded(mut self) -> Result<Flat> {
+        let mut loops: Vec<Vec<Point>> =
+            Vec::from_iter(self.loops.iter().map(|it| it.iter().map(rounded).collect()));
+        let mut coordinates = self.loops.iter().flatten().flatten();
+        if coordinates.any(|it| (it - it.round()).abs() > 1e-3) {
+            for layer in Layer::ALL {
+                let own = self.shapes.iter().filter(|it| it.0 == layer);
+                untangled(own.flat_map(|it| &loops[it.2.clone()]).map(Vec::as_slice))?;
+            }
+            loops = welded(&self.loops, ABUTTING);
+        }
+        let mut loops = loops.into_iter().map(without_repeats);
+        for (layer, shape, range) in self.shapes {
+            let own = Vec::from_iter(loops.by_ref().take(range.len()));
+            let written = self.loops[range].iter().map(Vec::len).sum();
+            let joints = own
+                .iter()
+                .map(Vec::len)
+                .sum::<usize>()
+                .saturating_sub(written);
+            for polygon in shape.filled(own)? {
+                let polygons = self.flat.polygons(layer).expect("its layer has polygons");
+                let key = (layer, polygons.len());
+                polygons.push(polygon);
+                self.flat
+                    .artwork
+                    .joints
+                    .extend((joints > 0).then_some((key, joints)));
+            }
+        }
+        for layer in Layer::ALL {
+            let polygons = self.flat.polygons(layer).into_iter().flatten();
+            untangled(polygons.map(|it| it.points()))?;
+        }
+        Ok(self.flat)
+    }
+}
+
 /// The wanted layers of a file.
 #[derive(Default)]
 pub(crate) struct Hierarchy {
@@ -98,6 +188,8 @@ pub(crate) struct Hierarchy {
     weights: HashMap<(String, On), (u64, usize)>,
     /// The cells that no other places, in the file's order.
     pub tops: Vec<String>,
+    /// The database unit of a GDS file, in metres.
+    pub grid: f64,
     /// The unit that a DXF file is read in, and why.
     pub dxf_unit: Option<(&'static str, &'static str)>,
     /// The layers of a DXF file that are read, by its own names.
@@ -284,73 +376,34 @@ impl Hierarchy {
 
     /// The polygons of a cell that [`Self::select`] gave.
     pub fn flatten(&self, name: &str, ground_is_metal: bool) -> Result<Flat> {
-        let mut flat = Flat::default();
-        flat.artwork.ground_is_metal = ground_is_metal;
-        self.draw(name, (On::Other, 0), Transform::IDENTITY, &mut flat)?;
-        for layer in [
-            &flat.artwork.strip,
-            &flat.artwork.ground,
-            &flat.artwork.outline,
-            &flat.artwork.vias,
-            &flat.artwork.launches,
-            &flat.keep_out,
-        ] {
-            untangled(layer.iter().map(Polygon::points))?;
-        }
-        Ok(flat)
+        let mut all = Unrounded::default();
+        all.flat.artwork.ground_is_metal = ground_is_metal;
+        self.draw(name, (On::Other, 0), Transform::IDENTITY, &mut all)?;
+        all.rounded()
     }
 
-    fn draw(
-        &self,
+    fn draw<'a>(
+        &'a self,
         name: &str,
         (inherited, depth): (On, usize),
         transform: Transform,
-        flat: &mut Flat,
+        all: &mut Unrounded<'a>,
     ) -> Result<()> {
         let cell = &self.cells[name];
         for (on, shape) in &cell.shapes {
-            if let (Shape::Label(text, at), On::Layer(Layer::Ports)) = (shape, on.under(inherited))
-            {
-                flat.labels
-                    .push((depth, text.clone(), placed(&[*at], transform)?[0]));
-            }
-            let polygons = match on.under(inherited) {
-                On::Layer(Layer::Strip) => &mut flat.artwork.strip,
-                On::Layer(Layer::Slot) => &mut flat.artwork.ground,
-                On::Layer(Layer::Outline) => &mut flat.artwork.outline,
-                On::Layer(Layer::Vias) => &mut flat.artwork.vias,
-                On::Layer(Layer::Launch) => &mut flat.artwork.launches,
-                On::Layer(Layer::KeepOut) => &mut flat.keep_out,
-                _ => continue,
-            };
-            match shape {
-                Shape::Polygon(points) => {
-                    polygons.push(Polygon::unchecked(placed(points, transform)?))
+            match (on.under(inherited), shape) {
+                (On::Layer(Layer::Ports), Shape::Label(text, at)) => {
+                    let at = rounded(&placed(&[*at], transform)?[0]);
+                    all.flat.labels.push((depth, text.clone(), at));
                 }
-                Shape::Stroke(loops) | Shape::Loops(loops) => {
-                    let loops = loops
-                        .iter()
-                        .map(|points| placed(points, transform))
-                        .collect::<Result<Vec<_>>>()?;
-                    untangled(loops.iter().map(Vec::as_slice))?;
-                    let shapes = if matches!(shape, Shape::Stroke(_)) {
-                        region::non_zero(&loops)
-                    } else {
-                        region::even_odd(&loops)
-                    };
-                    if shapes.is_empty() {
-                        // It has no area, and the rules will say so.
-                        polygons.extend(
-                            loops
-                                .iter()
-                                .flatten()
-                                .take(1)
-                                .map(|point| Polygon::unchecked(vec![*point])),
-                        );
+                (On::Layer(layer), _) if all.flat.polygons(layer).is_some() => {
+                    let first = all.loops.len();
+                    for points in shape.loops() {
+                        all.loops.push(placed(points, transform)?);
                     }
-                    polygons.extend(shapes.into_iter().map(keyholed));
+                    all.shapes.push((layer, shape, first..all.loops.len()));
                 }
-                Shape::Label(..) | Shape::Unread(_) => {}
+                _ => {}
             }
         }
         for placement in &cell.placements {
@@ -370,12 +423,7 @@ impl Hierarchy {
                 copy.0[2] = [0, 1].map(|axis| {
                     copy.0[2][axis] + f64::from(column) * across[axis] + f64::from(row) * up[axis]
                 });
-                self.draw(
-                    &placement.cell,
-                    (on, depth + 1),
-                    transform.after(copy),
-                    flat,
-                )?;
+                self.draw(&placement.cell, (on, depth + 1), transform.after(copy), all)?;
             }
         }
         Ok(())

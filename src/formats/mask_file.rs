@@ -19,6 +19,17 @@ use crate::spec::{Layer, OutputOptions};
 /// The largest file, in bytes.
 const MOST_BYTES: u64 = 200_000_000;
 
+/// KLayout opens no Gerber file by itself, only a project that lists some.
+const FROM_GERBER: &str = "convert the top copper and the ground together with KLayout. \
+    Save this text beside them as board.pcb, with their names for TOP.gtl and GROUND.gbl: \
+    <pcb-project><free-layer-mapping>true</free-layer-mapping>\
+    <layout-layers><layout-layer>1/0</layout-layer><layout-layer>2/0</layout-layer></layout-layers><free-files>\
+    <free-file><filename>TOP.gtl</filename><layout-layers><index>0</index></layout-layers></free-file>\
+    <free-file><filename>GROUND.gbl</filename><layout-layers><index>1</index></layout-layers></free-file>\
+    </free-files></pcb-project> \
+    Open board.pcb in KLayout, and save it as GDS. Use that file with --set output.ground=metal, \
+    and give `simulate` each port with --port X,Y";
+
 /// The layers that a process's rules apply to.
 pub(crate) const FABRICATED: &[Layer] = &[
     Layer::Strip,
@@ -56,6 +67,13 @@ pub(crate) fn read(path: &Path, options: &OutputOptions, layers: &[Layer]) -> Re
     })
 }
 
+/// Such a file starts with a command, and states its format.
+fn is_gerber(bytes: &[u8]) -> bool {
+    let text = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
+    matches!(text.trim_ascii_start(), [b'G' | b'%' | b'*', ..])
+        && text.windows(3).any(|it| it == b"%FS")
+}
+
 fn unzipped(bytes: &[u8]) -> Result<Vec<u8>> {
     let mut plain = Vec::new();
     MultiGzDecoder::new(bytes)
@@ -73,8 +91,10 @@ fn unzipped(bytes: &[u8]) -> Result<Vec<u8>> {
 }
 
 pub(crate) fn parse(bytes: &[u8], options: &OutputOptions, layers: &[Layer]) -> Result<Hierarchy> {
-    let named = options.layers().filter(|it| layers.contains(&it.0));
-    let wanted = &Vec::from_iter(named.map(|(layer, id)| Wanted {
+    let mut named = Vec::from_iter(options.layers().filter(|it| layers.contains(&it.0)));
+    // Where a DXF layer answers two alike, the first takes it.
+    named.sort_by_key(|it| it.0 == Layer::Ports);
+    let wanted = &Vec::from_iter(named.into_iter().map(|(layer, id)| Wanted {
         layer,
         number: (id.number.into(), id.datatype.into()),
         name: id.name.clone(),
@@ -93,6 +113,7 @@ pub(crate) fn parse(bytes: &[u8], options: &OutputOptions, layers: &[Layer]) -> 
             Err(Error::input("it is an archive", "unpack it first"))
         }
         _ if bytes.starts_with(b"%SEMI-OASIS") => foreign("an OASIS file"),
+        _ if is_gerber(bytes) => Err(Error::input("it is a Gerber file", FROM_GERBER)),
         _ => dxf::parse(bytes, wanted, options.dxf_unit),
     }
 }

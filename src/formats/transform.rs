@@ -34,22 +34,28 @@ impl Transform {
     }
 }
 
-/// The vertices to the nearest nanometre, without repeats.
-pub(super) fn placed(points: &[Place], transform: Transform) -> Result<Vec<Point>> {
-    let mut vertices = Vec::with_capacity(points.len());
-    for point in points {
-        let [x, y] = transform.apply(*point).map(f64::round);
-        if !(x.abs() <= f64::from(i32::MAX) && y.abs() <= f64::from(i32::MAX)) {
-            return Err(Error::input(
-                "the mask has a vertex more than 2.1 m from the origin",
-                "check its magnifications and its unit; that of a DXF file is the spec's output.dxf_unit",
-            ));
-        }
-        vertices.push(Point::new(x as i32, y as i32));
+/// Where `transform` takes the vertices, without repeats. Each can be rounded to the grid.
+pub(super) fn placed(points: &[Place], transform: Transform) -> Result<Vec<Place>> {
+    let vertices = Vec::from_iter(points.iter().map(|it| transform.apply(*it)));
+    let is_within_reach = |at: &f64| at.round().abs() <= f64::from(i32::MAX);
+    if !vertices.iter().flatten().all(is_within_reach) {
+        return Err(Error::input(
+            "the mask has a vertex more than 2.1 m from the origin",
+            "check its magnifications and its unit; that of a DXF file is the spec's output.dxf_unit",
+        ));
     }
-    vertices.dedup();
-    if vertices.len() > 1 && vertices.first() == vertices.last() {
-        vertices.pop();
+    Ok(without_repeats(vertices))
+}
+
+/// To the nearest nanometre.
+pub(super) fn rounded(place: &Place) -> Point {
+    Point::new(place[0].round() as i32, place[1].round() as i32)
+}
+
+pub(super) fn without_repeats<T: PartialEq>(mut outline: Vec<T>) -> Vec<T> {
+    outline.dedup();
+    if outline.len() > 1 && outline.first() == outline.last() {
+        outline.pop();
     }
-    Ok(vertices)
+    outline
 }

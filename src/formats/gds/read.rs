@@ -121,6 +121,7 @@ pub(crate) fn parse(bytes: &[u8], wanted: &[Wanted]) -> Result<Hierarchy> {
                 }
                 // The file's base 16 cannot hold a power of ten exactly.
                 unit = Some((nanometers * 1e9).round() / 1e9);
+                hierarchy.grid = nanometers / 1e9;
             }
             (ENDLIB, None, ..) => break,
             (BGNSTR, None, _, Some(_)) => cell = Some(Default::default()),
@@ -223,10 +224,11 @@ impl Element {
                 .ok_or_else(incomplete)?,
             self.datatype,
         );
-        let layer = wanted
-            .iter()
-            .find(|wanted| wanted.number == number)
-            .map(|wanted| wanted.layer);
+        // The ports' texts may share their layer with shapes.
+        let layers = wanted.iter().filter(|it| it.number == number);
+        let layer = layers
+            .map(|it| it.layer)
+            .max_by_key(|it| (*it == Layer::Ports) == (self.kind == TEXT));
         let (layer, shape) = match (self.kind, layer) {
             (TEXT, Some(Layer::Ports)) => (
                 Layer::Ports,

@@ -109,6 +109,7 @@ impl Mask {
             outline: self.polygons(Layer::Outline).to_vec(),
             vias: self.polygons(Layer::Vias).to_vec(),
             launches: self.polygons(Layer::Launch).to_vec(),
+            ..Artwork::default()
         }
     }
 }

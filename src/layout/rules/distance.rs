@@ -1,6 +1,6 @@
 //! Widths, gaps and clearances: the pairs of edges that are too near, gathered into faults.
 
-use super::edge::{Approach, Edge, Segment, approach, between, near_part, rounded};
+use super::edge::{Approach, Edge, Segment, approach, between, length, near_part, rounded};
 use super::region::tree_of;
 use super::tree::{Tree, joined, span};
 use crate::layout::shape::Point;
@@ -9,6 +9,8 @@ use crate::layout::shape::Point;
 const MOST_PAIRS: usize = 5000;
 /// In nanometres: more than rounding can take from a distance that is exactly at its limit.
 const SLACK: f64 = 1e-4;
+/// A hairline is this many times as long as the width that it stays under.
+const SLENDER: f64 = 15.0;
 
 /// One place that is too narrow.
 pub(super) struct Fault {
@@ -23,6 +25,8 @@ struct Pair {
     parts: [Segment; 2],
     way: Approach,
     parallel: bool,
+    /// Whether the edges are those of two shapes.
+    apart: bool,
 }
 
 /// A search for distances under a limit.
@@ -80,6 +84,7 @@ impl Search {
                     parts,
                     way: approach(parts[0], parts[1]),
                     parallel: a.is_parallel(b),
+                    apart: a.shape != b.shape,
                 });
             }
             self.reach()
@@ -100,8 +105,23 @@ impl Search {
                 parts,
                 way,
                 parallel: a.is_parallel(b),
+                apart: a.shape != b.shape,
             });
             self.reach()
+        });
+    }
+
+    /// Forgets the pairs that are only a corner or a nick of one shape.
+    pub fn keep_hairlines(&mut self) {
+        self.pairs.retain(|pair| {
+            let is_open = pair.way.distance > 0.0;
+            let width = if is_open {
+                2.0 * pair.way.distance
+            } else {
+                self.limit
+            };
+            let near = near_part(pair.parts[0], pair.way.ends[0], pair.parts[1], width);
+            pair.apart && is_open || length(near) > SLENDER * width
         });
     }
 

@@ -3,7 +3,7 @@
 use crate::layout::shape::Point;
 
 /// A place between grid points, in nanometres.
-pub(super) type Place = [f64; 2];
+pub(crate) type Place = [f64; 2];
 pub(super) type Segment = [Place; 2];
 
 /// An edge with the inside of its shape on the left.
@@ -40,12 +40,12 @@ pub(super) fn between([a, b]: Segment, share: f64) -> Place {
     [a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1])]
 }
 
-fn length([a, b]: Segment) -> f64 {
+pub(super) fn length([a, b]: Segment) -> f64 {
     ((b[0] - a[0]).powi(2) + (b[1] - a[1]).powi(2)).sqrt()
 }
 
 /// The place on `segment` that is nearest to `place`.
-fn foot(place: Place, segment: Segment) -> Place {
+pub(super) fn foot(place: Place, segment: Segment) -> Place {
     let [a, b] = segment;
     let (x, y) = (b[0] - a[0], b[1] - a[1]);
     let share = ((place[0] - a[0]) * x + (place[1] - a[1]) * y) / (x * x + y * y);

@@ -11,12 +11,16 @@ mod tests;
 mod tree;
 mod vias;
 mod violation;
+mod weld;
+
+use std::collections::HashMap;
 
 use self::distance::Search;
 pub(crate) use self::edge::ANGLE_LIMIT_DEG;
 use self::region::Region;
 use self::tree::Tree;
 pub(crate) use self::violation::{Broken, Violation, show};
+pub(crate) use self::weld::welded;
 use super::shape::{Bounds, Point, Polygon};
 use crate::spec::Layer;
 use crate::spec::process::{Process, Rule};
@@ -35,6 +39,8 @@ pub(crate) struct Artwork {
     pub vias: Vec<Polygon>,
     /// Where metal may run to the outline.
     pub launches: Vec<Polygon>,
+    /// How many vertices of a layer's polygon are not written, and only keep it joined to its neighbours.
+    pub joints: HashMap<(Layer, usize), usize>,
 }
 
 impl Artwork {
@@ -88,6 +94,17 @@ pub(crate) fn check_and_measure(
     process: &Process,
 ) -> (Vec<Violation>, Vec<Measured>) {
     examine(artwork, process, true)
+}
+
+/// The width and the place of each crack between `shapes` that is under `limit` metres wide, or of each such sliver
+/// `inside` them. The narrowest is first.
+pub(crate) fn hairlines(shapes: &Region, limit: f64, inside: bool) -> Vec<(f64, Point)> {
+    let (edges, mut search) = (region::boundary(shapes), Search::new(limit * 1e9, false));
+    let tree = Tree::of_directed(edges.iter().map(|edge| (edge.from, edge.to)));
+    search.across(&edges, &tree, inside);
+    search.keep_hairlines();
+    let faults = search.faults().into_iter();
+    faults.map(|it| (it.distance / 1e9, it.place)).collect()
 }
 
 /// One face of the substrate, merged.
@@ -172,20 +189,26 @@ fn as_written(
     limit: f64,
     layer: Layer,
     polygons: &[Polygon],
+    joints: &HashMap<(Layer, usize), usize>,
 ) -> (Option<f64>, Vec<Violation>) {
     let grid = ((limit * 1e9).round() as i32).max(1);
     let off = |at: i32| at.rem_euclid(grid).min(grid - at.rem_euclid(grid));
-    let worst_vertex = |polygon: &Polygon| {
+    let worst_vertex = |(place, polygon): (usize, &Polygon)| {
         let points = polygon.points();
         if rule == Rule::MaxVertices {
-            return Some((*points.first()?, points.len() as f64));
+            let added = joints.get(&(layer, place)).unwrap_or(&0);
+            return Some((*points.first()?, points.len().saturating_sub(*added) as f64));
         }
         let offsets = points.iter().map(|p| (*p, off(p.x).max(off(p.y))));
         offsets
             .max_by_key(|(_, off)| *off)
             .map(|(p, off)| (p, f64::from(off) / 1e9))
     };
-    let mut values: Vec<(Point, f64)> = polygons.iter().filter_map(worst_vertex).collect();
+    let mut values: Vec<(Point, f64)> = polygons
+        .iter()
+        .enumerate()
+        .filter_map(worst_vertex)
+        .collect();
     values.sort_by(|a, b| b.1.total_cmp(&a.1));
     let allowed = if rule == Rule::Grid { 0.0 } else { limit };
     let broken = values
@@ -270,7 +293,7 @@ fn examine(
                 .map(|it| vias::rings(&artwork.vias, (&it.shapes, it.is_metal), limit, measuring))
                 .collect(),
             Rule::Grid | Rule::MaxVertices => layers
-                .map(|(layer, polygons)| as_written(rule, limit, layer, polygons))
+                .map(|(layer, polygons)| as_written(rule, limit, layer, polygons, &artwork.joints))
                 .into(),
             Rule::EdgeClearance if !artwork.launches.is_empty() => faces
                 .iter()
