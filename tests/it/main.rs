@@ -15,6 +15,7 @@ mod export;
 mod extremes;
 mod flattery;
 mod folder;
+mod foreign;
 mod full_wave;
 mod inputs;
 mod layout;

@@ -3,10 +3,10 @@
 use std::f64::consts::TAU;
 use std::path::Path;
 
-use super::ground;
 use super::launches::Launches;
+use super::left_out::{self, WITHOUT_VIAS};
 use super::ports::{self, NAMES};
-use crate::base::constants::C0;
+use super::{assumptions, cracks, ground};
 use crate::base::error::{Diagnostic, Error, ErrorKind, Result};
 use crate::base::text::quoted;
 use crate::base::units::{Frequency, Length};
@@ -14,7 +14,7 @@ use crate::coupler::synthesis::Compensation;
 use crate::design::Enclosure;
 use crate::em::circuit::Pocket;
 use crate::em::conformal::{Circuit, LineEnd, Polygons, Shape};
-use crate::em::plane::{Point, Segment, encloses, least, length, most, shown, sides};
+use crate::em::plane::{Point, Segment, least, most, shown};
 use crate::formats::cells::{Flat, Hierarchy};
 use crate::formats::mask_file;
 use crate::layout::mask::etched;
@@ -27,10 +27,6 @@ use crate::spec::{Layer, Setting, Tone};
 const MOST_VERTICES: usize = 100_000;
 /// A vertex within this many metres of a straight line is on it.
 const ROUNDING: f64 = 1.5e-9;
-/// A shape under this many wavelengths across cannot resonate.
-const SMALL: f64 = 0.25;
-/// It hardly couples from this many substrate heights away, and half of its own size.
-const FAR: f64 = 3.0;
 
 /// What of a mask is simulated.
 #[derive(Clone, Debug, Default)]
@@ -85,11 +81,11 @@ impl Reading {
                 "name its layer as strip_layer under [output]",
             ));
         } else if !others.is_empty() {
-            dropped.push(format!("the shapes on these layers are not simulated: {others}. Vias and a third layer of metal cannot be modelled"));
+            dropped.push(of_other_layers(&other_layers));
         }
 
-        let (mut openings, edge) = ground::openings(&flat.artwork)?;
-        let mut metal = region::merged(&flat.artwork.strip);
+        let [mut metal, drawn] = cracks::mended(&flat.artwork, setting, file.grid, &mut warnings);
+        let (mut openings, edge) = ground::openings(&flat.artwork, drawn)?;
         let vertices = metal
             .iter()
             .chain(&openings)
@@ -133,6 +129,7 @@ impl Reading {
             notes.extend(launches.remove(&mut metal, &mut openings, &mut vias));
         }
         let (mut metal, mut openings) = (shapes(&metal), shapes(&openings));
+        notes.extend(ports::square_off(&places, &mut metal));
         if let Some(edge) = &edge {
             notes.extend(ground::close_recesses(&mut openings, edge, &metal));
         }
@@ -144,7 +141,7 @@ impl Reading {
         };
         if !vias.is_empty() {
             let fed = fed(&metal)?;
-            dropped.extend(leave_out_grounded(&mut metal, &vias, &fed));
+            dropped.extend(left_out::grounded(&mut metal, &vias, &fed));
         }
         if setting
             .coupler
@@ -157,32 +154,17 @@ impl Reading {
         }
         let fed = fed(&metal)?;
 
-        let wavelength = C0 / (highest * stack.permittivity.sqrt());
-        let mut is_kept = kept(
-            &Vec::from_iter(metal.iter().chain(&openings)),
-            &fed,
-            SMALL * wavelength,
-            FAR * stack.height,
-        )
-        .into_iter();
+        let all = Vec::from_iter(metal.iter().chain(&openings));
+        let mut is_kept = left_out::kept(&all, &fed, &stack, highest).into_iter();
         let [(metal, top), (openings, bottom)] = [metal, openings].map(|it| {
             it.into_iter()
                 .partition::<Vec<Shape>, _>(|_| is_kept.next() == Some(true))
         });
         if let Some(first) = top.iter().chain(&bottom).next() {
             notes.push(format!(
-                "Small shapes far from the circuit, such as labels and marks, are left out: {} on the top and {} in the ground. The first is at {}.",
+                "Small shapes that are too far from the circuit to matter, such as labels and marks, are left out: {} on the top and {} in the ground. The first is at {}.",
                 top.len(), bottom.len(), shown(first[0][0])
             ));
-        }
-        let is_off = |at: &&Point| {
-            edge.iter().any(|it| {
-                !encloses(sides(it), **at)
-                    && least(sides(it).map(|it| it.distance(**at))) > stack.height
-            })
-        };
-        if let Some(at) = metal.iter().flat_map(|it| &it[0]).find(is_off) {
-            warnings.push(format!("the top metal passes the ground's edge, at {}, and is simulated as if the ground went on", shown(*at)));
         }
         let pockets = setting
             .housing
@@ -200,6 +182,8 @@ impl Reading {
                 },
             )
         };
+        notes.extend(assumptions::notes(&circuit, edge.as_deref()));
+        warnings.extend(assumptions::warnings(&circuit, edge.as_deref()));
         notes.extend(circuit.pockets.iter().map(of_pocket));
         // A coupler's box is judged by its resonances. No other mask has a band to judge it in.
         match (setting.housing.inner, &setting.coupler) {
@@ -311,28 +295,19 @@ fn unbiased(metal: &Region, openings: &Region, bias: Length) -> Result<[Region; 
     })
 }
 
-/// Removes each shape of `metal` that has a via, but for those that are `fed`, and gives the warnings.
-fn leave_out_grounded(metal: &mut Vec<Shape>, vias: &[Polygon], fed: &[usize]) -> Vec<String> {
-    let corners = vias.iter().filter_map(|it| it.points().first());
-    let vias = Vec::from_iter(corners.map(layout::Point::in_meters));
-    let has_via = |shape: &Shape| {
-        vias.iter()
-            .any(|at| encloses(shape.iter().flat_map(|it| sides(it)), *at))
+/// That these layers are not simulated, and what that does.
+fn of_other_layers(layers: &[String]) -> String {
+    let is_of_vias = |name: &&String| {
+        **name == format!("{}/0", Layer::Vias.number()) || name.to_uppercase().contains("VIA")
     };
-    let shorted = fed.iter().position(|it| has_via(&metal[*it])).map(|port| {
-        format!(
-            "a via joins the line of {} to the ground, and is simulated as if it were not there",
-            NAMES[port]
-        )
-    });
-    let (count, mut place) = (metal.len(), 0..);
-    metal.retain(|it| place.next().is_some_and(|it| fed.contains(&it)) || !has_via(it));
-    let left_out = format!(
-        "vias cannot be modelled. The mask's {} are left out, with the {} pads that they ground",
-        vias.len(),
-        count - metal.len()
-    );
-    shorted.into_iter().chain([left_out]).collect()
+    let cause = match layers.iter().find(is_of_vias) {
+        Some(name) => format!("Layer {name} is taken to hold vias, which cannot be modelled"),
+        None => "Vias and a third layer of metal cannot be modelled".to_owned(),
+    };
+    format!(
+        "the shapes on these layers are not simulated: {}. {cause}. Without its vias, {WITHOUT_VIAS}",
+        layers.join(", ")
+    )
 }
 
 /// In metres, and without the vertices that rounding has put beside a straight edge.
@@ -359,44 +334,6 @@ fn shapes(region: &Region) -> Vec<Shape> {
         .iter()
         .map(|it| it.iter().map(contour).collect())
         .collect()
-}
-
-/// Whether each of `shapes` is one of those that are `fed`, is not `small`, or is not `far` from one that is kept.
-fn kept(shapes: &[&Shape], fed: &[usize], small: f64, far: f64) -> Vec<bool> {
-    let bounds = Vec::from_iter(shapes.iter().map(|shape| {
-        let [x, y] = [|it: &Point| it.re, |it: &Point| it.im].map(|axis| {
-            [
-                least(shape[0].iter().map(axis)),
-                most(shape[0].iter().map(axis)),
-            ]
-        });
-        (
-            Point::new(x[0] + x[1], y[0] + y[1]) / 2.0,
-            length(Point::new(x[1] - x[0], y[1] - y[0])),
-        )
-    }));
-    let mut is_kept =
-        Vec::from_iter((0..shapes.len()).map(|it| fed.contains(&it) || bounds[it].1 > small));
-    let mut open = Vec::from_iter((0..shapes.len()).filter(|it| is_kept[*it]));
-    while let Some(one) = open.pop() {
-        let edges = || shapes[one].iter().flat_map(|it| sides(it));
-        for other in 0..shapes.len() {
-            let ((center, size), reach) = (bounds[other], far.max(bounds[other].1 / 2.0));
-            let is_near = || {
-                let mut near = edges().filter(|it| it.distance(center) < reach + size / 2.0);
-                near.any(|a| sides(&shapes[other][0]).any(|b| a.gap(b) < reach))
-                    || encloses(edges(), shapes[other][0][0])
-            };
-            if !is_kept[other]
-                && length(center - bounds[one].0) < reach + (size + bounds[one].1) / 2.0
-                && is_near()
-            {
-                is_kept[other] = true;
-                open.push(other);
-            }
-        }
-    }
-    is_kept
 }
 
 fn of_pocket(pocket: &Pocket) -> String {

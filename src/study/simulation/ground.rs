@@ -15,11 +15,9 @@ const INSET: f64 = 2e-8;
 const SHALLOW: f64 = 0.25;
 
 /// The openings, and the outer edge of the ground if the mask draws one. Beyond that edge the ground is taken to go on.
-pub(super) fn openings(artwork: &Artwork) -> Result<(Region, Option<Vec<Point>>)> {
-    let (drawn, mut board) = (
-        region::merged(&artwork.ground),
-        region::merged(&artwork.outline),
-    );
+/// `drawn` is the ground's layer, merged.
+pub(super) fn openings(artwork: &Artwork, drawn: Region) -> Result<(Region, Option<Vec<Point>>)> {
+    let mut board = region::merged(&artwork.outline);
     if board.is_empty() && !artwork.ground_is_metal {
         // A ring around all of the top metal is the rim of a board.
         let surrounds = |shape: &&Vec<Vec<layout::Point>>| {
@@ -51,12 +49,15 @@ pub(super) fn openings(artwork: &Artwork) -> Result<(Region, Option<Vec<Point>>)
             "draw the ground's metal, or write `ground = \"openings\"` under [output] for a ground that is whole where nothing is drawn",
         ));
     }
-    let middle = edge.iter().sum::<Point>() / edge.len() as f64;
-    let scale = 1.0 - INSET / least(sides(&edge).map(|it| it.distance(middle))).max(2.0 * INSET);
-    let within =
-        vec![vec![Vec::from_iter(edge.iter().map(|it| {
-            layout::Point::nearest(middle + (it - middle) * scale)
-        }))]];
+    let whole = vec![vec![Vec::from_iter(
+        edge.iter().copied().map(layout::Point::nearest),
+    )]];
+    let margin = sides(&edge).map(|side| {
+        let corners = [(side.0, -1.0), (side.1, -1.0), (side.1, 1.0), (side.0, 1.0)];
+        let corners = corners.map(|(at, way)| at + side.inward() * (way * INSET));
+        Vec::from(corners.map(layout::Point::nearest))
+    });
+    let within = region::outside(&whole, &region::non_zero(&Vec::from_iter(margin)));
     let mut openings = match artwork.ground_is_metal {
         true if board.is_empty() => region::outside(&within, &metal),
         true => region::inside(&region::outside(&within, &metal), &board),
@@ -64,6 +65,11 @@ pub(super) fn openings(artwork: &Artwork) -> Result<(Region, Option<Vec<Point>>)
     };
     openings.retain(|it| !region::is_sliver(it, 3.0));
     Ok((openings, Some(edge)))
+}
+
+/// Whether this side of an opening lies on the ground's outer `edge`.
+pub(super) fn is_mouth(side: Segment, edge: &[Point]) -> bool {
+    sides(edge).any(|it| it.distance(side.at(0.5)) < 2.0 * INSET)
 }
 
 /// Removes each of `openings` that is only a shallow recess in the ground's outer `edge`, with no `metal` over it,
@@ -76,7 +82,7 @@ pub(super) fn close_recesses(
     let depth = |at: &Point| least(sides(edge).map(|side| side.distance(*at)));
     let is_recess = |shape: &Shape| {
         let mouth = sides(&shape[0])
-            .filter(|side| depth(&side.at(0.5)) < 2.0 * INSET)
+            .filter(|side| is_mouth(*side, edge))
             .map(Segment::length);
         let is_crossed = || {
             let mut lines = metal.iter().flatten().flat_map(|contour| sides(contour));
@@ -84,12 +90,12 @@ pub(super) fn close_recesses(
         };
         most(shape[0].iter().map(depth)) < SHALLOW * mouth.sum::<f64>() && !is_crossed()
     };
-    let count = openings.len();
-    openings.retain(|shape| !is_recess(shape));
-    (openings.len() < count).then(|| {
+    let recesses = Vec::from_iter(openings.extract_if(.., |shape| is_recess(shape)));
+    recesses.first().map(|first| {
         format!(
-            "The ground is taken to go on across {} shallow recesses in its outer edge.",
-            count - openings.len()
+            "The ground is taken to go on across {} shallow recesses in its outer edge. The first is at {}.",
+            recesses.len(),
+            shown(first[0][0])
         )
     })
 }

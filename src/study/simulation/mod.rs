@@ -1,9 +1,12 @@
 //! The response of a mask file, and the verdict on it if it should be a coupler.
 
+mod assumptions;
 mod circuit;
+mod cracks;
 mod ground;
 mod judging;
 mod launches;
+mod left_out;
 mod ports;
 
 use std::path::Path;

@@ -1,0 +1,151 @@
+//! The shapes that are not simulated: those that cannot matter, and those that vias ground.
+
+use super::ports::NAMES;
+use crate::base::constants::C0;
+use crate::em::conformal::Shape;
+use crate::em::plane::{Point, Segment, area, encloses, least, length, most, shown, sides};
+use crate::em::stack::Stack;
+use crate::layout::{self, Polygon};
+
+/// A shape that is over this many wavelengths across matters wherever it is.
+const LARGE: f64 = 0.25;
+/// A smaller one hardly couples from this many substrate heights away, and half of its own size, unless it resonates.
+const FAR: f64 = 3.0;
+/// A resonator's outline is a wavelength long, however it is folded. One of under this many cannot resonate.
+const SHORT: f64 = 0.5;
+/// In substrate heights, a resonator reaches this many times the cube root of its outline. Its coupling to a line falls
+/// as the sixth power of their distance, and what it radiates as the square of its wavelength. From so far, a lossless
+/// spiral moves |S| by 0.01.
+const RESONANT: f64 = 4.0;
+/// Pieces resonate as one across a gap of under this many times their width.
+const TIGHT: f64 = 0.75;
+
+/// What it does to a circuit that its vias are missing.
+pub(super) const WITHOUT_VIAS: &str = "a shorted stub acts as an open one, and a grounded pad or pour floats, so the response may be quite unlike the board's";
+
+fn edges(shape: &Shape) -> impl Iterator<Item = Segment> + Clone {
+    shape.iter().flat_map(|it| sides(it))
+}
+
+fn perimeter(shape: &Shape) -> f64 {
+    edges(shape).map(Segment::length).sum()
+}
+
+/// That of a long strip with the same area and perimeter.
+pub(super) fn mean_width(shape: &Shape) -> f64 {
+    2.0 * shape.iter().map(|it| area(it)).sum::<f64>() / perimeter(shape)
+}
+
+/// A shape, with the circle around it.
+struct Piece<'a> {
+    shape: &'a Shape,
+    center: Point,
+    radius: f64,
+    width: f64,
+}
+
+impl<'a> Piece<'a> {
+    fn new(shape: &'a Shape) -> Self {
+        let [x, y] = [|it: &Point| it.re, |it: &Point| it.im].map(|axis| {
+            let places = || shape[0].iter().map(axis);
+            [least(places()), most(places())]
+        });
+        Self {
+            shape,
+            center: Point::new(x[0] + x[1], y[0] + y[1]) / 2.0,
+            radius: length(Point::new(x[1] - x[0], y[1] - y[0])) / 2.0,
+            width: mean_width(shape),
+        }
+    }
+
+    /// Seen from the top, whichever layers the two are on.
+    fn is_within(&self, reach: f64, other: &Self) -> bool {
+        let covers = |a: &Self, b: &Self| encloses(edges(a.shape), b.shape[0][0]);
+        let mut near =
+            edges(self.shape).filter(|it| it.distance(other.center) < reach + other.radius);
+        length(self.center - other.center) < reach + self.radius + other.radius
+            && (near.any(|a| edges(other.shape).any(|b| a.gap(b) < reach))
+                || covers(self, other)
+                || covers(other, self))
+    }
+}
+
+/// `found`, and all that `leads` to from those, step by step. Each is marked as taken, and none is taken twice.
+fn spread(
+    mut found: Vec<usize>,
+    is_taken: &mut [bool],
+    leads: impl Fn(usize, usize) -> bool,
+) -> Vec<usize> {
+    found.iter().for_each(|it| is_taken[*it] = true);
+    let mut done = 0;
+    while let Some(&one) = found.get(done) {
+        for (other, is_taken) in is_taken.iter_mut().enumerate() {
+            if !*is_taken && leads(one, other) {
+                *is_taken = true;
+                found.push(other);
+            }
+        }
+        done += 1;
+    }
+    found
+}
+
+/// Whether each of `shapes` could matter up to the frequency `highest`: it is `fed` or large, or it reaches one that
+/// matters. It reaches further if it could resonate, alone or with its close neighbours.
+pub(super) fn kept(shapes: &[&Shape], fed: &[usize], stack: &Stack, highest: f64) -> Vec<bool> {
+    let others = [stack.in_plane, stack.backing.map(|it| it.permittivity)];
+    let densest = most(others.into_iter().flatten()).max(stack.permittivity);
+    let wavelength = C0 / (highest * densest.sqrt());
+    let pieces = Vec::from_iter(shapes.iter().map(|it| Piece::new(it)));
+    let is_tight = |one: usize, other: usize| {
+        let [one, other] = [&pieces[one], &pieces[other]];
+        let reach = (TIGHT * one.width.max(other.width)).min(stack.height);
+        one.is_within(reach, other)
+    };
+    let reach = |piece: &Piece<'_>| piece.radius.max(FAR * stack.height);
+    let mut reaches = Vec::from_iter(pieces.iter().map(reach));
+    let (all, mut is_seen) = (0..shapes.len(), vec![false; shapes.len()]);
+    for first in all.clone() {
+        if !is_seen[first] {
+            let chain = spread(vec![first], &mut is_seen, is_tight);
+            let outline = chain.iter().map(|it| perimeter(shapes[*it])).sum::<f64>();
+            if outline > SHORT * wavelength {
+                let reach = RESONANT * stack.height * (outline / stack.height).cbrt();
+                chain
+                    .iter()
+                    .for_each(|it| reaches[*it] = reaches[*it].max(reach));
+            }
+        }
+    }
+    let matter = all.filter(|it| fed.contains(it) || 2.0 * pieces[*it].radius > LARGE * wavelength);
+    let mut is_kept = vec![false; shapes.len()];
+    spread(matter.collect(), &mut is_kept, |one, other| {
+        pieces[one].is_within(reaches[other], &pieces[other])
+    });
+    is_kept
+}
+
+/// Removes each shape of `metal` that has a via, but for those that are `fed`, and gives the warnings.
+pub(super) fn grounded(metal: &mut Vec<Shape>, vias: &[Polygon], fed: &[usize]) -> Vec<String> {
+    let center = |via: &Polygon| {
+        let corners = via.points().iter().map(layout::Point::in_meters);
+        corners.sum::<Point>() / via.points().len().max(1) as f64
+    };
+    let vias = Vec::from_iter(vias.iter().map(center));
+    let via_of = |shape: &Shape| vias.iter().find(|at| encloses(edges(shape), **at));
+    let shorted = fed.iter().zip(NAMES).find_map(|(shape, name)| {
+        Some(format!(
+            "a via at {} joins the line of {name} to the ground, and is simulated as if it were not there: {WITHOUT_VIAS}",
+            shown(*via_of(&metal[*shape])?)
+        ))
+    });
+    let (count, mut place) = (metal.len(), 0..);
+    metal.retain(|it| place.next().is_some_and(|it| fed.contains(&it)) || via_of(it).is_none());
+    let left_out = format!(
+        "vias cannot be modelled. The mask's {} are left out, with the {} pads that they ground. The first is at {}",
+        vias.len(),
+        count - metal.len(),
+        shown(vias[0])
+    );
+    shorted.into_iter().chain([left_out]).collect()
+}
