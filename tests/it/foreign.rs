@@ -197,7 +197,7 @@ fn a_check_sees_them_abut_too_and_counts_no_more_vertices() {
             let mask = placed(
                 mask,
                 3.0 * f64::from(step),
-                [1.0, 0.7071][step as usize % 2],
+                [1.0, 0.6543][step as usize % 2],
             );
             mask.save(desk.path("mask.gds")).unwrap();
             let found = Session::new()
@@ -318,10 +318,24 @@ fn a_folded_resonator_is_kept_whole_in_pieces_and_as_an_opening() {
             arm.layer = 2;
         }
     }
-    for mask in [beside_a_spiral(0.02), slot] {
+    for mask in [beside_a_spiral(0.02), slot.clone()] {
         let found = simulated(&mask, &alumina("2").set("mesh", "0.5")).unwrap();
         assert!(found.notes().iter().all(|it| !it.contains("left out")));
     }
+
+    // Beside a pocket, the carrier covers it.
+    let mut housed = slot;
+    let [cut, keep_out] = [0.2, 1.5].map(|it| rectangle([10.0 - it, 10.0 + it], [-it, it]));
+    let more = Drawing {
+        top: vec![keep_out],
+        openings: vec![cut],
+        ports: Vec::new(),
+    };
+    housed.structs[0]
+        .elems
+        .append(&mut on_layer(more.gds(), 1, 21).structs[0].elems);
+    let found = simulated(&housed, &alumina("2").set("pocket_depth", "1 mm")).unwrap();
+    assert_says(found.notes(), &["0 on the top and 1 in the ground"]);
 }
 
 #[test]

@@ -154,8 +154,13 @@ impl Reading {
         }
         let fed = fed(&metal)?;
 
-        let all = Vec::from_iter(metal.iter().chain(&openings));
-        let mut is_kept = left_out::kept(&all, &fed, &stack, highest).into_iter();
+        let keep_out = region::merged(&flat.keep_out);
+        let hollow = setting
+            .housing
+            .pocket
+            .map_or(Vec::new(), |_| shapes(&keep_out));
+        let mut is_kept =
+            left_out::kept([&metal, &openings], &fed, &hollow, &stack, highest).into_iter();
         let [(metal, top), (openings, bottom)] = [metal, openings].map(|it| {
             it.into_iter()
                 .partition::<Vec<Shape>, _>(|_| is_kept.next() == Some(true))
@@ -169,7 +174,7 @@ impl Reading {
         let pockets = setting
             .housing
             .pocket
-            .map(|it| ground::pockets(it, &region::merged(&flat.keep_out), &openings));
+            .map(|it| ground::pockets(it, &keep_out, &openings));
         let ports = ports::at(&places, &metal)?;
         let circuit = Circuit {
             pockets: pockets.transpose()?.unwrap_or_default(),

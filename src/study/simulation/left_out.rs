@@ -90,9 +90,17 @@ fn spread(
     found
 }
 
-/// Whether each of `shapes` could matter up to the frequency `highest`: it is `fed` or large, or it reaches one that
-/// matters. It reaches further if it could resonate, alone or with its close neighbours.
-pub(super) fn kept(shapes: &[&Shape], fed: &[usize], stack: &Stack, highest: f64) -> Vec<bool> {
+/// Whether each shape of the `metal`, and then each of the `openings`, could matter up to the frequency `highest`: it is
+/// `fed` or large, or it reaches one that matters. It reaches further if it could resonate, alone or with its close neighbours,
+/// but not if it is an opening that the carrier covers, outside the `pockets` that are drawn.
+pub(super) fn kept(
+    [metal, openings]: [&[Shape]; 2],
+    fed: &[usize],
+    pockets: &[Shape],
+    stack: &Stack,
+    highest: f64,
+) -> Vec<bool> {
+    let shapes = Vec::from_iter(metal.iter().chain(openings));
     let others = [stack.in_plane, stack.backing.map(|it| it.permittivity)];
     let densest = most(others.into_iter().flatten()).max(stack.permittivity);
     let wavelength = C0 / (highest * densest.sqrt());
@@ -108,9 +116,12 @@ pub(super) fn kept(shapes: &[&Shape], fed: &[usize], stack: &Stack, highest: f64
     for first in all.clone() {
         if !is_seen[first] {
             let chain = spread(vec![first], &mut is_seen, is_tight);
-            let outline = chain.iter().map(|it| perimeter(shapes[*it])).sum::<f64>();
-            if outline > SHORT * wavelength {
-                let reach = RESONANT * stack.height * (outline / stack.height).cbrt();
+            let [top, ground] = [true, false].map(|is_top| {
+                let own = chain.iter().filter(|it| (**it < metal.len()) == is_top);
+                own.map(|it| perimeter(shapes[*it])).sum::<f64>()
+            });
+            if top + ground > SHORT * wavelength {
+                let reach = RESONANT * stack.height * (top.max(ground) / stack.height).cbrt();
                 chain
                     .iter()
                     .for_each(|it| reaches[*it] = reaches[*it].max(reach));
@@ -119,8 +130,16 @@ pub(super) fn kept(shapes: &[&Shape], fed: &[usize], stack: &Stack, highest: f64
     }
     let matter = all.filter(|it| fed.contains(it) || 2.0 * pieces[*it].radius > LARGE * wavelength);
     let mut is_kept = vec![false; shapes.len()];
-    spread(matter.collect(), &mut is_kept, |one, other| {
-        pieces[one].is_within(reaches[other], &pieces[other])
+    let near = spread(matter.collect(), &mut is_kept, |one, other| {
+        pieces[one].is_within(reach(&pieces[other]), &pieces[other])
+    });
+    let is_covered = |it: usize| {
+        it >= metal.len()
+            && !pockets.is_empty()
+            && !encloses(pockets.iter().flat_map(edges), shapes[it][0][0])
+    };
+    spread(near, &mut is_kept, |one, other| {
+        pieces[one].is_within(reaches[other], &pieces[other]) && !is_covered(other)
     });
     is_kept
 }
