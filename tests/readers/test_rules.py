@@ -10,7 +10,6 @@ import klayout.db as db
 import klayout.rdb as rdb
 import pytest
 from conftest import BINARY
-from test_klayout import read
 
 SPEC = """
 coupler = { frequency = "6 GHz", coupling = "3 dB" }
@@ -146,9 +145,7 @@ def test_random_edits(coupler, tmp_path, form):
             top = next(it for it in layout.top_cells() if not it.name.startswith("EDIT"))
             top.insert(db.CellInstArray(cell.cell_index(), place, *steps, *counts))
         path = save(layout, tmp_path, form)
-        if form != "hatch":
-            # These files hold a ring with a cut line, which a turn can round into a sliver.
-            layout = read(str(save(layout, tmp_path, "gds")))
+        # A file may hold a ring with a cut line, which a turn must not round into a sliver.
         report = assert_agree(path, *regions(layout), slack=3)
         verdicts.append(report["passed"])
     assert 5 < sum(verdicts) < len(verdicts) - 5
