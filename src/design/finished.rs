@@ -164,8 +164,14 @@ impl Design {
             .sweep
             .as_ref()
             .filter(|_| holds(self.spec().survey()));
-        let wide = self.wide_sweep.as_ref().filter(|_| holds(self.spec().sweep));
-        survey.into_iter().chain(wide).find(|it| frequencies.iter().all(|f| it.holds(*f)))
+        let wide = self
+            .wide_sweep
+            .as_ref()
+            .filter(|_| holds(self.spec().sweep));
+        survey
+            .into_iter()
+            .chain(wide)
+            .find(|it| frequencies.iter().all(|f| it.holds(*f)))
     }
 
     /// The raw response by `model` across the rising `frequencies`.

@@ -10,7 +10,9 @@ use crate::coupler::geometry::Geometry;
 use crate::coupler::ranges::{FEEDS_APART, least_feed_gap};
 use crate::coupler::response::GOOD_MATCH_DB;
 use crate::dimension::simulation::line_model;
+use crate::em::fading::doubt;
 use crate::em::lines::Widths;
+use crate::em::plane::most;
 use crate::spec::judgement::TUNED_DB;
 use crate::spec::limits::Figure;
 use crate::spec::{Model, Spec};
@@ -64,6 +66,8 @@ pub(super) fn of_design(design: &Design, cause: &str) -> Result<Vec<String>> {
     if spec.model == Model::FullWave {
         warnings.extend(weak_coupler(design));
         warnings.extend(close_feeds(design));
+        let highest = most(spec.judged_frequencies());
+        warnings.extend(doubt(&spec.stack, design.geometry().feed_width, highest));
     } else {
         warnings.extend(unmodelled_disks(design));
         warnings.extend(Figure::Radiation.is_replaced(&spec.limits).then(|| {

@@ -14,7 +14,7 @@ use crate::coupler::shapes::{Shapes, feed_length};
 use crate::coupler::synthesis::Circuit;
 use crate::em::circuit::Pocket;
 use crate::em::conformal::{self, Plan, Polygons};
-use crate::em::dc::{in_series, series_impedance, shortened};
+use crate::em::dc::{Wiring, series_impedance};
 use crate::em::lines::{ClosedForm, LineModel, Widths};
 use crate::em::network::{Matrix, behind_lines, passive, renormalized};
 use crate::em::planar::{MeshPlan, Solver};
@@ -206,37 +206,51 @@ impl Simulation {
 
     /// The bare cell at `frequency`, in the ports' impedance.
     fn cell(&self, solver: &Solver, stack: &Stack, frequency: f64) -> Result<(f64, Matrix)> {
-        let feed = CrossSection::new(*stack).even(Widths::microstrip(self.geometry.feed_width), frequency)?;
+        let feed = CrossSection::new(*stack)
+            .even(Widths::microstrip(self.geometry.feed_width), frequency)?;
         let own = solver.solve(stack, frequency)?;
-        Ok((frequency, behind_lines(&own, frequency, &[feed; 4], 0.0, self.setup.impedance)))
+        Ok((
+            frequency,
+            behind_lines(&own, frequency, &[feed; 4], 0.0, self.setup.impedance),
+        ))
     }
 
     /// The response at the layout's ports, from that of the bare `cell` at this `frequency` or at a higher one.
-    fn at_ports(&self, (solved, cell): &(f64, Matrix), stack: &Stack, frequency: f64) -> Result<SMatrix> {
+    fn at_ports(
+        &self,
+        (solved, cell): &(f64, Matrix),
+        stack: &Stack,
+        frequency: f64,
+    ) -> Result<SMatrix> {
         let (setup, geometry, mut matrix) = (&self.setup, &self.geometry, cell.clone());
         if frequency < *solved {
             // At DC the strip joins all four feeds. Its metal's impedance does not scale as the reactances do.
-            let (scale, at_dc) = (frequency / solved, |i, j| 0.5 - f64::from(i == j));
+            let (scale, wiring) = (frequency / solved, Wiring::new(&[0; 4]));
             let lacking = |width: f64, length: f64| {
-                let [here, there] = [frequency, *solved].map(|it| series_impedance(stack, width, it));
+                let [here, there] =
+                    [frequency, *solved].map(|it| series_impedance(stack, width, it));
                 (here - scale * there) * length / setup.impedance
             };
             let feed = lacking(geometry.feed_width, feed_length(geometry, stack));
             let strip = lacking(geometry.strip_width, geometry.coupling_length);
             let along = |i: usize, j: usize| if (i ^ j) & 1 == 0 { 0.25 } else { -0.25 };
-            matrix = in_series(
-                &shortened(cell, &Matrix::from_fn(4, 4, |i, j| at_dc(i, j).into()), scale),
+            matrix = wiring.network(
+                wiring.parts(cell) * scale,
                 &Matrix::from_fn(4, 4, |i, j| feed * f64::from(i == j) + strip * along(i, j)),
             );
         }
         if setup.lead > 0.0 {
-            let feed = CrossSection::new(*stack).even(Widths::microstrip(geometry.feed_width), frequency)?;
+            let feed = CrossSection::new(*stack)
+                .even(Widths::microstrip(geometry.feed_width), frequency)?;
             let own = feed.wave_impedance(frequency);
             let step = (setup.impedance - own) / (setup.impedance + own);
             matrix = renormalized(matrix.as_ref(), &[step; 4]);
             matrix = behind_lines(&matrix, frequency, &[feed; 4], setup.lead, setup.impedance);
         }
-        Ok(SMatrix::new(frequency, &self.symmetry.unpacked(&self.symmetry.packed(&matrix))))
+        Ok(SMatrix::new(
+            frequency,
+            &self.symmetry.unpacked(&self.symmetry.packed(&matrix)),
+        ))
     }
 
     /// The model's own numbers. Slopes are taken from these.
@@ -295,9 +309,18 @@ impl Simulation {
                 let (cell, mut top) = (self.cell(solver, stack, *lowest)?, *lowest);
                 // Nine points to a decade, since the skin depth is no rational function.
                 while top > frequencies[0] {
-                    let own = Vec::from_iter((0..9).rev().map(|it| top / 10f64.powf(f64::from(it) / 8.0)));
+                    let own = Vec::from_iter(
+                        (0..9).rev().map(|it| top / 10f64.powf(f64::from(it) / 8.0)),
+                    );
                     let solve = |f| Ok(self.at_ports(&cell, stack, f)?.matrix());
-                    let sweep = Sweep::new(&own, &[], self.symmetry.clone(), delay, (Pace::Together, 1.0), solve)?;
+                    let sweep = Sweep::new(
+                        &own,
+                        &[],
+                        self.symmetry.clone(),
+                        delay,
+                        (Pace::Together, 1.0),
+                        solve,
+                    )?;
                     sweeps.insert(0, (top, sweep));
                     top = own[0];
                 }

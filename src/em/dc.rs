@@ -5,25 +5,38 @@ use num_complex::Complex64;
 
 use super::indices::Layer;
 use super::lines::MetalEffect;
-use super::network::{Matrix, renormalized};
+use super::network::Matrix;
 use super::stack::Stack;
 use crate::base::constants::{ETA0, wavenumber};
 
-/// `matrix` with each of its series impedances and shunt admittances `scale` times as large.
-/// `at_dc` is the network of shorts and opens that it would be without them.
-///
-/// That is a change of reference impedance, so the result is as passive as `matrix` is.
-pub(crate) fn shortened(matrix: &Matrix, at_dc: &Matrix, scale: f64) -> Matrix {
-    // A matrix of shorts and opens is its own inverse.
-    let steps = vec![((1.0 - scale) / (1.0 + scale)).into(); at_dc.nrows()];
-    at_dc * renormalized((at_dc * matrix).as_ref(), &steps)
+/// The shorts and opens that a network would be without its parts, as an S-matrix.
+pub(crate) struct Wiring(Matrix);
+
+/// `(1 - m)/(1 + m)`, which is its own inverse.
+fn turned(matrix: &Matrix) -> Matrix {
+    let one = Matrix::identity(matrix.nrows(), matrix.nrows());
+    (&one + matrix).partial_piv_lu().rsolve(one - matrix)
 }
 
-/// `matrix` with `impedances`, over the reference, in series with its ports.
-pub(crate) fn in_series(matrix: &Matrix, impedances: &Matrix) -> Matrix {
-    let one = Matrix::identity(matrix.nrows(), matrix.nrows());
-    let drop = impedances * (&one - matrix) * 0.5;
-    (one + &drop).partial_piv_lu().rsolve(matrix + drop)
+impl Wiring {
+    /// The ports that have the same number in `nets` are joined.
+    pub fn new(nets: &[usize]) -> Self {
+        Self(Matrix::from_fn(nets.len(), nets.len(), |i, j| {
+            let joined = nets.iter().filter(|it| **it == nets[i]).count();
+            (2.0 * f64::from(nets[i] == nets[j]) / joined as f64 - f64::from(i == j)).into()
+        }))
+    }
+
+    /// The series impedances and shunt admittances of the network `matrix`, over those of its ports.
+    pub fn parts(&self, matrix: &Matrix) -> Matrix {
+        turned(&(&self.0 * matrix))
+    }
+
+    /// The network that has these `parts`, and besides those of `series` that lie between joined ports.
+    pub fn network(&self, parts: Matrix, series: &Matrix) -> Matrix {
+        let between = (Matrix::identity(parts.nrows(), parts.nrows()) - &self.0) * 0.5;
+        &self.0 * turned(&(parts + &between * series * &between))
+    }
 }
 
 /// What real metal adds to the series impedance of a strip of this `width`, in ohms a metre.

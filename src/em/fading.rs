@@ -10,7 +10,10 @@ use std::f64::consts::PI;
 use num_complex::Complex64;
 
 use super::spectral::Medium;
+use super::stack::Stack;
 use super::window::{Tail, Window};
+use crate::base::constants::C0;
+use crate::base::units::Frequency;
 
 /// A feed is meshed in full only near the other metal. Then come this many cells with one unknown
 /// each, and then those that hold only its two travelling waves.
@@ -18,6 +21,32 @@ pub(super) const LINE_CELLS: usize = 8;
 pub(super) const WAVE_CELLS: usize = 32;
 /// The length, in cells, of a feed together with its mirror image.
 pub(super) const SPAN: usize = 2 * (LINE_CELLS + WAVE_CELLS);
+
+/// The most by which our two solvers differ, in |S| and in a coupler's decibels, from each share of [`crowded`] up.
+/// `docs/solvers.md` has the sample.
+const ERRORS: [(f64, &str); 3] = [
+    (0.56, "0.035 in |S|, and 0.25 dB in a coupling"),
+    (0.68, "0.22 in |S|, and 1 dB in a coupling"),
+    (0.82, "0.3 in |S|, and 3 dB in a coupling"),
+];
+
+/// The frequency at which half a wave fits across a feed of this `width` and its fringe, or across the stray field of a narrow one.
+fn crowded(stack: &Stack, width: f64) -> f64 {
+    let across = (width + 0.8 * stack.height) * stack.permittivity.sqrt();
+    C0 / (2.0 * across.max(5.75 * stack.height))
+}
+
+/// What to say of ports of this `width` that are used up to `frequency`, if their error passes the usual one.
+pub(crate) fn doubt(stack: &Stack, width: f64, frequency: f64) -> Option<String> {
+    let crowded = crowded(stack, width);
+    let (_, error) = ERRORS.iter().rfind(|it| frequency > it.0 * crowded)?;
+    Some(format!(
+        "above {:.3} the ports' lines are too wide, or the substrate is too thick, for them to carry one wave alone. \
+         At {:.3}, results on such stacks are off by up to {error}: choose a thinner substrate or narrower lines",
+        Frequency(ERRORS[0].0 * crowded),
+        Frequency(frequency),
+    ))
+}
 
 /// The terms between two rooftops of a line by the number of cells between them, counted for both directions.
 #[derive(Clone)]

@@ -91,11 +91,11 @@ impl Foil {
     /// The current crowds to the edge, and the wall carries some of it.
     pub fn strip_edge(&self, depth: f64) -> Complex64 {
         let (aspect, film) = (depth / self.thickness, self.film());
-        let squares = 1.0 + (depth / (4.4 * film)).powi(2).ln_1p() / 8.0;
-        let faces = (113.0 * aspect).ln_1p() / (8.0 + 1.73 / aspect);
+        let squares = 1.0 + (depth / (4.8 * film)).powi(2).ln_1p() / 8.0;
+        let faces = (105.0 * aspect).ln_1p() / (8.0 + 1.9 / aspect);
         // An even current has more inductance than the cell's singular one.
         let even = depth / (34.0 * (1.0 + self.thickness / film));
-        self.conductor(squares, faces, 2.74 + 1.32 * aspect.ln_1p()) + even
+        self.conductor(squares, faces, 3.35 + 1.08 * aspect.ln_1p()) + even
     }
 
     /// How much more energy the field across an edge has between the walls of an opening than an even field would,

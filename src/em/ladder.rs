@@ -114,11 +114,7 @@ impl Path {
 
     /// Each part's spectrum on the path, less that of a ladder with these `weights`.
     pub fn rest(&self, spectrum: impl Spectrum, weights: &Mat<Complex64>) -> Mat<Complex64> {
-        let whole = Vec::from_iter(
-            self.nodes
-                .iter()
-                .map(|(k, _)| to_parts(spectrum(k * k))),
-        );
+        let whole = Vec::from_iter(self.nodes.iter().map(|(k, _)| to_parts(spectrum(k * k))));
         Mat::from_fn(whole.len(), KERNEL_PARTS, |n, part| whole[n][part]) - &self.spectra * weights
     }
 }

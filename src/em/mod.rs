@@ -8,7 +8,7 @@ pub(crate) mod circuit;
 pub(crate) mod conformal;
 pub(crate) mod dc;
 mod elimination;
-mod fading;
+pub(crate) mod fading;
 mod foil;
 pub(crate) mod indices;
 mod ladder;

@@ -180,12 +180,14 @@ impl<T: Number> Hybrid<T> {
 impl<T: Number> Slab<T> {
     /// For a field that fades through it at the `rate` `u`.
     fn fading(rate: T, height: f64) -> Self {
-        // Every term is even in the rate, so it may be moved off zero.
-        let rate = if rate.l1_norm() * height < 1e-6 {
-            T::one() * (1e-6 / height)
-        } else {
-            rate
-        };
+        if rate.l1_norm() * height < 1e-4 {
+            let square = rate * rate * height;
+            return Self {
+                tanh_over_u: (T::one() - square * (height / 3.0)) * height,
+                u_tanh: square * (T::one() - square * (height / 3.0)),
+                sech: T::one() - square * (height / 2.0),
+            };
+        }
         let decay = (-rate * height).exp();
         let sum = (T::one() + decay * decay).recip();
         let tanh = (T::one() - decay * decay) * sum;
@@ -251,7 +253,8 @@ impl<T: Number> Air<T> {
 
     /// As seen through the top metal's layer, and with the loss of a `lid`.
     fn above(mut self, foil: &Foil, k0: f64, rate: T, lid: Option<f64>) -> Self {
-        let parallel = |impedance: T, admittance: T| impedance / (T::one() + impedance * admittance);
+        let parallel =
+            |impedance: T, admittance: T| impedance / (T::one() + impedance * admittance);
         if lid.is_some() {
             let surface = T::of(foil.surface());
             let (te, tm) = (
@@ -385,7 +388,9 @@ impl Medium {
     /// The wavenumber in the densest dielectric, between planes of its metal. No wave is slower.
     pub fn k1(&self) -> f64 {
         let backing = self.backing.map_or(1.0, |it| it.densest());
-        let inside = self.foil.map_or(0.0, |it| 2.0 * it.sheet().norm() / self.finest());
+        let inside = self
+            .foil
+            .map_or(0.0, |it| 2.0 * it.sheet().norm() / self.finest());
         self.k0 * (self.substrate.densest().max(backing) * (1.0 + inside)).sqrt()
     }
 
@@ -436,7 +441,9 @@ impl Medium {
         let (k0, inverse) = (self.k0, square.recip());
         let rate = (square - T::one() * (k0 * k0)).root();
         let air = Air::new(rate, self.lid);
-        let air = self.foil.map_or(air, |it| air.above(&it, k0, rate, self.lid));
+        let air = self
+            .foil
+            .map_or(air, |it| air.above(&it, k0, rate, self.lid));
         let above = self.substrate.lines(k0, square, air);
         let air = Air::new(rate, self.floor);
         let below = match self.backing {
@@ -448,7 +455,8 @@ impl Medium {
             match self.foil.filter(|it| !it.is_perfect()) {
                 Some(foil) => {
                     // Finer detail than the thickness belongs to an edge, whose loss the cells there have.
-                    let fine = T::one() + square * (0.3 * foil.thickness).powi(2);
+                    let edge = 0.3 * foil.thickness.min(self.substrate.height / 3.0);
+                    let fine = T::one() + square * (edge * edge);
                     let ground = [foil.face, foil.core].map(|it| T::of(it) * factor / fine);
                     line = line.grounded(ground, below[wave]);
                     if self.has_pocket {
@@ -478,14 +486,20 @@ impl Medium {
     pub fn lift(&self, square: Complex64) -> Kernels<Complex64> {
         let (rate, thickness) = (root(square), self.foil.map_or(0.0, |it| it.thickness));
         let above = Air::new(rate, self.lid).te.recip();
-        let in_air = Slab::fading(rate, self.substrate.height).tanh_over_u.recip();
+        let in_air = Slab::fading(rate, self.substrate.height)
+            .tanh_over_u
+            .recip();
         let [vector, scalar] = [1.0, self.substrate.mean()].map(|permittivity| {
             let below = permittivity * in_air;
             let crossing = (permittivity * above - below)
                 / ((1.0 + permittivity) * (above + below + thickness * square));
             crossing * crossing * thickness / (1.0 + thickness * above * below / (above + below))
         });
-        [Kernel { vector, scalar }, Kernel::default(), Kernel::default()]
+        [
+            Kernel { vector, scalar },
+            Kernel::default(),
+            Kernel::default(),
+        ]
     }
 
     /// The limit of `k` times a layer's own kernel, for large `k`. The coupling vanishes as `exp(-kh)`.

@@ -89,6 +89,8 @@ pub(super) fn stack(keys: &mut Checked<'_>) -> Option<Stack> {
 
 /// The thickest metal, in substrate heights. A flex film may be thinner than its copper.
 const THICKEST: f64 = 2.0;
+/// From this many the solvers are less exact. `tests/readers/test_lines.py` holds them to what the warning says.
+const THICK: f64 = 0.3;
 
 fn check_thickness(keys: &mut Checked<'_>) {
     const PATH: &str = "metal.thickness";
@@ -115,7 +117,9 @@ fn check_thickness(keys: &mut Checked<'_>) {
         let height = Length(height);
         keys.refuse(
             PATH,
-            format!("metal.thickness: {thickness} is over twice the substrate's height of {height}"),
+            format!(
+                "metal.thickness: {thickness} is over twice the substrate's height of {height}"
+            ),
             format!("check the units of both, and write a thickness from 0 to {most}"),
         );
     }
@@ -183,6 +187,13 @@ stack.permittivity));
         keys.warnings.push(format!(
             "a substrate of {height} is unusually {how}: check that {} {unit} was not meant",
             significant(number, 5)
+        ));
+    }
+    if stack.thickness > THICK * stack.height {
+        keys.warnings.push(format!(
+            "the metal is {} times as thick as the substrate. The solvers are then within 3 % of a line's impedance, \
+             8 % of its resistance and 0.4 dB of the coupling between two lines, but only within 10 % of the impedance over a wide slot",
+            significant(stack.thickness / stack.height, 2)
         ));
     }
     if stack.roughness > 0.0 && stack.conductivity.is_none() {

@@ -103,7 +103,9 @@ class Section:
 
         def at_nodes(cells):
             padded = np.pad(areas * cells, 1)
-            return (padded[1:, 1:] + padded[:-1, 1:] + padded[1:, :-1] + padded[:-1, :-1]).ravel() / 4
+            return (
+                padded[1:, 1:] + padded[:-1, 1:] + padded[1:, :-1] + padded[:-1, :-1]
+            ).ravel() / 4
 
         live, ground = map(at_nodes, self.metal((x[1:] + x[:-1]) / 2, (z[1:] + z[:-1]) / 2))
         # The unknown is jωA, for a unit field along the live conductor.

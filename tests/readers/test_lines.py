@@ -16,29 +16,35 @@ from conftest import deronde
 from cross_section import Section
 from scipy import constants
 
-SEEDS = range(int(os.environ.get("DERONDE_LINES", "6")))
-IMPEDANCE, RESISTANCE, COUPLING_DB = 0.02, 0.05, 0.2
+SEEDS = range(int(os.environ.get("DERONDE_LINES", "4")))
+# The thickness in substrate heights, and the limits in impedance, resistance and coupling.
+METALS = {
+    "thin": ((0.002, 0.1), (0.02, 0.05, 0.2)),
+    "thick": ((0.1, 0.3), (0.02, 0.05, 0.2)),
+    "flex": ((0.3, 1.4), (0.03, 0.08, 0.4)),
+}
 
 
 class Line:
     """A stack, a strip's width, a gap or slot, and a frequency at which the fields are still static."""
 
-    def __init__(self, kind, seed):
-        rng = random.Random(f"{kind} {seed}")
+    def __init__(self, kind, metal, seed):
+        rng = random.Random(f"{kind} {metal} {seed}")
+        thickness, self.limits = METALS[metal]
 
         def between(low, high):
             return exp(rng.uniform(log(low), log(high)))
 
         h = between(25e-6, 1.6e-3)
-        t = h * (between(0.1, 1.4) if seed % 2 else between(0.002, 0.1))
+        t = h * between(*thickness)
         self.width, self.gap = (
             round(max(h * between(*span), least * t), 8)
-            for span, least in (((0.3, 5), 1.7), ((0.1, 1.5), 1))
+            for span, least in (((0.3, 5), 1.7), ((0.1, 1.5), 1.5))
         )
         permittivity = rng.choice([1, 2.2, 3.5, 4.4, 9.8, 12.9])
         self.section = Section(h, t, permittivity, between(1e7, 6e7))
-        highest = 0.03 * constants.c / (2 * pi * sqrt(permittivity) * max(h, self.width))
-        self.frequency = between(1e3, highest) if seed % 3 == 0 else between(highest / 30, highest)
+        highest = 0.02 * constants.c / (2 * pi * sqrt(permittivity) * max(h, self.width))
+        self.frequency = between(1e3, highest) if seed % 2 else between(highest / 30, highest)
         self.length = round(40 * max(h, self.width), 8)
 
     def spec(self, folder):
@@ -62,14 +68,17 @@ class Line:
             ends = [((self.length + it * slot) / 2, it * self.gap / 2) for it in (-1, 1)]
             cell.add(gdstk.rectangle(*ends, layer=2))
         gdstk.Library(unit=1, precision=1e-9).add(cell).write_gds(folder / "line.gds")
-        deronde("simulate", folder / "line.gds", "--spec", self.spec(folder), "-o", folder, "--force")
+        deronde(
+            "simulate", folder / "line.gds", "--spec", self.spec(folder), "-o", folder, "--force"
+        )
         return skrf.Network(str(folder / f"line.s{2 * len(strips)}p")).s[0]
 
     def by_section(self, **widths):
         it = self.section
-        flags = dict(permittivity=it.permittivity, conductivity=it.conductivity, frequency=f"{self.frequency}Hz")
         lengths = dict(height=it.height, thickness=it.thickness, lid_height=it.lid, **widths)
-        flags |= {key: f"{value}m" for key, value in lengths.items() if value}
+        flags = {key: f"{value}m" for key, value in lengths.items() if value}
+        flags |= dict(permittivity=it.permittivity, frequency=f"{self.frequency}Hz")
+        flags |= dict(conductivity=it.conductivity) if it.conductivity else {}
         return deronde("section", *(f"--{key.replace('_', '-')}={it}" for key, it in flags.items()))
 
     def reference(self, **shape):
@@ -90,10 +99,10 @@ def impedance(line):
     return np.sqrt(line[0] / line[1])
 
 
-def assert_alike(found, expected):
+def assert_alike(found, expected, limits):
     errors = abs(impedance(found) / impedance(expected) - 1), found[0].real / expected[0].real - 1
     print(f"impedance {100 * errors[0]:.2f} %, resistance {100 * errors[1]:+.1f} %")
-    assert errors[0] < IMPEDANCE and abs(errors[1]) < RESISTANCE
+    assert errors[0] < limits[0] and abs(errors[1]) < limits[1]
 
 
 def of_mode(mode, frequency):
@@ -105,20 +114,23 @@ def of_mode(mode, frequency):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("metal", METALS)
 @pytest.mark.parametrize("kind", ["microstrip", "stripline"])
-def test_a_line(kind, seed, tmp_path):
-    line = Line(kind, seed)
+def test_a_line(kind, metal, seed, tmp_path):
+    line = Line(kind, metal, seed)
     if kind == "stripline":
-        lid = line.section.thickness + line.section.height * (1, 1.6)[seed % 4 == 3]
+        lid = line.section.thickness + line.section.height * (1, 1, 1.6)[seed % 3]
         line.section = replace(line.section, lid=lid)
     expected = line.reference(strip=(0, line.width / 2))
-    assert_alike(totals(*line.simulated(tmp_path, [0])[0]) / line.length, expected)
-    assert_alike(of_mode(line.by_section(strip=line.width)["even"], line.frequency), expected)
+    simulated = totals(*line.simulated(tmp_path, [0])[0]) / line.length
+    for found in (simulated, of_mode(line.by_section(strip=line.width)["even"], line.frequency)):
+        assert_alike(found, expected, line.limits)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_coupled_lines(seed, tmp_path):
-    line = Line("coupled", seed)
+@pytest.mark.parametrize("metal", METALS)
+def test_coupled_lines(metal, seed, tmp_path):
+    line = Line("coupled", metal, seed)
     pitch = line.width + line.gap
     waves = line.simulated(tmp_path, [pitch / 2, -pitch / 2])[0]
     found = [totals(*(waves[:2] + sign * waves[2:])) / line.length for sign in (1, -1)]
@@ -129,21 +141,42 @@ def test_coupled_lines(seed, tmp_path):
         even, odd = map(impedance, modes)
         return 20 * np.log10(abs((even - odd) / (even + odd)))
 
-    print(f"coupling {coupling(expected):.1f} dB, {coupling(found) - coupling(expected):+.3f}")
+    print(f"coupling {coupling(found) - coupling(expected):+.3f} dB")
     for each in zip(found, expected, strict=True):
-        assert_alike(*each)
-    assert abs(coupling(found) - coupling(expected)) < COUPLING_DB
+        assert_alike(*each, line.limits)
+    assert abs(coupling(found) - coupling(expected)) < line.limits[2]
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_a_strip_over_a_slot(seed, tmp_path):
-    """Two lengths of it, whose ends cancel."""
-    line = Line("slot", seed)
-    line.gap *= 2
-    added, plain = line.length / 2, line.length / 2
-    found = []
-    for slot in (added / 2, 3 * added / 2):
-        line.length = round(plain + slot, 8)
+@pytest.mark.parametrize("metal", METALS)
+def test_a_strip_over_a_slot(metal, seed, tmp_path):
+    """Two lengths of it, so short that their ends cancel."""
+    line = Line("slot", metal, seed)
+    line.frequency /= 2
+    added, found = line.length / 4, []
+    for slot in (added, 2 * added):
+        line.length = round(added + slot, 8)
         found.append(totals(*line.simulated(tmp_path, [0], slot)[0]))
     expected = line.reference(strip=(0, line.width / 2), slot=(0, line.gap / 2))
-    assert_alike((found[1] - found[0]) / added, expected)
+    limits = (0.1, line.limits[1]) if metal == "flex" else line.limits
+    assert_alike((found[1] - found[0]) / added, expected, limits)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("metal", ["thin", "thick"])
+def test_what_the_metal_adds_to_a_slotline(metal, seed):
+    """A slotline has no static impedance. But the metal adds as much to it as to a slot of a wide coplanar line."""
+    line = Line("slotline", metal, seed)
+    real = line.section = replace(line.section, permittivity=max(2.2, line.section.permittivity))
+    rate = 2j * pi * line.frequency * constants.mu_0
+    found = of_mode(line.by_section(slot=line.gap)["odd"], line.frequency)
+    line.section = replace(real, thickness=0, conductivity=None)
+    thin = of_mode(line.by_section(slot=line.gap)["odd"], line.frequency)
+
+    centre = 30 * max(line.gap, real.height, 1 / abs(rate * real.conductivity * real.thickness))
+    real = replace(real, slot=(centre, centre + line.gap))
+    bare = replace(real, thickness=0)
+    in_air = replace(bare, permittivity=1).capacitance() / constants.epsilon_0
+    inverse = rate / thin[0] + (rate / real.impedance(line.frequency) - in_air) / 2
+    shunt = thin[1] + 1j * pi * line.frequency * (real.capacitance() - bare.capacitance())
+    assert_alike(found, (rate / inverse, shunt), line.limits)

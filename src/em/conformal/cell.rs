@@ -9,8 +9,8 @@
 //! Side 0 is `c0 c1`, side 1 is `c1 c2`, and so on. Each side has a function whose flux out through it is one, and
 //! through the others zero. On a triangle, where `c2 = c3`, that is Rao, Wilton and Glisson's. On a quadrilateral it is
 //! a rooftop in `u` and `v`, with `x = v`. On a cell at an outline `x = v²`, so the charge and the current along the
-//! edge grow as one over the root of the distance from it, as the true ones do. A thick strip has a higher power of
-//! `v` there, since its wall carries much of both.
+//! edge grow as one over the root of the distance from it, as the true ones do. In a thick strip, the row at
+//! `v = 0` stands for the wall, and carries a fixed share of both.
 
 use crate::base::numerics::quadrature::gauss;
 use crate::em::indices::Layer;
@@ -18,8 +18,10 @@ use crate::em::plane::{Image, Point, Segment, area, cross, least, length, most, 
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Kind {
-    /// A quadrilateral whose side 0 lies on an outline, and in which `x` is this power of `v`.
-    Edge { power: f64 },
+    /// A quadrilateral whose side 0 lies on an outline, and has this share of its charge on a wall there.
+    Edge {
+        wall: f64,
+    },
     Quadrilateral,
     Triangle,
 }
@@ -78,7 +80,13 @@ impl Cell {
             samples: [Sample::default(); 4],
             bare: 0.0,
         };
-        let samples = cell.sampled([2, 2], [1, 1]);
+        // Gauss's rule for the rows and the wall together, from their moments.
+        let [mean, second, third] = [2.0, 3.0, 4.0].map(|it| (1.0 - cell.wall()) / it);
+        let spread = second - mean * mean;
+        let middle = (third - mean * second) / (2.0 * spread);
+        let half = ((middle - mean).powi(2) + spread).sqrt();
+        let rows = [-half, half].map(|it| (middle + it, (1.0 + (mean - middle) / it) / 2.0));
+        let samples = cell.samples_on(gauss(2).iter().copied(), rows);
         cell.samples.copy_from_slice(&samples);
         cell
     }
@@ -108,21 +116,27 @@ impl Cell {
     #[inline(always)]
     pub fn parameter(&self, x: f64) -> f64 {
         match self.kind {
-            Kind::Edge { power: 2.0 } => x.sqrt(),
-            Kind::Edge { power } => x.powf(1.0 / power),
+            Kind::Edge { .. } => x.sqrt(),
             _ => x,
+        }
+    }
+
+    /// The weight of the row at `v = 0`. The others share the rest.
+    #[inline(always)]
+    pub fn wall(&self) -> f64 {
+        match self.kind {
+            Kind::Edge { wall } => wall,
+            _ => 0.0,
         }
     }
 
     #[inline(always)]
     pub fn row(&self, v: f64) -> Row {
         let [a, b, c, d] = self.corners;
-        let (x, slope) = match self.kind {
-            Kind::Edge { power } => {
-                let rise = if power == 2.0 { v } else { v.powf(power - 1.0) };
-                (v * rise, power * rise)
-            }
-            _ => (v, 1.0),
+        // The share of the charge that lies before the row, too.
+        let (x, slope, before) = match self.kind {
+            Kind::Edge { wall } => (v * v, 2.0 * v / (1.0 - wall), wall + (1.0 - wall) * v),
+            _ => (v, 1.0, v),
         };
         let start = a + (d - a) * x;
         let along = b + (c - b) * x - start;
@@ -146,9 +160,9 @@ impl Cell {
             along,
             charge: 1.0,
             current: [
-                across(v - 1.0),
+                across(before - 1.0),
                 [Point::ZERO, along],
-                across(v),
+                across(before),
                 [-along, along],
             ],
         }
@@ -165,17 +179,29 @@ impl Cell {
             };
             (0..panels[axis]).flat_map(panel)
         };
+        let wall = self.wall();
+        let rows = rule(1).map(|(v, weight)| (v, weight * (1.0 - wall)));
+        self.samples_on(rule(0), rows.chain((wall > 0.0).then_some((0.0, wall))))
+    }
+
+    fn samples_on(
+        &self,
+        points: impl Iterator<Item = (f64, f64)> + Clone,
+        rows: impl IntoIterator<Item = (f64, f64)>,
+    ) -> Vec<Sample> {
         let ([a, b, c, d], mut samples) = (self.corners, Vec::new());
-        for (v, across) in rule(1) {
+        for (v, across) in rows {
             let row = self.row(v);
-            samples.extend(rule(0).map(|(u, along)| {
+            samples.extend(points.clone().map(|(u, along)| {
                 let current = row
                     .current
                     .map(|[start, change]| (start + change * u) * (along * across));
                 Sample {
                     at: row.start + row.along * u,
                     charge: row.charge * along * across,
-                    area: cross(row.along, (d - a) * (1.0 - u) + (c - b) * u).abs() * along * across,
+                    area: cross(row.along, (d - a) * (1.0 - u) + (c - b) * u).abs()
+                        * along
+                        * across,
                     current: [current.map(|it| it.re), current.map(|it| it.im)],
                 }
             }));

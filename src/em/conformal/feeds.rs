@@ -1,21 +1,18 @@
-//! The feeds' bare lines, and their waves.
-//!
-//! Lines that leave side by side would couple for ever. Beyond the ports' planes they are taken to part: a mutual
-//! inductance and capacitance are added, which cancel their coupling for the waves that they carry.
+//! The feeds' bare lines: the terms between their rooftops, and the wave that each would carry by itself.
 
 use num_complex::Complex64;
 
-use super::bands::Band;
 use super::basis::Basis;
 use super::cell::Cell;
 use super::fill::terms;
 use super::frame::Frame;
 use super::green::{Green, Kernels};
-use super::mesh::{FEED_CELLS, Feed, Mesh};
+use super::mesh::{Feed, Mesh};
 use super::near::Near;
-use crate::em::fading::{Cells, Excess, Fading, LINE_CELLS, SPAN, Terms, WAVE_CELLS};
+use crate::em::fading::{Cells, Fading, LINE_CELLS, SPAN, Terms};
 use crate::em::indices::Layer;
-use crate::em::plane::{Image, Point, Segment, dot, least, most};
+use crate::em::plane::{Image, Point, dot, least, most};
+use crate::em::spectral::Medium;
 
 /// The sides of a feed's cell that face the circuit, and away from it.
 const INNER: usize = 3;
@@ -35,12 +32,19 @@ pub(super) struct Link {
     pub feeds: [usize; 2],
     pub image: Image,
     tracks: Vec<Track>,
-    /// Across both feeds, from where they part. Empty where the two are one line.
-    pub bands: Vec<[Band; 2]>,
+    /// Whether the two are parts of one line.
+    is_own: bool,
 }
 
 impl Link {
-    fn new(mesh: &Mesh, basis: &Basis, green: &Green, feeds: [usize; 2], image: Image) -> Self {
+    fn new(
+        mesh: &Mesh,
+        basis: &Basis,
+        green: &Green,
+        feeds: [usize; 2],
+        image: Image,
+        is_own: bool,
+    ) -> Self {
         let [own, other] = feeds.map(|it| &mesh.feeds[it]);
         let (step, height) = (mesh.leads[own.port].direction * mesh.step, green.height());
         let share = |cell: usize| basis.shares[cell][OUTER].map_or(0.0, |it| it.1);
@@ -64,7 +68,7 @@ impl Link {
             feeds,
             image,
             tracks: pairs.map(track).collect(),
-            bands: Vec::new(),
+            is_own,
         }
     }
 
@@ -95,61 +99,46 @@ impl Link {
     }
 }
 
-/// Adds what a band on each cell does, with these weights for its current and for the change of that across it.
-fn add_bands(terms: &mut Terms, [current, change]: [Complex64; 2]) {
-    terms.0[0] += current / 2.0 + 2.0 * change;
-    terms.0[1] += current / 2.0 - 2.0 * change;
-}
-
-/// What two lines that part add, at one frequency.
-pub(super) struct Parting {
-    /// Per length, for the product of their currents and for that of their charges.
-    pub weights: [Complex64; 2],
-    pub excess: Excess,
-    /// By this the first's incoming wave leads the second's outgoing one, in the middle of the window.
-    pub lead: Complex64,
-}
-
 /// The feeds at one frequency.
-pub(super) struct Waves {
-    pub own: Vec<(Fading, Excess)>,
-    /// The impedance of each over that with perfect metal.
+pub(super) struct Lines<'a> {
+    cells: &'a [Cells],
+    medium: Medium,
+    pub links: Vec<(&'a Link, Terms)>,
+    /// The wave of each feed by itself.
+    pub lone: Vec<Fading>,
+    /// Its impedance over that with perfect metal.
     pub raised: Vec<Complex64>,
-    /// One for each of [`Feeds::links`].
-    pub partings: Vec<Parting>,
+}
+
+impl Lines<'_> {
+    /// The wave of these `terms` where `feed` lies, whose `phase` per cell is roughly known.
+    pub fn fading(&self, feed: usize, terms: &Terms, phase: f64) -> Fading {
+        let cells = self.cells[feed];
+        Fading::new(
+            terms,
+            cells,
+            phase / (self.medium.k0 * cells.step),
+            &self.medium,
+        )
+    }
 }
 
 pub(super) struct Feeds {
-    /// For each feed, the parts of its own line.
-    lines: Vec<Vec<Link>>,
-    pub links: Vec<Link>,
+    links: Vec<Link>,
     cells: Vec<Cells>,
 }
 
 impl Feeds {
     pub fn new(frame: &Frame, mesh: &Mesh, basis: &Basis, green: &Green) -> Self {
-        let (mut lines, mut links) = (Vec::new(), Vec::new());
+        let mut links = Vec::new();
         for (a, own) in mesh.feeds.iter().enumerate() {
-            let mut line = Vec::new();
             for (b, &image) in (0..=a).flat_map(|b| frame.images.iter().map(move |it| (b, it))) {
                 let port = frame.image_of(mesh.feeds[b].port, image);
-                let Some(port) =
-                    port.filter(|it| mesh.leads[*it].group == mesh.leads[own.port].group)
-                else {
-                    continue;
-                };
-                let mut link = Link::new(mesh, basis, green, [a, b], image);
-                if port == own.port {
-                    line.push(link);
-                } else {
-                    let shared = most([own.port, port].map(|it| mesh.leads[it].length));
-                    let [near, far] =
-                        [own, &mesh.feeds[b]].map(|it| bands(mesh, basis, it, shared));
-                    link.bands = near.into_iter().zip(far).map(Into::into).collect();
-                    links.push(link);
-                }
+                let beside = port.filter(|it| mesh.leads[*it].group == mesh.leads[own.port].group);
+                links.extend(
+                    beside.map(|it| Link::new(mesh, basis, green, [a, b], image, it == own.port)),
+                );
             }
-            lines.push(line);
         }
         // The openings radiate most, if there are any.
         let sources = Layer::ALL
@@ -173,7 +162,6 @@ impl Feeds {
             }
         };
         Self {
-            lines,
             links,
             cells: mesh.feeds.iter().map(cells).collect(),
         }
@@ -183,65 +171,39 @@ impl Feeds {
     /// `perfect` are the kernels with perfect metal, if `kernels` are not.
     pub fn at(
         &self,
-        mesh: &Mesh,
         kernels: &Kernels<'_>,
         perfect: Option<&Kernels<'_>>,
         indices: &[f64],
-    ) -> Waves {
-        let terms = |place: usize, kernels: &Kernels<'_>| {
-            let parts = Vec::from_iter(self.lines[place].iter().map(|it| it.terms(kernels)));
-            Terms((0..SPAN).map(|d| parts.iter().map(|it| it.0[d]).sum()).collect())
+    ) -> Lines<'_> {
+        let own = |feed: usize, kernels: &Kernels<'_>| {
+            let parts = self
+                .links
+                .iter()
+                .filter(|it| it.is_own && it.feeds[0] == feed);
+            let parts = Vec::from_iter(parts.map(|it| it.terms(kernels)));
+            Terms(
+                (0..SPAN)
+                    .map(|d| parts.iter().map(|it| it.0[d]).sum())
+                    .collect(),
+            )
         };
-        let own = |place: usize| {
-            let terms = terms(place, kernels);
-            let fading = Fading::new(&terms, self.cells[place], indices[place], &kernels.medium);
-            let excess = fading.excess(&terms, fading.phase);
-            (fading, excess)
+        let lone = |(feed, cells): (usize, &Cells)| {
+            let fading = Fading::new(&own(feed, kernels), *cells, indices[feed], &kernels.medium);
+            // Loss in the ground leaves a line's capacitance as it is, so its impedance goes as its phase.
+            let raised = perfect.map(|it| fading.phase / fading.wave_of(&own(feed, it)).0);
+            (fading, raised.unwrap_or(Complex64::ONE))
         };
-        let own = Vec::from_iter((0..mesh.feeds.len()).map(own));
-        // Loss in the ground leaves a line's capacitance as it is, so its impedance goes as its phase.
-        let raised = |(place, (fading, _)): (usize, &(Fading, Excess))| {
-            perfect.map_or(Complex64::ONE, |it| fading.phase / fading.wave_of(&terms(place, it)).0)
-        };
-        let parting = |link: &Link| {
-            let [a, b] = link.feeds.map(|it| &own[it].0);
-            let (mut terms, phase) = (link.terms(kernels), (a.phase + b.phase) / 2.0);
-            // Two added terms cancel the mutual dispersion function at that phase, and its slope.
-            let [value, slope] = a.dispersion(&terms, phase);
-            let next = slope / phase.sin();
-            let same = -value - next * phase.cos();
-            let (current, change) = (same + next, (same - next) / 4.0);
-            add_bands(&mut terms, [current, change]);
-            Parting {
-                weights: [current / mesh.step, change * mesh.step],
-                excess: a.excess(&terms, phase),
-                lead: (Complex64::I * (a.phase - b.phase) * (WAVE_CELLS as f64 / 2.0)).exp(),
-            }
-        };
-        Waves {
-            partings: self.links.iter().map(parting).collect(),
-            raised: own.iter().enumerate().map(raised).collect(),
-            own,
+        let (lone, raised) = self.cells.iter().enumerate().map(lone).unzip();
+        Lines {
+            cells: &self.cells,
+            medium: kernels.medium,
+            links: self
+                .links
+                .iter()
+                .map(|it| (it, it.terms(kernels)))
+                .collect(),
+            lone,
+            raised,
         }
     }
-}
-
-/// Across `feed`: the last `shared` of its lead in pieces, and then each of its cells.
-fn bands(mesh: &Mesh, basis: &Basis, feed: &Feed, shared: f64) -> Vec<Band> {
-    let lead = &mesh.leads[feed.port];
-    let pieces = (2.0 * shared / mesh.step).ceil();
-    let before = (0..pieces as usize).map(|n| shared * (n as f64 / pieces - 1.0));
-    let marks = Vec::from_iter(before.chain((0..=FEED_CELLS).map(|n| n as f64 * mesh.step)));
-    let at = |along: f64| lead.end() + lead.direction * Point::new(along, -0.502 * lead.width);
-    let band = |it: &[f64]| {
-        Band::new(
-            mesh,
-            basis,
-            Layer::Strip,
-            Segment(at(it[0]), at(it[1])),
-            1.004 * lead.width,
-            &[Image::SELF],
-        )
-    };
-    marks.windows(2).map(band).collect()
 }

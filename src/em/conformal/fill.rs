@@ -26,11 +26,19 @@ fn add(sum: &mut [f64; 4], factor: f64, values: &[f64; 4]) {
 }
 
 #[inline(always)]
-pub(super) fn terms(kernels: &Kernels<'_>, test: &Cell, source: &Cell, near: Option<&Near>) -> Terms {
+pub(super) fn terms(
+    kernels: &Kernels<'_>,
+    test: &Cell,
+    source: &Cell,
+    near: Option<&Near>,
+) -> Terms {
     let block = Block::between(test.layer, source.layer);
     let part = usize::from(near.is_some());
     let table = &kernels.tables[part];
-    let lift = kernels.lift.filter(|_| block == Block::Strip).map(|it| &it[part].values[block]);
+    let lift = kernels
+        .lift
+        .filter(|_| block == Block::Strip)
+        .map(|it| &it[part].values[block]);
     let bare = (test.bare + source.bare) / 2.0;
     let lifted = kernels.lifted[0] * (1.0 - bare) + kernels.lifted[1] * bare;
     let (mut terms, mut scalar) = ([[[0.0; 4]; 2]; 4], [[0.0; 4]; 2]);

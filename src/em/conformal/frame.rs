@@ -205,9 +205,8 @@ impl Lead {
                 let joined = leads.iter_mut().filter(|it| it.group == one.group);
                 joined.for_each(|it| it.group = other.group);
                 // A neighbour would draw a lead's current to one side, as it cannot that of a feed.
-                let k: f64 = std::env::var("LEAD").map_or(0.3, |it| it.parse().unwrap());
                 for it in [a, b].into_iter().filter(|_| gap > 0.0) {
-                    leads[it].length = leads[it].length.min(k * gap);
+                    leads[it].length = leads[it].length.min(gap / 2.0);
                 }
             }
         }

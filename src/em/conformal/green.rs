@@ -14,8 +14,8 @@ use num_complex::Complex64;
 
 use crate::base::constants::wavenumber;
 use crate::base::numerics::interpolation::lagrange;
-use crate::em::indices::{Block, PerBlock};
 use crate::em::foil::Foil;
+use crate::em::indices::{Block, PerBlock};
 use crate::em::ladder::{self, Path, Spectrum};
 use crate::em::spectral::{KERNEL_PARTS, Medium};
 use crate::em::stack::Stack;
@@ -103,6 +103,8 @@ pub(super) struct Span {
     pub ends: [f64; 2],
     /// If the fields are solved at another frequency than the materials have: that one.
     pub fields: Option<f64>,
+    /// Below this frequency the top metal is taken as it is there.
+    pub resistive: f64,
     /// How far a current may spread in the ground.
     pub reach: f64,
 }
@@ -128,7 +130,7 @@ pub(super) struct Distances {
 /// All of the kernels that holds across a range of frequencies.
 pub(super) struct Green {
     stack: Stack,
-    span: Span,
+    pub span: Span,
     lift: Option<[Table; 2]>,
     pub widths: Vec<f64>,
     /// A pocket's depth, and the width of the widest rung that leaves its walls out.
@@ -227,7 +229,10 @@ impl Green {
             spacing,
             layouts: [
                 layout(Nodes::new(smallest, extent, bits), &widths),
-                layout(Nodes::new(largest, 4.0 * largest, 7), &widths[..first_narrow]),
+                layout(
+                    Nodes::new(largest, 4.0 * largest, 7),
+                    &widths[..first_narrow],
+                ),
             ],
             widths,
         };
@@ -242,7 +247,8 @@ impl Green {
     fn find_sets(&mut self, lift: &Mat<Complex64>, height: f64) -> Option<()> {
         let [low, high] = self.span.ends;
         let at = |stack: &Stack, share: f64| {
-            self.weights(&self.medium(stack, low * (high / low).powf(share))).1
+            self.weights(&self.medium(stack, low * (high / low).powf(share)))
+                .1
         };
         let mut samples = Vec::from([0.0, 0.3, 0.6, 0.85, 1.0].map(|it| at(&self.stack, it)));
         samples.extend(self.perfect().map(|it| at(&it, 1.0)));
@@ -333,12 +339,13 @@ impl Green {
                 .sum()
         };
         // In the midst of metal, the current that differs between the faces meets their impedance.
-        let faces = medium.foil.map_or(Complex64::ZERO, |it| 2.0 * it.face / it.thickness);
+        let faces = |it: Foil| 2.0 * it.face * (1.0 / it.thickness + 1.0 / stack.height);
         Kernels {
             tables: self.tables(|it| medium.kernels(it), &above, &weights),
             lift: self.lift.as_ref(),
             narrow: std::array::from_fn(|part| std::array::from_fn(|n| set(part, n))),
-            lifted: [faces, Complex64::ONE].map(|it| -medium.k0.powi(2) * it),
+            lifted: [medium.foil.map_or(Complex64::ZERO, faces), Complex64::ONE]
+                .map(|it| -medium.k0.powi(2) * it),
             medium,
         }
     }

@@ -16,10 +16,10 @@ use crate::em::plane::{Image, Point, Segment, area, cross, dot, length, sides};
 pub(super) const FEED_CELLS: usize = LINE_CELLS + WAVE_CELLS;
 /// The narrowest feature, in substrate heights.
 const FINEST: f64 = 2e-4;
-/// What a strip's wall adds to an edge cell's power, for each of the cell's depths in the thickness. The energy is least near this.
-const WALL_POWER: f64 = 2.5;
+/// An edge cell's charge is shared as if its two faces were together this many times its depth. The energy is least near this.
+const FACES: f64 = 2.2;
 /// From how many heights below the top metal its surroundings are seen. The field of its image spreads about that far.
-const BARE_DEPTH: f64 = 1.5;
+const BARE_DEPTH: f64 = 1.2;
 
 /// A port's line beyond its lead.
 pub(super) struct Feed {
@@ -88,7 +88,11 @@ impl Mesh {
                 scales,
                 pair.map(|it| &contours[it][..]),
                 pair.map(|it| &walls[it]),
-                if layer == Layer::Strip { &mesh.leads } else { &[] },
+                if layer == Layer::Strip {
+                    &mesh.leads
+                } else {
+                    &[]
+                },
             );
             let ends = mesh
                 .cover(layer, &contours[layer], &sizing)
@@ -112,7 +116,11 @@ impl Mesh {
         let edges = Vec::from_iter(walls.0.iter().copied().chain(feeds));
         let depth = BARE_DEPTH * height;
         let bare = |cell: &Cell| {
-            let at = cell.samples.iter().map(|it| it.at * it.charge).sum::<Point>();
+            let at = cell
+                .samples
+                .iter()
+                .map(|it| it.at * it.charge)
+                .sum::<Point>();
             let slant = |it: Point| (it.norm_sqr() + depth * depth).sqrt() + depth;
             // Half the solid angle of the triangle between that point and an edge.
             let angle = |edge: &Segment| {
@@ -132,7 +140,10 @@ impl Mesh {
             let middle = Vec::from_iter(self.cells[feed.cells(FEED_CELLS / 2)].iter().map(bare));
             (0..FEED_CELLS).for_each(|it| found[feed.cells(it)].copy_from_slice(&middle));
         }
-        self.cells.iter_mut().zip(found).for_each(|(cell, bare)| cell.bare = bare);
+        self.cells
+            .iter_mut()
+            .zip(found)
+            .for_each(|(cell, bare)| cell.bare = bare);
     }
 
     /// Whether a cell is one of a feed's.
@@ -144,8 +155,8 @@ impl Mesh {
     /// Adds a cell whose first side lies on an outline.
     fn add_edge(&mut self, layer: Layer, corners: [usize; 4]) {
         let depth = Cell::new(layer, Kind::Quadrilateral, corners.map(|it| self.nodes[it])).depth();
-        let wall = [WALL_POWER * self.thickness / depth, 0.0][layer];
-        self.add(layer, Kind::Edge { power: 2.0 + wall.min(20.0) }, corners);
+        let wall = [self.thickness / (self.thickness + FACES * depth), 0.0][layer];
+        self.add(layer, Kind::Edge { wall }, corners);
     }
 
     fn node(&mut self, at: Point) -> usize {
@@ -256,7 +267,9 @@ impl Mesh {
                 let (right, left) = ([before[k], after[k]], [before[k + 1], after[k + 1]]);
                 match k {
                     0 if is_free[0] => self.add_edge(Layer::Strip, across(right, left)),
-                    _ if k == last && is_free[1] => self.add_edge(Layer::Strip, across(left, right)),
+                    _ if k == last && is_free[1] => {
+                        self.add_edge(Layer::Strip, across(left, right))
+                    }
                     _ => self.add(Layer::Strip, Kind::Quadrilateral, across(right, left)),
                 }
             }

@@ -44,8 +44,12 @@ impl Overlaps {
             along: Default::default(),
         };
         let samples = plain.sampled([2, 2], [if is_cut { PANELS } else { 1 }; 2]);
-        for sample in samples.iter().filter(|it| !leads().any(|lead| lead.holds(it.at))) {
-            let current = |side: usize| Point::new(sample.current[0][side], sample.current[1][side]);
+        for sample in samples
+            .iter()
+            .filter(|it| !leads().any(|lead| lead.holds(it.at)))
+        {
+            let current =
+                |side: usize| Point::new(sample.current[0][side], sample.current[1][side]);
             for (i, j) in (0..16).map(|it| (it / 4, it % 4)) {
                 overlaps.whole[i][j] += dot(current(i), current(j)) / sample.area;
                 overlaps.along[i][j] += dot(current(i), edge) * dot(current(j), edge) / sample.area;

@@ -7,13 +7,13 @@
 //! | | Put rooftops on the cells | [`cell`], [`basis`] |
 //! | | Integrate between cells that are near each other | [`near`] |
 //! | Each frequency | Tabulate the kernels, and fill a matrix for each mirror image | [`green`], [`fill`] |
-//! | | Find the terms of real metal, of pockets, of capacitors and of the ports | [`metal`], [`pocket`], [`bands`], [`feeds`] |
-//! | Each symmetry class | Reduce the matrix to the ports | [`solver`] |
+//! | | Find the terms of real metal, of pockets, of capacitors and of the ports | [`metal`], [`pocket`], [`capacitors`], [`feeds`] |
+//! | Each symmetry class | Find the feeds' modes, and reduce the matrix to the ports | [`waves`], [`solver`] |
 //!
 //! [`response`] runs the solver across a sweep.
 
-mod bands;
 mod basis;
+mod capacitors;
 mod cell;
 mod feeds;
 mod fill;
@@ -33,6 +33,7 @@ mod sizing;
 mod solver;
 #[cfg(test)]
 mod tests;
+mod waves;
 
 pub(crate) use self::polygons::{Circuit, LineEnd, Polygons, Shape};
 pub(crate) use self::response::Plan;

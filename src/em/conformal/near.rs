@@ -122,11 +122,15 @@ impl WithSimd for Integral<'_> {
                 detail.min(1.0),
                 |x| source.parameter(x),
             );
+            if source.wall() > 0.0 {
+                rows.iter_mut().for_each(|it| it.1 *= 1.0 - source.wall());
+                rows.push((0.0, source.wall()));
+            }
             for &(v, across) in &rows {
                 let row = source.row(v);
                 let (focus, distance) =
                     Segment(row.start, row.start + row.along).nearest(sample.at);
-                let distance = (lifted(distance) / length(row.along)).max(1e-9);
+                let distance = (lifted(distance) / length(row.along)).max(1e-6);
                 graded(&mut points, focus, distance, 0.0, |u| u);
                 let (offset, mut sums) = (sample.at - row.start, [[0.0; 2 * RANK]; 2]);
                 for &(u, along) in &points {

@@ -18,9 +18,9 @@ use crate::base::constants::{C0, wavenumber};
 use crate::base::error::Result;
 use crate::base::numerics::interpolation::Pace;
 use crate::base::progress::Progress;
-use crate::em::dc::shortened;
-use crate::em::foil::Foil;
+use crate::em::dc::Wiring;
 use crate::em::fading::WAVE_CELLS;
+use crate::em::foil::Foil;
 use crate::em::indices::Layer;
 use crate::em::lines::Widths;
 use crate::em::network::{Matrix, referred};
@@ -42,6 +42,8 @@ const RANGE: [f64; 2] = [20.0, 2.0];
 const THICK: f64 = 0.14;
 /// Below the frequency at which all its lines together are this many radians long, a circuit is short: a network of lumped parts.
 const SHORT: f64 = 0.1;
+/// Metal that slows a wave this many times has its resistance at DC, and keeps that at any lower frequency.
+const RESISTIVE: f64 = 20.0;
 /// The most turns that a wave to the far end and back may make across one interpolant.
 const MOST_TURNS: f64 = 12.0;
 
@@ -118,13 +120,13 @@ impl Plan {
             .flat_map(|it| circuit.contours(it).flatten());
         limits::check_wavelengths(most(points.map(|it| length(it - origin))) * medium.k1() / TAU)?;
         let edges = Layer::ALL.into_iter().flat_map(|it| circuit.edges(it));
-        let lines = edges.map(Segment::length).sum::<f64>() / 2.0 + 4.0 * stack.height;
+        let total = edges.map(Segment::length).sum::<f64>() / 2.0 + 4.0 * stack.height;
         let mut plan = Self {
             frame: Frame::new(circuit),
             frequencies: frequencies.to_vec(),
             ranges: Vec::new(),
             shared_delay: 0.0,
-            delay: lines * medium.k1() / (TAU * highest),
+            delay: total * medium.k1() / (TAU * highest),
             width: mean_width(circuit, medium.finest()),
         };
         let mut left = frequencies.to_vec();
@@ -137,14 +139,22 @@ impl Plan {
             } else {
                 highest
             };
-            let first = left.partition_point(|it| *it < bottom(top) || is_short(*it) != is_short(last));
+            let first =
+                left.partition_point(|it| *it < bottom(top) || is_short(*it) != is_short(last));
             let frequencies = left.split_off(first);
+            let resistive = if is_short(last) {
+                plan.resistive(last)
+            } else {
+                0.0
+            };
+            let lowest = frequencies[0].max(resistive);
             let span = Span {
                 ends: [frequencies[0], last],
-                fields: is_short(last).then(|| plan.short(frequencies[0])),
-                reach: 3.0 * lines,
+                fields: is_short(last).then(|| plan.short(lowest)),
+                resistive,
+                reach: 3.0 * total,
             };
-            let slowing = plan.slowing(span.fields.map_or(top, |_| frequencies[0]));
+            let slowing = plan.slowing(span.fields.map_or(top, |_| lowest));
             let lines = plan.lines(top, span)?;
             let top = span.fields.unwrap_or(top) * slowing;
             // A backing may make a slot's wave the slowest.
@@ -152,6 +162,9 @@ impl Plan {
                 .backing
                 .map_or(1.0, |it| (it.permittivity + stack.permittivity) / 2.0);
             let on_lines = C0 / (top * most(lines.iter().map(|it| it.mode.permittivity)).sqrt());
+            // Cells that dwarf the circuit would drown it in their own error. A wave must turn enough across one, though.
+            let longest = total * (slowing / RESISTIVE).max(0.25);
+            let on_lines = on_lines.min(CELLS_A_WAVELENGTH * longest.max(10.0 * stack.height));
             let scales = Scales {
                 density,
                 largest: on_lines.min(C0 / (top * slot.sqrt())) / (CELLS_A_WAVELENGTH * density),
@@ -180,7 +193,15 @@ impl Plan {
     /// How many times the metal's impedance may slow and damp a wave.
     fn slowing(&self, frequency: f64) -> f64 {
         let foil = Foil::new(&self.frame.circuit.stack, frequency);
-        foil.map_or(1.0, |it| (1.0 + 2.0 * it.sheet().norm() / self.width).sqrt())
+        foil.map_or(1.0, |it| {
+            (1.0 + 2.0 * it.sheet().norm() / self.width).sqrt()
+        })
+    }
+
+    /// The frequency below which the metal is [`RESISTIVE`], from what it is at any `frequency`.
+    fn resistive(&self, frequency: f64) -> f64 {
+        let film = Foil::new(&self.frame.circuit.stack, frequency).map_or(0.0, |it| it.film());
+        2.0 * frequency * film / (RESISTIVE * RESISTIVE * self.width)
     }
 
     /// The highest frequency at which the circuit is short, with the metal that it has at `frequency`.
@@ -226,13 +247,16 @@ impl Plan {
         )
     }
 
-    /// At DC, each shape of the top metal joins its ports.
-    fn at_dc(&self) -> Matrix {
-        let shapes = Vec::from_iter(self.frame.circuit.ports.iter().map(|it| it.edge[0]));
-        Matrix::from_fn(shapes.len(), shapes.len(), |i, j| {
-            let joined = shapes.iter().filter(|it| **it == shapes[i]).count();
-            (2.0 * f64::from(shapes[i] == shapes[j]) / joined as f64 - f64::from(i == j)).into()
-        })
+    /// The response at `frequency`, from that with the fields at `fields` and the top metal at `metal`.
+    fn scaled(&self, matrix: &Matrix, frequency: f64, [fields, metal]: [f64; 2]) -> Matrix {
+        // At DC, each shape of the top metal joins its ports.
+        let wiring = Wiring::new(&Vec::from_iter(
+            self.frame.circuit.ports.iter().map(|it| it.edge[0]),
+        ));
+        let parts = wiring.parts(matrix);
+        let lacking = |i, j| (parts[(i, j)].re * (metal - frequency) / fields).into();
+        let resistances = Matrix::from_fn(parts.nrows(), parts.ncols(), lacking);
+        wiring.network(parts * (frequency / fields), &resistances)
     }
 
     /// The response in ports of this `impedance`, with the currents at the frequency that is nearest to `shown`.
@@ -283,11 +307,12 @@ impl Plan {
                 let own = own.map(|(line, raised)| line.wave_impedance(fields) * raised);
                 let mut matrix = referred(&solved.matrix, own, impedance);
                 if span.fields.is_some() {
-                    matrix = shortened(&matrix, &self.at_dc(), frequency / fields);
+                    matrix =
+                        self.scaled(&matrix, frequency, [fields, frequency.max(span.resistive)]);
                 }
                 Ok((matrix, solved.patches))
             };
-            let lowest = span.ends[0];
+            let lowest = range.frequencies[0];
             let detail = (lowest * self.slowing(lowest) / self.short(lowest)).min(1.0);
             for frequencies in range
                 .frequencies
@@ -302,9 +327,14 @@ impl Plan {
                     seconds: self.shared_delay,
                     center: shown,
                 };
-                let sweep = Sweep::new(frequencies, &known, symmetry.clone(), delay, (pace, detail), |it| {
-                    Ok(solve(it)?.0)
-                })?;
+                let sweep = Sweep::new(
+                    frequencies,
+                    &known,
+                    symmetry.clone(),
+                    delay,
+                    (pace, detail),
+                    |it| Ok(solve(it)?.0),
+                )?;
                 sweeps.push((frequencies[frequencies.len() - 1], sweep));
             }
         }

@@ -67,7 +67,11 @@ impl<'a> Sizing<'a> {
             }
         }
         // At a port the current changes from the profile of the circuit's line to that of the feed.
-        sources.extend(leads.iter().map(|it| (it.center, it.length.max(it.width / 2.0) / density)));
+        sources.extend(
+            leads
+                .iter()
+                .map(|it| (it.center, it.length.max(it.width / 2.0) / density)),
+        );
         sources.retain(|it| it.1 < scales.largest);
         Self {
             scales,

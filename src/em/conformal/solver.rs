@@ -4,9 +4,9 @@ use faer::{Mat, MatMut};
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::bands::{Band, add_products};
 use super::basis::{Basis, flux_sign};
-use super::feeds::{Feeds, Waves};
+use super::capacitors::Band;
+use super::feeds::{Feeds, Lines};
 use super::fill::Pairs;
 use super::frame::Frame;
 use super::green::{Distances, Green, Span};
@@ -14,9 +14,9 @@ use super::limits;
 use super::mesh::{FEED_CELLS, Mesh};
 use super::metal::Metal;
 use super::pocket::Modes;
+use super::waves::Waves;
 use crate::base::error::Result;
 use crate::em::elimination::{complement, contracted, pivoted_complement, substituted};
-use crate::em::fading::{LINE_CELLS, WAVE_CELLS};
 use crate::em::foil::Foil;
 use crate::em::indices::Layer;
 use crate::em::network::Matrix;
@@ -53,17 +53,17 @@ pub(super) struct Solver<'a> {
     /// One for each image.
     pairs: Vec<Pairs>,
     metal: Metal,
-    capacitors: Vec<(Band, f64)>,
+    capacitors: Vec<Band>,
     feeds: Feeds,
     pockets: Option<Modes>,
 }
 
 /// All that the classes share at one frequency.
-struct System {
+struct System<'a> {
     halves: Vec<Mat<Complex64>>,
     k0: f64,
     pockets: Vec<f64>,
-    waves: Waves,
+    lines: Lines<'a>,
 }
 
 /// One class's solution.
@@ -78,12 +78,7 @@ struct Part {
 }
 
 impl<'a> Solver<'a> {
-    pub fn new(
-        frame: &'a Frame,
-        mesh: &'a Mesh,
-        basis: &'a Basis,
-        span: Span,
-    ) -> Result<Self> {
+    pub fn new(frame: &'a Frame, mesh: &'a Mesh, basis: &'a Basis, span: Span) -> Result<Self> {
         let (circuit, images) = (&frame.circuit, &frame.images);
         let outline = hull(
             mesh.nodes
@@ -135,7 +130,7 @@ impl<'a> Solver<'a> {
             green,
             pairs,
             metal: Metal::new(mesh, &circuit.stack),
-            capacitors: Band::of_capacitors(frame, mesh, basis),
+            capacitors: Band::all(frame, mesh, basis),
             feeds,
             pockets,
         })
@@ -148,8 +143,12 @@ impl<'a> Solver<'a> {
         let perfect = self.green.perfect().map(|it| self.green.at(&it, frequency));
         let indices = Vec::from_iter(self.mesh.feeds.iter().map(|it| indices[it.port]));
         let (k0, cells) = (kernels.medium.k0, &self.mesh.cells);
-        let mut halves = Vec::from_iter(self.pairs.iter().map(|it| it.half(cells, self.basis, &kernels)));
-        if let Some(foil) = Foil::new(stack, frequency) {
+        let mut halves = Vec::from_iter(
+            self.pairs
+                .iter()
+                .map(|it| it.half(cells, self.basis, &kernels)),
+        );
+        if let Some(foil) = Foil::new(stack, frequency.max(self.green.span.resistive)) {
             let (meshed, materials) = ((self.mesh, self.basis), (&stack.at(frequency), &foil));
             self.metal.add(&mut halves[0], meshed, materials, k0);
         }
@@ -161,13 +160,14 @@ impl<'a> Solver<'a> {
                 .iter()
                 .flat_map(|it| it.weights(&self.green, k0))
                 .collect(),
-            waves: self.feeds.at(self.mesh, &kernels, perfect.as_ref(), &indices),
+            lines: self.feeds.at(&kernels, perfect.as_ref(), &indices),
         };
         let origins = self.origins().ok_or_else(limits::failed)?;
         let classes = self.frame.images.par_iter();
-        let parts: Vec<Part> = classes
+        let parts: Option<Vec<Part>> = classes
             .map(|it| self.part(&system, *it, origins[0].0))
             .collect();
+        let parts = parts.ok_or_else(limits::failed)?;
         let count = parts.len() as f64;
         let matrix = Matrix::from_fn(origins.len(), origins.len(), |to, from| {
             let ((a, one), (b, other)) = (origins[to], origins[from]);
@@ -187,7 +187,7 @@ impl<'a> Solver<'a> {
         }
         Ok(Solved {
             matrix,
-            raised: origins.iter().map(|it| system.waves.raised[it.0]).collect(),
+            raised: origins.iter().map(|it| system.lines.raised[it.0]).collect(),
             patches: self.patches(&parts, origins[0].1),
         })
     }
@@ -207,59 +207,44 @@ impl<'a> Solver<'a> {
     }
 
     /// By Kohn's method: `S_ab = (M_ii - M_iu M_uu⁻¹ M_ui)_ab / sqrt(N_a N_b)`, where `i` are the incoming waves.
-    fn part(&self, system: &System, class: Image, driven: usize) -> Part {
-        let has = |feed: &usize| {
-            self.mesh.feeds[*feed]
-                .halved
-                .is_none_or(|it| it.sign(class) > 0.0)
-        };
-        let feeds = Vec::from_iter((0..self.mesh.feeds.len()).filter(has));
-        let (mut values, mut own) = (Vec::new(), Matrix::zeros(0, 0));
-        if !feeds.is_empty() {
+    fn part(&self, system: &System<'_>, class: Image, driven: usize) -> Option<Part> {
+        let waves = Waves::new(self.mesh, &system.lines, class)?;
+        let (count, mut values, mut between) = (waves.feeds.len(), Vec::new(), Matrix::zeros(0, 0));
+        if count > 0 {
             let places = self.basis.places(class);
             let size = places.iter().flatten().count();
             let mut room = Mat::zeros(size, size);
-            let mut matrix = self.matrix(system, class, &places, &feeds, room.as_mut());
-            own = match complement(matrix.as_mut(), feeds.len()) {
+            let mut matrix = self.matrix(system, class, &places, &waves, room.as_mut());
+            between = match complement(matrix.as_mut(), count) {
                 Some(own) => {
-                    let incoming =
-                        Vec::from_iter(feeds.iter().map(|it| f64::from(*it == driven).into()));
-                    values = substituted(matrix.as_ref(), &incoming);
-                    own
+                    let [between, driving] = waves.at_ports(&own);
+                    if let Some(place) = waves.feeds.iter().position(|it| *it == driven) {
+                        values = substituted(matrix.as_ref(), driving.col_as_slice(place));
+                    }
+                    between
                 }
-                None => pivoted_complement(
-                    self.matrix(system, class, &places, &feeds, room.as_mut())
-                        .as_ref(),
-                    feeds.len(),
-                ),
+                None => {
+                    let matrix = self.matrix(system, class, &places, &waves, room.as_mut());
+                    let [between, _] = waves.at_ports(&pivoted_complement(matrix.as_ref(), count));
+                    between
+                }
             };
         }
-        // The waves have unit current at the window, and the ports' planes lie before it.
-        let factor = |place: usize| {
-            let (fading, feed) = (
-                &system.waves.own[feeds[place]].0,
-                &self.mesh.feeds[feeds[place]],
-            );
-            let cells = self.mesh.leads[feed.port].length / self.mesh.step + LINE_CELLS as f64;
-            (Complex64::I * fading.phase * cells).exp() / (fading.norm / Complex64::I).sqrt()
-        };
-        Part {
+        Some(Part {
             class,
-            matrix: Matrix::from_fn(feeds.len(), feeds.len(), |a, b| {
-                own[(a, b)] * factor(a) * factor(b) / Complex64::I
-            }),
-            feeds,
+            matrix: between,
+            feeds: waves.feeds,
             values,
-        }
+        })
     }
 
-    /// The lower triangle of `M`, which ends with the outgoing waves of `feeds` and then their incoming ones.
+    /// The lower triangle of `M`, which ends with the outgoing `waves` and then the incoming ones.
     fn matrix<'m>(
         &self,
-        system: &System,
+        system: &System<'_>,
         class: Image,
         places: &[Option<usize>],
-        feeds: &[usize],
+        waves: &Waves,
         mut matrix: MatMut<'m, Complex64>,
     ) -> MatMut<'m, Complex64> {
         let kept = Vec::from_iter((0..places.len()).filter(|it| places[*it].is_some()));
@@ -278,9 +263,8 @@ impl<'a> Solver<'a> {
                 }
             }
         }
-        for (band, capacitance) in &self.capacitors {
-            let weights = [-system.k0.powi(2) * capacitance * band.length, 0.0];
-            add_products(&mut matrix, [&band.totals(class, places); 2], weights.map(Into::into));
+        for band in &self.capacitors {
+            band.add(&mut matrix, system.k0, class, places);
         }
         if let Some(pockets) = &self.pockets {
             pockets.add(
@@ -291,49 +275,8 @@ impl<'a> Solver<'a> {
                 places,
             );
         }
-        let place = |feed: usize| feeds.iter().position(|it| *it == feed);
-        let links = self.feeds.links.iter().zip(&system.waves.partings);
-        let links = Vec::from_iter(links.filter_map(|(link, parting)| {
-            Some((link, parting, place(link.feeds[0])?, place(link.feeds[1])?))
-        }));
-        for &(link, parting, a, b) in &links {
-            let factor = link.image.sign(class) * if a == b { 1.0 } else { 2.0 };
-            for bands in &link.bands {
-                let totals = bands.each_ref().map(|it| it.totals(class, places));
-                add_products(
-                    &mut matrix,
-                    totals.each_ref(),
-                    parting.weights.map(|it| it * factor * bands[0].length),
-                );
-            }
-        }
-
-        let count = feeds.len();
-        let weights = Mat::from_fn(count * WAVE_CELLS, 2 * count, |rooftop, wave| {
-            match rooftop / WAVE_CELLS == wave % count {
-                true => system.waves.own[feeds[wave % count]]
-                    .0
-                    .weights(rooftop % WAVE_CELLS)[wave / count],
-                false => Complex64::ZERO,
-            }
-        });
-        let mut matrix = contracted(matrix, &weights);
-        let (outgoing, incoming) = (matrix.nrows() - 2 * count, matrix.nrows() - count);
-        for (a, feed) in feeds.iter().enumerate() {
-            let (fading, excess) = &system.waves.own[*feed];
-            matrix[(outgoing + a, outgoing + a)] -= excess.outgoing;
-            matrix[(incoming + a, incoming + a)] -= excess.incoming;
-            matrix[(incoming + a, outgoing + a)] -= excess.mutual + fading.norm / 2.0;
-        }
-        for (link, parting, a, b) in links {
-            let (sign, excess) = (link.image.sign(class), parting.excess);
-            matrix[(outgoing + a, outgoing + b)] -= sign * excess.outgoing;
-            matrix[(incoming + a, incoming + b)] -= sign * excess.incoming;
-            matrix[(incoming + a, outgoing + b)] -= sign * excess.mutual * parting.lead;
-            if a != b {
-                matrix[(incoming + b, outgoing + a)] -= sign * excess.mutual / parting.lead;
-            }
-        }
+        let mut matrix = contracted(matrix, &waves.weights());
+        waves.take_excess(&mut matrix);
         matrix
     }
 

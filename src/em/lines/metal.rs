@@ -66,7 +66,8 @@ impl MetalEffect {
             thickness: 0.0,
             ..*stack
         };
-        let [thin_elastance, thin_inductance] = microstrip::capacitances(&thin, width).map(f64::recip);
+        let [thin_elastance, thin_inductance] =
+            microstrip::capacitances(&thin, width).map(f64::recip);
         let [elastance, inductance] = line(width, t, 0.0);
         let mut conductor = Complex64::ZERO;
         if !foil.is_perfect() {
@@ -78,11 +79,15 @@ impl MetalEffect {
                 line(width - n, t, 0.0),
             ]
             .map(|it| (it[1] - inductance) / n);
-            let crowded = (TAU * width * width * edges / (9.6 * foil.film())).powi(2);
-            let squares = 1.0 / width + FRAC_2_PI * edges * crowded.ln_1p();
+            let crowded = TAU * width * width * edges / (9.6 * foil.film());
+            let squares = 1.0 / width + FRAC_2_PI * edges * (crowded * crowded).ln_1p();
+            // Until it is crowded, the current has more inductance than that in perfect metal.
+            let even =
+                2.0 * FRAC_2_PI * edges * crowded.atan() * foil.film() / (1.0 + t / foil.film());
             let sharpness = 2.26 + 0.88 * (width / t).ln_1p();
             // Towards DC the return current spreads out, and the planes have no resistance left.
             conductor = foil.conductor(squares, CORNERS * own, sharpness)
+                + even
                 + (1.0 + TAU * planes * foil.surface()).ln() / TAU;
         }
         Self {

@@ -87,7 +87,8 @@ fn stripline(width: f64, thickness: f64, clearance: f64) -> f64 {
     let (spacing, mut wide) = (2.0 * clearance + thickness, width / (2.0 * clearance));
     if thickness > 0.0 {
         let x = thickness / spacing;
-        let narrow = (0.0796 * x / (width / spacing + 1.1 * x)).powf(6.0 / (3.0 + 2.0 * x / (1.0 - x)));
+        let narrow =
+            (0.0796 * x / (width / spacing + 1.1 * x)).powf(6.0 / (3.0 + 2.0 * x / (1.0 - x)));
         wide += x / (PI * (1.0 - x)) * (1.0 - ((x / (2.0 - x)).powi(2) + narrow).ln() / 2.0);
     }
     let y = 8.0 / (PI * wide);

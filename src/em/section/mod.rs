@@ -101,11 +101,15 @@ impl CrossSection {
     fn solve_tem(&self, widths: Widths, main: Layer, frequency: f64) -> Result<Option<Solution>> {
         let medium = self.medium(widths, frequency);
         let planes = medium.lid.or(medium.floor);
-        let Some(apart) = planes.filter(|_| main == Layer::Strip && self.stack.permittivity < 2.0) else {
+        let Some(apart) = planes.filter(|_| main == Layer::Strip && self.stack.permittivity < 2.0)
+        else {
             return Ok(None);
         };
         self.check_size(widths, &medium, frequency)?;
-        let size = apart.max(self.stack.height).max(widths.strip).max(widths.slot);
+        let size = apart
+            .max(self.stack.height)
+            .max(widths.strip)
+            .max(widths.slot);
         let slow = frequency.min(1e-5 * C0 / size);
         let mut solution = self.solve_bound(widths, main, slow, true)?;
         let margin = solution.mode.phase_constant(slow) / self.medium(widths, slow).surface_wave();
@@ -122,7 +126,13 @@ impl CrossSection {
     /// ```
     ///
     /// If the line `is_static`, `F` is a parabola in `β`, which is found well clear of the surface wave.
-    fn solve_bound(&self, widths: Widths, main: Layer, frequency: f64, is_static: bool) -> Result<Solution> {
+    fn solve_bound(
+        &self,
+        widths: Widths,
+        main: Layer,
+        frequency: f64,
+        is_static: bool,
+    ) -> Result<Solution> {
         let medium = self.medium(widths, frequency);
         self.check_size(widths, &medium, frequency)?;
         let galerkin = Galerkin::new(&medium, widths, main);
@@ -136,7 +146,9 @@ impl CrossSection {
         };
         let (beta, shape) = match is_static {
             true => problem.static_root(),
-            false => problem.slowest_root()?.ok_or_else(|| self.unguided(main, frequency))?,
+            false => problem
+                .slowest_root()?
+                .ok_or_else(|| self.unguided(main, frequency))?,
         };
 
         let galerkin_form = galerkin.form(&shape);

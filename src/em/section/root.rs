@@ -139,7 +139,10 @@ impl RootSearch<'_> {
 
 /// The vector that begins with 1, and solves all but the first row.
 fn null_vector(matrix: &Mat<f64>) -> Col<f64> {
-    let rest = matrix.get(1.., 1..).partial_piv_lu().solve(matrix.get(1.., 0));
+    let rest = matrix
+        .get(1.., 1..)
+        .partial_piv_lu()
+        .solve(matrix.get(1.., 0));
     Col::from_fn(matrix.nrows(), |i| if i == 0 { 1.0 } else { -rest[i - 1] })
 }
 

@@ -22,7 +22,9 @@ use crate::design::{Assessment, of_materials};
 use crate::dimension::simulation::reported;
 use crate::em::circuit::Pocket;
 use crate::em::conformal::{Circuit, Patch, Plan};
+use crate::em::fading::doubt;
 use crate::em::network::{Clip, Matrix, passive};
+use crate::em::plane::most;
 use crate::layout::Port;
 use crate::spec::{Model, Setting, Spec, band_frequencies};
 
@@ -155,7 +157,16 @@ impl Simulated {
         let kept = [&swept[..], &judged_at].concat();
         let raw = &responses[responses.len() - 1].matrices;
         let clip = Clip::of(kept.iter().map(|at| (*at, raw[place(*at)].clone())));
-        let of_solving = Vec::from_iter(shrunk.into_iter().chain(clip.and_then(Clip::warning)));
+        let widest = most(
+            reading
+                .circuit
+                .ports
+                .iter()
+                .map(|it| reading.circuit.end(it).length()),
+        );
+        let doubt = doubt(&setting.stack, widest, most(kept.iter().copied()));
+        let of_solving = [shrunk, clip.and_then(Clip::warning), doubt];
+        let of_solving = Vec::from_iter(of_solving.into_iter().flatten());
         warn(&of_solving);
         warnings.extend(of_solving);
         let pick = |matrices: &[Matrix], wanted: &[f64]| -> Result<Vec<_>> {

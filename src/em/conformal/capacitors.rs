@@ -1,4 +1,4 @@
-//! Terms that act on the total current and charge across a line: those of capacitors, and of feeds that part.
+//! Capacitors across a slot, as terms on the mean voltage over each.
 
 use std::collections::BTreeMap;
 
@@ -14,34 +14,30 @@ use crate::base::numerics::quadrature::gauss;
 use crate::em::indices::Layer;
 use crate::em::plane::{Image, Point, Segment, dot, length};
 
-/// A rectangle across a line.
+/// The slot under a capacitor, as seen from one of its edges. The opposite edge gives the other half.
 pub(super) struct Band {
-    layer: Layer,
-    /// Of the line that it stands for.
-    pub length: f64,
-    /// For an image of an unknown: its mean current along the line, and its charge per length.
-    parts: Vec<(Image, usize, [f64; 2])>,
+    /// Over the permittivity of vacuum.
+    capacitance: f64,
+    /// For an image of an unknown: its mean voltage across the slot.
+    parts: BTreeMap<(Image, usize), f64>,
 }
-
-/// A band's current and charge, for each unknown of one class that has any.
-pub(super) type Totals = Vec<(usize, [f64; 2])>;
 
 impl Band {
     /// What lies within `depth` to the left of `edge`, of the `images` of the cells.
-    pub fn new(
+    fn new(
         mesh: &Mesh,
         basis: &Basis,
-        layer: Layer,
         edge: Segment,
         depth: f64,
         images: &[Image],
+        capacitance: f64,
     ) -> Self {
-        let (span, mut parts) = (edge.length(), BTreeMap::<_, [f64; 2]>::new());
+        let (span, mut parts) = (edge.length(), BTreeMap::new());
         let middle = Segment(edge.at(0.5), edge.at(0.5) + edge.inward() * depth);
         for &image in images {
             let own = |it: Point| image.of(it) * edge.direction().conj();
             let is_near = |cell: &Cell| {
-                cell.layer == layer
+                cell.layer == Layer::Slot
                     && middle.distance(image.of(cell.center)) < cell.radius + span / 2.0
             };
             for (cell, shares) in mesh
@@ -62,53 +58,54 @@ impl Band {
                     let weight = weight * (to - from) / span;
                     for ([start, change], share) in row.current.iter().zip(shares) {
                         if let Some((unknown, flux)) = *share {
-                            let sums = parts.entry((image, unknown)).or_default();
-                            sums[0] += flux * weight * own(start + change * (from + to) / 2.0).re;
-                            sums[1] += flux * weight * row.charge;
+                            *parts.entry((image, unknown)).or_default() +=
+                                flux * weight * own(start + change * (from + to) / 2.0).re;
                         }
                     }
                 }
             }
         }
-        Self {
-            layer,
-            length: span,
-            parts: parts
-                .into_iter()
-                .map(|((image, unknown), sums)| (image, unknown, sums))
-                .collect(),
-        }
+        Self { capacitance, parts }
     }
 
-    /// Those of the capacitors, on each of their edges that is meshed, with the capacitance per length over that of vacuum.
-    pub fn of_capacitors(frame: &Frame, mesh: &Mesh, basis: &Basis) -> Vec<(Self, f64)> {
+    /// One for each edge of a capacitor that is meshed.
+    pub fn all(frame: &Frame, mesh: &Mesh, basis: &Basis) -> Vec<Self> {
         let mut bands = Vec::new();
         for capacitor in &frame.circuit.capacitors {
-            let width = capacitor.edges[0].distance(capacitor.edges[1].at(0.5));
+            let depth = 1.02 * capacitor.edges[0].distance(capacitor.edges[1].at(0.5));
+            let half = capacitor.capacitance / 2.0 * MU0 * C0 * C0;
             let meshed = capacitor
                 .edges
                 .into_iter()
                 .filter(|it| frame.keeps(it.at(0.5)));
-            bands.extend(meshed.map(|edge| {
-                let band = Self {
-                    length: edge.length() / 2.0,
-                    ..Self::new(mesh, basis, Layer::Slot, edge, 1.02 * width, &frame.images)
-                };
-                (band, capacitor.capacitance / edge.length() * MU0 * C0 * C0)
-            }));
+            bands.extend(
+                meshed.map(|edge| Self::new(mesh, basis, edge, depth, &frame.images, half)),
+            );
         }
         bands
     }
 
-    /// `places` are those of the unknowns in `class`.
-    pub fn totals(&self, class: Image, places: &[Option<usize>]) -> Totals {
-        let part = |&(image, unknown, sums): &(Image, usize, [f64; 2])| {
-            Some((
-                places[unknown]?,
-                sums.map(|it| it * flux_sign(self.layer, image, class)),
-            ))
-        };
-        self.parts.iter().filter_map(part).collect()
+    /// Adds its term at the wavenumber `k0` to the lower triangle of `class`, whose unknowns have these `places`.
+    pub fn add(
+        &self,
+        matrix: &mut MatMut<'_, Complex64>,
+        k0: f64,
+        class: Image,
+        places: &[Option<usize>],
+    ) {
+        let voltages = Vec::from_iter(self.parts.iter().filter_map(
+            |(&(image, unknown), voltage)| {
+                Some((
+                    places[unknown]?,
+                    voltage * flux_sign(Layer::Slot, image, class),
+                ))
+            },
+        ));
+        for (i, a) in &voltages {
+            for (j, b) in voltages.iter().filter(|it| it.0 <= *i) {
+                matrix[(*i, *j)] -= k0 * k0 * self.capacitance * a * b;
+            }
+        }
     }
 }
 
@@ -125,18 +122,4 @@ fn within(start: Point, along: Point, size: [f64; 2]) -> Option<[f64; 2]> {
         }
     }
     (from < to).then_some([from, to])
-}
-
-/// Adds the products of two bands' currents and of their charges, at these `weights`, to a lower triangle.
-pub(super) fn add_products(
-    matrix: &mut MatMut<'_, Complex64>,
-    [one, other]: [&Totals; 2],
-    weights: [Complex64; 2],
-) {
-    for (i, a) in one {
-        for (j, b) in other {
-            let term = weights[0] * (a[0] * b[0]) + weights[1] * (a[1] * b[1]);
-            matrix[(*i.max(j), *i.min(j))] += if i == j { term } else { term / 2.0 };
-        }
-    }
 }
