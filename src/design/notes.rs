@@ -4,6 +4,7 @@ use super::finished::Design;
 use crate::base::units::{Frequency, Impedance, Length};
 use crate::coupler::parameters::Parameter;
 use crate::dimension::simulation::line_model;
+use crate::em::fading::doubt;
 use crate::em::network::Clip;
 use crate::em::stack::Stack;
 use crate::layout::Launches;
@@ -31,7 +32,7 @@ fn assumptions(design: &Design) -> Vec<String> {
     } else if spec.model == Model::FullWave
         && (spec.stack.lid.or(spec.stack.floor).is_some() || design.pocket().is_some())
     {
-        notes.push("The housing is a perfect conductor. A lid and a floor have no walls, and a pocket has square corners.".to_owned());
+        notes.push("A lid is of the board's own metal, and a floor and a pocket are perfect conductors. A lid and a floor have no walls, and a pocket has square corners.".to_owned());
     }
     if spec.model == Model::ClosedForm {
         let lines = line_model(spec.model, spec.stack, spec.frequency);
@@ -49,6 +50,15 @@ fn assumptions(design: &Design) -> Vec<String> {
                 format!("At the sweep's {end}, {}, {warning}.", Frequency(frequency))
             }));
         }
+    }
+    if spec.model == Model::FullWave {
+        let doubt = doubt(
+            &spec.stack,
+            design.geometry().feed_width,
+            design.sweep_range.stop,
+        );
+        let doubt = doubt.filter(|it| !design.warnings.contains(it));
+        notes.extend(doubt.map(|it| format!("In the sweep, {it}.")));
     }
     notes.extend(design.clip.and_then(Clip::note));
     notes.extend(of_materials(&spec.stack, spec.frequency));

@@ -77,25 +77,34 @@ impl Foil {
         self.skin * self.skin / (2.0 * self.thickness)
     }
 
-    /// The impedance of a conductor whose resistance is that of `squares` of the film while its current fills the
-    /// thickness, and that of `faces` squares of a face once it does not. `sharpness` is that of the change.
-    pub fn conductor(&self, squares: f64, faces: f64, sharpness: f64) -> Complex64 {
-        let [filled, skinned] = [squares * self.film(), faces * self.skin / 2.0];
+    /// The impedance of a conductor that has `squares` of the film while its current fills the thickness, and
+    /// `faces` squares of a face once it does not. `sharpness` is that of the change.
+    ///
+    /// In a film the current crowds to the edges. That adds `edges` squares for each factor of e by which the
+    /// frequency passes the one at which [`Self::film`] is `onset` long.
+    pub fn conductor(
+        &self,
+        [squares, edges, onset]: [f64; 3],
+        faces: f64,
+        sharpness: f64,
+    ) -> Complex64 {
+        let film = self.film();
+        let crowding = edges * film * Complex64::new(1.0, onset / film).ln();
+        let [filled, skinned] = [squares * film + crowding.re, faces * self.skin / 2.0];
         let greater = filled.max(skinned);
         let both = (filled / greater).powf(sharpness) + (skinned / greater).powf(sharpness);
-        let loss = greater * both.powf(1.0 / sharpness) + faces * self.rough;
-        Complex64::new(faces * 2.0 * self.sheet().re, -loss)
+        Complex64::new(
+            faces * 2.0 * self.sheet().re + crowding.im / (1.0 + self.thickness / (2.0 * film)),
+            -greater * both.powf(1.0 / sharpness) - faces * self.rough,
+        )
     }
 
     /// What stands for [`Self::sheet`] within `depth` of a strip's edge, for the current along that.
-    /// The current crowds to the edge, and the wall carries some of it.
+    /// The wall carries some of it.
     pub fn strip_edge(&self, depth: f64) -> Complex64 {
-        let (aspect, film) = (depth / self.thickness, self.film());
-        let squares = 1.0 + (depth / (4.8 * film)).powi(2).ln_1p() / 8.0;
-        let faces = (105.0 * aspect).ln_1p() / (8.0 + 1.9 / aspect);
-        // An even current has more inductance than the cell's singular one.
-        let even = depth / (34.0 * (1.0 + self.thickness / film));
-        self.conductor(squares, faces, 3.35 + 1.08 * aspect.ln_1p()) + even
+        let aspect = depth / self.thickness;
+        let faces = (119.0 * aspect).ln_1p() / (8.0 + 2.43 / aspect.powf(0.84));
+        self.conductor([1.0, 0.25, depth / 4.8], faces, 3.3 + 1.1 * aspect.ln_1p())
     }
 
     /// How much more energy the field across an edge has between the walls of an opening than an even field would,

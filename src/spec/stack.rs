@@ -192,7 +192,7 @@ stack.permittivity));
     if stack.thickness > THICK * stack.height {
         keys.warnings.push(format!(
             "the metal is {} times as thick as the substrate. The solvers are then within 3 % of a line's impedance, \
-             8 % of its resistance and 0.4 dB of the coupling between two lines, but only within 10 % of the impedance over a wide slot",
+             10 % of its resistance and 0.4 dB of the coupling between two lines, but only within 12 % for a strip over a slot",
             significant(stack.thickness / stack.height, 2)
         ));
     }

@@ -22,6 +22,7 @@ mod layout;
 mod library;
 mod mask_options;
 mod measured;
+mod metal;
 mod order;
 mod polygons;
 mod process;

@@ -58,16 +58,15 @@ fn turned(mut mask: GdsLibrary, degrees: f64) -> GdsLibrary {
 #[track_caller]
 fn assert_agrees(design: &Design, mask: &GdsLibrary) {
     let found = simulated(mask, &design.spec().to_builder()).unwrap();
-    assert_within(
-        found.center().unwrap().coupling_db(),
-        design.center().coupling_db(),
-        0.03,
-    );
+    let coupling = found.center().unwrap().coupling_db() - design.center().coupling_db();
+    let mut magnitude = 0.0f64;
     for ((_, rows), own) in found.sweep().zip(design.sweep().unwrap()) {
         for (a, b) in rows.iter().flatten().zip(own.rows().iter().flatten()) {
-            assert_within(a.norm(), b.norm(), 0.01);
+            magnitude = magnitude.max((a.norm() - b.norm()).abs());
         }
     }
+    println!("{coupling:+.3} dB in coupling, {magnitude:.4} in any |S|");
+    assert!(coupling.abs() <= 0.03 && magnitude <= 0.01);
     assert_eq!(found.verdict(), Some(design.verdict()));
 }
 
@@ -76,6 +75,32 @@ fn our_own_cell_agrees_with_the_designs_solver_however_it_is_turned() {
     let (design, mask) = cell(&[("metal.material", "gold"), ("metal.thickness", "3 um")]);
     for degrees in [0.0, 27.3, -135.0] {
         assert_agrees(&design, &turned(mask.clone(), degrees));
+    }
+}
+
+/// A board's design is simulated by the conformal solver already, so its bare cell is taken.
+#[test]
+fn so_does_every_example_and_a_coupler_on_a_thick_substrate() {
+    let files = std::fs::read_dir("examples")
+        .unwrap()
+        .map(|it| it.unwrap().path());
+    let files = files.filter(|it| it.extension().is_some_and(|it| it == "toml"));
+    let mut specs = Vec::from_iter(files.map(|it| SpecBuilder::from_file(it).unwrap()));
+    assert!(specs.len() >= 8);
+    let thick = SpecBuilder::from_file("examples/fr4_hybrid.toml").unwrap();
+    let thick = thick.set("coupling", "6 dB").set("frequency", "8 GHz");
+    specs.push(
+        thick
+            .set("sweep.start", "4 GHz")
+            .set("sweep.stop", "9.5 GHz"),
+    );
+    for spec in specs {
+        let spec = spec
+            .set("form", "cell")
+            .set("launch", "none")
+            .set("sweep.points", "5");
+        let design = deronde::design(&spec.build().unwrap()).unwrap();
+        assert_agrees(&design, &Drawing::of(&design).gds());
     }
 }
 

@@ -177,7 +177,7 @@ const REFUSALS: &[(usize, &str, usize, &str)] = &[
     (7, "", 6, "substrate.permittivity is missing"),
     (12, "", 10, "metal.thickness is missing"),
     (12, "thickness = 0", 12, "above zero"),
-    (12, "thickness = '3 mm'", 12, "not below the substrate's height"),
+    (12, "thickness = '3 mm'", 12, "over twice the substrate's height"),
     (5, "compensation = 'none'\ncompensation_frequency = '6 GHz'", 6, "no effect"),
     (1, "geometry.capacitance = '1 pF'", 1, "no effect"),
     (1, "sweep.points = 100002", 1, "2 to 100001"),

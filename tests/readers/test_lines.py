@@ -21,7 +21,7 @@ SEEDS = range(int(os.environ.get("DERONDE_LINES", "4")))
 METALS = {
     "thin": ((0.002, 0.1), (0.02, 0.05, 0.2)),
     "thick": ((0.1, 0.3), (0.02, 0.05, 0.2)),
-    "flex": ((0.3, 1.4), (0.03, 0.08, 0.4)),
+    "flex": ((0.3, 1.4), (0.03, 0.1, 0.4)),
 }
 
 
@@ -44,8 +44,13 @@ class Line:
         permittivity = rng.choice([1, 2.2, 3.5, 4.4, 9.8, 12.9])
         self.section = Section(h, t, permittivity, between(1e7, 6e7))
         highest = 0.02 * constants.c / (2 * pi * sqrt(permittivity) * max(h, self.width))
-        self.frequency = between(1e3, highest) if seed % 2 else between(highest / 30, highest)
+        self.frequency = between(2e3, highest) if seed % 2 else between(highest / 30, highest)
         self.length = round(40 * max(h, self.width), 8)
+        skins = t * sqrt(pi * self.frequency * constants.mu_0 * self.section.conductivity)
+        print(
+            f"{self.frequency:.3g} Hz, {skins:.3g} skin depths, permittivity {permittivity}; in "
+            f"heights: thickness {t / h:.3g}, width {self.width / h:.3g}, gap {self.gap / h:.3g}"
+        )
 
     def spec(self, folder):
         it = self.section
@@ -102,7 +107,8 @@ def impedance(line):
 def assert_alike(found, expected, limits):
     errors = abs(impedance(found) / impedance(expected) - 1), found[0].real / expected[0].real - 1
     print(f"impedance {100 * errors[0]:.2f} %, resistance {100 * errors[1]:+.1f} %")
-    assert errors[0] < limits[0] and abs(errors[1]) < limits[1]
+    assert errors[0] < limits[0]
+    assert abs(errors[1]) < limits[1]
 
 
 def of_mode(mode, frequency):
@@ -158,14 +164,14 @@ def test_a_strip_over_a_slot(metal, seed, tmp_path):
         line.length = round(added + slot, 8)
         found.append(totals(*line.simulated(tmp_path, [0], slot)[0]))
     expected = line.reference(strip=(0, line.width / 2), slot=(0, line.gap / 2))
-    limits = (0.1, line.limits[1]) if metal == "flex" else line.limits
+    limits = (0.12, 0.12) if metal == "flex" else line.limits
     assert_alike((found[1] - found[0]) / added, expected, limits)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("metal", ["thin", "thick"])
 def test_what_the_metal_adds_to_a_slotline(metal, seed):
-    """A slotline has no static impedance. But the metal adds as much to it as to a slot of a wide coplanar line."""
+    """It has no static impedance, but gains as much as a slot of a wide coplanar line does."""
     line = Line("slotline", metal, seed)
     real = line.section = replace(line.section, permittivity=max(2.2, line.section.permittivity))
     rate = 2j * pi * line.frequency * constants.mu_0

@@ -152,7 +152,7 @@ impl Plan {
                 ends: [frequencies[0], last],
                 fields: is_short(last).then(|| plan.short(lowest)),
                 resistive,
-                reach: 3.0 * total,
+                reach: total / 2.0,
             };
             let slowing = plan.slowing(span.fields.map_or(top, |_| lowest));
             let lines = plan.lines(top, span)?;

@@ -108,11 +108,11 @@ impl Waves {
         }
         let lead = |place: usize| &mesh.leads[mesh.feeds[feeds[place]].port];
         let (mut waves, mut staggers) = (Vec::new(), Vec::new());
-        for first in 0..count {
+        for (first, &feed) in feeds.iter().enumerate() {
             let group = lead(first).group;
             let places = Vec::from_iter((0..count).filter(|it| lead(*it).group == group));
             let shortest = least(places.iter().map(|it| lead(*it).length));
-            let lone = &lines.lone[feeds[first]];
+            let lone = &lines.lone[feed];
             staggers.push(
                 (Complex64::I * lone.phase * (lead(first).length - shortest) / mesh.step).exp(),
             );
@@ -120,8 +120,7 @@ impl Waves {
                 continue;
             }
             for (currents, phase) in modes(&terms, &places, lone)? {
-                let fading =
-                    lines.fading(feeds[first], &between(&terms, &currents, &currents), phase);
+                let fading = lines.fading(feed, &between(&terms, &currents, &currents), phase);
                 let cells = shortest / mesh.step + LINE_CELLS as f64;
                 waves.push(Wave {
                     amplitude: (Complex64::I * fading.phase * cells).exp() / power(&fading),

@@ -79,15 +79,14 @@ impl MetalEffect {
                 line(width - n, t, 0.0),
             ]
             .map(|it| (it[1] - inductance) / n);
-            let crowded = TAU * width * width * edges / (9.6 * foil.film());
-            let squares = 1.0 / width + FRAC_2_PI * edges * (crowded * crowded).ln_1p();
-            // Until it is crowded, the current has more inductance than that in perfect metal.
-            let even =
-                2.0 * FRAC_2_PI * edges * crowded.atan() * foil.film() / (1.0 + t / foil.film());
+            let film = [
+                1.0 / width,
+                2.0 * FRAC_2_PI * edges,
+                TAU * width * width * edges / 9.6,
+            ];
             let sharpness = 2.26 + 0.88 * (width / t).ln_1p();
             // Towards DC the return current spreads out, and the planes have no resistance left.
-            conductor = foil.conductor(squares, CORNERS * own, sharpness)
-                + even
+            conductor = foil.conductor(film, CORNERS * own, sharpness)
                 + (1.0 + TAU * planes * foil.surface()).ln() / TAU;
         }
         Self {
@@ -109,11 +108,16 @@ impl MetalEffect {
             let receded = thick_slot::added_capacitance((t - 2.0 * n) / (width + 2.0 * n), 1.0);
             // The thin slot's own capacitance in air goes as -(2/π) ln(width).
             let faces = 2.0 * FRAC_2_PI / width - (receded - in_air) / n;
-            let crowded = (width / (0.87 * foil.film())).powi(2);
-            let squares = FRAC_2_PI.powi(2) / width * (4.5 + crowded.ln_1p());
-            let sharpness = (1.7 * (width / t).ln_1p() - 0.36).max(0.8);
+            // At DC the slot is as good as 4.49 times the film's length wide, and its walls no longer count.
+            let walls = (FRAC_PI_2 * in_air / (1.0 + 0.33 * width / foil.film())).exp();
+            let film = [
+                4.49 * FRAC_2_PI * walls / width,
+                2.0 * FRAC_2_PI.powi(2) / width,
+                width / 2.27,
+            ];
+            let sharpness = (1.69 * (width / t).ln_1p() - 0.3).max(0.8);
             // Towards DC the current spreads out, as if the slot grew wider.
-            let wider = FRAC_PI_2 * foil.conductor(squares, CORNERS * faces, sharpness);
+            let wider = FRAC_PI_2 * foil.conductor(film, CORNERS * faces, sharpness);
             conductor = -FRAC_2_PI * (1.0 + wider).ln();
         }
         Self {
