@@ -13,11 +13,16 @@ pub(crate) use self::search::{Active, Trial, slot_margin};
 use self::simulation::{Simulation, line_model};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
+use crate::base::units::Impedance;
 use crate::coupler::geometry::Geometry;
 use crate::coupler::parameters::Parameter;
 use crate::coupler::synthesis::Synthesis;
+use crate::em::network::loss_db;
 use crate::spec::Model;
 use crate::spec::limits::Verdict;
+
+/// A coupler is many squares long.
+const MOST_DB_A_SQUARE: f64 = 1.0;
 
 /// Dimensions, and how they came about.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -42,6 +47,7 @@ pub(crate) fn dimension(
     progress: Progress<'_>,
 ) -> Result<Dimensions> {
     progress.report("finding the paper's design", 0.0);
+    check_metal(problem)?;
     let lines = line_model(problem.model, problem.stack, problem.frequency);
     let paper =
         paper::size(problem, &*lines).or_else(|error| paper::in_open_air(problem).ok_or(error))?;
@@ -89,6 +95,25 @@ pub(crate) fn dimension(
         }
     }
     Ok(published(paper.geometry))
+}
+
+/// Refuses to design in metal that is a resistor, for which no line has the ports' impedance.
+fn check_metal(problem: &Problem) -> Result<()> {
+    let stack = &problem.stack;
+    let square = stack.conductivity.map(|it| 1.0 / (it * stack.thickness));
+    let square = square.filter(|it| it.is_finite()).unwrap_or(0.0);
+    let lost = loss_db(1.0 / (1.0 + square / (2.0 * problem.impedance)));
+    if lost < MOST_DB_A_SQUARE || problem.is_analysis() {
+        return Ok(());
+    }
+    Err(Error::unmet(
+        format!(
+            "the lines are so resistive that each square of the metal, of {:.3}, loses {lost:.1} dB",
+            Impedance(square)
+        ),
+        "check the metal's thickness and conductivity",
+    )
+    .about("metal.thickness"))
 }
 
 fn out_of_reach(problem: &Problem, coupling: f64, shortfall: &Error) -> Error {

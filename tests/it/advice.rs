@@ -78,20 +78,19 @@ fn a_pin_that_is_at_fault_is_lifted_by_auto() {
     );
 }
 
-/// The slot of the first loses hundreds of nepers, and the planar solver fails on such lines.
 #[test]
 fn resistive_metal_is_told_to_give_way_to_copper() {
-    for (model, um, conductivity, cause) in [
-        ("cross-section", 0.05, "1e4", "the lines are so resistive"),
-        ("cross-section", 0.05, "1e5", "the lines are so resistive"),
-        ("full-wave", 0.25, "1e5", "the simulation cannot be trusted"),
-        ("full-wave", 0.05, "1e4", "the full-wave solver found no"),
+    for (model, um, conductivity) in [
+        ("cross-section", 0.05, "1e4"),
+        ("cross-section", 0.05, "1e5"),
+        ("full-wave", 0.25, "1e5"),
+        ("full-wave", 0.05, "1e4"),
     ] {
         let (message, suggestions) = refusal(&format!(
             "model = '{model}'\n[coupler]\nfrequency = '40 GHz'\ncoupling = 5\n[substrate]\npermittivity = 3\n\
              height = '0.1 mm'\n[metal]\nthickness = '{um} um'\nconductivity = '{conductivity} S/m'\n"
         ));
-        assert!(message.starts_with(cause), "{message}");
+        assert!(message.starts_with("the lines are so resistive"), "{message}");
         assert!(suggestions[0].starts_with("--set metal.conductivity=5.8e7S/m"));
     }
 }

@@ -137,7 +137,7 @@ fn the_designs_solver_has_the_resistance_of_its_strips_at_dc() {
             0.1 * (other[0] + 0.5).norm(),
         );
     }
-    let between = design.s_matrix(Frequency::from_ghz(0.01)).unwrap().rows()[0];
+    let between = design.s_matrix(Frequency::from_ghz(1e-4)).unwrap().rows()[0];
     assert_within(between[0].re, own[0].re, 1e-3);
 }
 

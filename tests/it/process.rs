@@ -172,7 +172,8 @@ fn heavier_copper_gets_the_fabs_wider_lines_and_gaps() {
     ] {
         let spec = on_copper(preset, thickness, &[]);
         assert_eq!(line_and_gap(&spec), expected, "{preset} {thickness}");
-        let warnings = spec.warnings();
+        let of_rules = |it: &&String| !it.contains("times as thick as the substrate");
+        let warnings = Vec::from_iter(spec.warnings().iter().filter(of_rules));
         assert_eq!(warnings.len(), words.iter().len(), "{warnings:?}");
         assert!(
             words.is_none_or(|words| warnings[0].contains(words)),

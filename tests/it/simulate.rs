@@ -31,10 +31,14 @@ fn laminate() -> SpecBuilder {
 
 fn cell(changes: &[(&str, &str)]) -> (Design, GdsLibrary) {
     let design = designed(Model::FullWave, &[&BAND, changes].concat()).unwrap();
-    let package = Package::new(&design).unwrap();
-    let (_, bytes) = package.files().find(|it| it.0 == "coupler.gds").unwrap();
-    let mask = GdsLibrary::from_bytes(bytes).unwrap();
+    let mask = mask_of(&design);
     (design, mask)
+}
+
+fn mask_of(design: &Design) -> GdsLibrary {
+    let (package, name) = (Package::new(design).unwrap(), design.spec().name());
+    let file = package.files().find(|it| it.0 == format!("{name}.gds"));
+    GdsLibrary::from_bytes(file.unwrap().1).unwrap()
 }
 
 fn turned(mut mask: GdsLibrary, degrees: f64) -> GdsLibrary {
@@ -100,7 +104,7 @@ fn so_does_every_example_and_a_coupler_on_a_thick_substrate() {
             .set("launch", "none")
             .set("sweep.points", "5");
         let design = deronde::design(&spec.build().unwrap()).unwrap();
-        assert_agrees(&design, &Drawing::of(&design).gds());
+        assert_agrees(&design, &mask_of(&design));
     }
 }
 

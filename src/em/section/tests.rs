@@ -69,7 +69,7 @@ fn the_permittivity_runs_smoothly_down_to_air_where_a_slot_is_warned_of() {
     assert!(in_air(1.0) && !in_air(1.001));
 }
 
-/// Metal many skin depths thick has as much reactance as resistance, so it adds its attenuation to the phase constant.
+/// Metal many skin depths thick has as much reactance as resistance, so it adds as much to the real part of `γ²` as to the other.
 #[test]
 fn real_metal_slows_a_line_even_below_the_speed_in_its_substrate() {
     let frequency = 1e8;
@@ -88,8 +88,8 @@ fn real_metal_slows_a_line_even_below_the_speed_in_its_substrate() {
             perfect.permittivity < er + 1e-12 && real.permittivity > 1.005 * er,
             "{real:?}"
         );
-        let added = real.phase_constant(frequency) - perfect.phase_constant(frequency);
-        assert_near(added, real.conductor_loss, 0.04);
+        let added = real.propagation(frequency).powi(2) - perfect.propagation(frequency).powi(2);
+        assert_near(-added.re, added.im, 0.04);
     }
 }
 
@@ -141,12 +141,11 @@ fn conductor_loss_matches_pucels_formula() {
 #[test]
 fn thin_metal_tends_to_its_resistance_at_dc_and_roughness_at_most_doubles_the_loss() {
     let (w, t) = (0.6e-3, 0.2e-6);
-    let thin = resistance(copper(t, 0.0).even(Widths::microstrip(w), 2e9).unwrap());
-    let strip_alone = 1.0 / (5.8e7 * w * t);
-    assert!(
-        thin > strip_alone && thin < 1.35 * strip_alone,
-        "{thin} {strip_alone}"
-    );
+    // At 2 GHz the ground's resistance counts too. That value is by `tests/readers/cross_section.py`.
+    for (frequency, ohms) in [(1e3, 1.0 / (5.8e7 * w * t)), (2e9, 222.5)] {
+        let thin = copper(t, 0.0).even(Widths::microstrip(w), frequency);
+        assert_near(resistance(thin.unwrap()), ohms, 0.05);
+    }
     for main in [Layer::Strip, Layer::Slot] {
         let widths = Widths {
             strip: w,
