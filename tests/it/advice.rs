@@ -90,7 +90,10 @@ fn resistive_metal_is_told_to_give_way_to_copper() {
             "model = '{model}'\n[coupler]\nfrequency = '40 GHz'\ncoupling = 5\n[substrate]\npermittivity = 3\n\
              height = '0.1 mm'\n[metal]\nthickness = '{um} um'\nconductivity = '{conductivity} S/m'\n"
         ));
-        assert!(message.starts_with("the lines are so resistive"), "{message}");
+        assert!(
+            message.starts_with("the lines are so resistive"),
+            "{message}"
+        );
         assert!(suggestions[0].starts_with("--set metal.conductivity=5.8e7S/m"));
     }
 }

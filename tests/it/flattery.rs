@@ -352,11 +352,11 @@ fn the_yield_judges_every_port() {
     let fixed = fixed
         .map(|cause| format!(" --set tolerance.{cause}=0"))
         .concat();
-    // This mask passes that limit by 0.4 dB.
-    let mask = "--set limits.return_loss=20.14dB --set strip_width=167um --set slot_width=25um --set feed_width=362.84um --set coupling_length=3209.08um \
+    let mask = "--set strip_width=167um --set slot_width=25um --set feed_width=362.84um --set coupling_length=3209.08um \
                 --set compensation_length=768.31um --set disk_diameter=4412.48um --set reference_offset=181.42um";
     let report = json_of(&desk.run(&format!("yield a.toml --json{fixed} {mask}")));
-    assert_within(report["yield"].as_f64().unwrap(), 0.36, 0.04);
+    // It passes by 0.4 dB. One port alone would pass on one whole side, and so in over half of the parts.
+    assert_within(report["yield"].as_f64().unwrap(), 0.42, 0.04);
     let offset = report["sensitivities"]
         .as_array()
         .unwrap()

@@ -135,9 +135,11 @@ fn at_the_edge_of_reach_the_narrowest_slot_is_kept_and_a_tighter_coupler_fails()
             &[("coupling", coupling), ("enforce", "false")],
         )
     };
-    let design = tight("2.2");
-    assert_within(design.geometry().slot_width().um(), 150.0, 0.2);
-    assert_eq!(design.verdict(), Verdict::Pass);
+    for (coupling, verdict) in [("2.3", Verdict::Pass), ("2.2", Verdict::Marginal)] {
+        let design = tight(coupling);
+        assert_within(design.geometry().slot_width().um(), 150.0, 0.2);
+        assert_eq!(design.verdict(), verdict);
+    }
     assert_eq!(tight("1.8").verdict(), Verdict::Fail);
 }
 

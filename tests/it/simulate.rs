@@ -61,6 +61,11 @@ fn turned(mut mask: GdsLibrary, degrees: f64) -> GdsLibrary {
 
 #[track_caller]
 fn assert_agrees(design: &Design, mask: &GdsLibrary) {
+    assert_agrees_within(design, mask, [0.03, 0.01]);
+}
+
+#[track_caller]
+fn assert_agrees_within(design: &Design, mask: &GdsLibrary, limits: [f64; 2]) -> MaskSimulation {
     let found = simulated(mask, &design.spec().to_builder()).unwrap();
     let coupling = found.center().unwrap().coupling_db() - design.center().coupling_db();
     let mut magnitude = 0.0f64;
@@ -70,8 +75,9 @@ fn assert_agrees(design: &Design, mask: &GdsLibrary) {
         }
     }
     println!("{coupling:+.3} dB in coupling, {magnitude:.4} in any |S|");
-    assert!(coupling.abs() <= 0.03 && magnitude <= 0.01);
+    assert!(coupling.abs() <= limits[0] && magnitude <= limits[1]);
     assert_eq!(found.verdict(), Some(design.verdict()));
+    found
 }
 
 #[test]
@@ -84,20 +90,13 @@ fn our_own_cell_agrees_with_the_designs_solver_however_it_is_turned() {
 
 /// A board's design is simulated by the conformal solver already, so its bare cell is taken.
 #[test]
-fn so_does_every_example_and_a_coupler_on_a_thick_substrate() {
+fn so_does_every_example() {
     let files = std::fs::read_dir("examples")
         .unwrap()
         .map(|it| it.unwrap().path());
     let files = files.filter(|it| it.extension().is_some_and(|it| it == "toml"));
-    let mut specs = Vec::from_iter(files.map(|it| SpecBuilder::from_file(it).unwrap()));
+    let specs = Vec::from_iter(files.map(|it| SpecBuilder::from_file(it).unwrap()));
     assert!(specs.len() >= 8);
-    let thick = SpecBuilder::from_file("examples/fr4_hybrid.toml").unwrap();
-    let thick = thick.set("coupling", "6 dB").set("frequency", "8 GHz");
-    specs.push(
-        thick
-            .set("sweep.start", "4 GHz")
-            .set("sweep.stop", "9.5 GHz"),
-    );
     for spec in specs {
         let spec = spec
             .set("form", "cell")
@@ -105,6 +104,26 @@ fn so_does_every_example_and_a_coupler_on_a_thick_substrate() {
             .set("sweep.points", "5");
         let design = deronde::design(&spec.build().unwrap()).unwrap();
         assert_agrees(&design, &mask_of(&design));
+    }
+}
+
+#[test]
+fn on_a_thick_substrate_they_are_no_further_apart_than_both_warn() {
+    let spec = SpecBuilder::from_file("examples/fr4_hybrid.toml").unwrap();
+    let keys = [
+        ("coupling", "6 dB"),
+        ("frequency", "8 GHz"),
+        ("form", "cell"),
+        ("launch", "none"),
+        ("sweep.start", "4 GHz"),
+        ("sweep.stop", "9.4 GHz"),
+        ("sweep.points", "5"),
+    ];
+    let spec = keys.iter().fold(spec, |all, it| all.set(it.0, it.1));
+    let design = deronde::design(&spec.build().unwrap()).unwrap();
+    let found = assert_agrees_within(&design, &mask_of(&design), [0.08, 0.015]);
+    for warnings in [design.warnings(), found.warnings()] {
+        assert!(warnings.concat().contains("0.015 in |S|, and 0.08 dB"));
     }
 }
 

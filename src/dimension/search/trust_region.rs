@@ -15,6 +15,8 @@ use crate::em::planar::MeshPlan;
 use crate::spec::limits::Limit;
 
 const MOST_STEPS: usize = 12;
+/// A search that then misses its coupling by under this many decibels gets as many steps again.
+const CLOSE_DB: f64 = 0.3;
 /// Slopes serve this far from where they were found. A step that fails at a third of it is their fault.
 const REACH: f64 = 0.35;
 /// The weight of a decibel of coupling on the scale of |S|: in finding the multipliers, and at least in the merit.
@@ -148,8 +150,13 @@ impl<'a> Descent<'a> {
     pub fn descend(&mut self, level: Level<'_>) -> Result<f64> {
         let pace = if level.is_coarse() { COARSE } else { FINE };
         let (mut radius, stiff) = (pace.radius, (STIFF, Vec::new()));
-        for count in 0..MOST_STEPS {
-            let late = count.saturating_sub(pace.free_steps) as i32;
+        for count in 0..2 * MOST_STEPS {
+            let missed = self.here().errors()[0];
+            if count >= MOST_STEPS && !(level.tolerance()..CLOSE_DB).contains(&missed) {
+                break;
+            }
+            // More damping than this would hold it short of the constraints too.
+            let late = count.saturating_sub(pace.free_steps).min(3) as i32;
             let (here, (point, foreseen)) = (
                 self.here(),
                 self.step(radius, pace.damping * 4f64.powi(late)),

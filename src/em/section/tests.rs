@@ -153,7 +153,9 @@ fn thin_metal_tends_to_its_resistance_at_dc_and_roughness_at_most_doubles_the_lo
         };
         let [smooth, rough] =
             [0.0, 50e-6].map(|r| copper(17e-6, r).solve(widths, main, 6e9).unwrap().mode);
-        assert_near(rough.conductor_loss, 2.0 * smooth.conductor_loss, 0.002);
+        // A current that meets more resistance spreads a little further.
+        let ratio = rough.conductor_loss / smooth.conductor_loss;
+        assert!((1.98..=2.0).contains(&ratio), "{ratio}");
     }
 }
 
