@@ -268,8 +268,8 @@ fn a_bent_slot_resonates_alike_however_it_ends() {
 
 #[test]
 fn ports_on_a_thick_substrate_say_how_far_off_they_may_be() {
-    for (stop, words) in [(9.0, None), (12.0, Some("0.22 in |S|"))] {
-        let keys = spec("permittivity=4.5 height=1.51mm", [8.0, stop], 2);
+    for (stop, words) in [(6.5, None), (12.0, Some("0.22 in |S|"))] {
+        let keys = spec("permittivity=4.5 height=1.51mm", [6.0, stop], 2);
         let found = simulated(&pair([3.1, 0.4, 10.0]).gds(), &keys).unwrap();
         let doubt = found
             .warnings()
