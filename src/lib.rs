@@ -50,7 +50,7 @@ pub use design::{Design, Losses};
 pub use em::mode::Mode;
 pub use layout::{Layout, Point, Polygon, Port};
 pub use output::jobs::{
-    Build, CheckOptions, Fault, FitOptions, Installation, LibraryBuild, LibraryCell,
+    Build, CheckOptions, Fault, FitOptions, Installation, Joining, LibraryBuild, LibraryCell,
     LibraryOptions, MaskCheck, MaskSimulation, Materials, OpenEmsModel, Outcome, Session,
     SimulateOptions, Verification, VerifyOptions, YieldEstimate, YieldOptions, install_klayout,
     materials,
@@ -65,5 +65,6 @@ pub use study::correction::Correction;
 pub use study::designer::design;
 pub use study::fit::Fit;
 pub use study::measurement::Measurement;
+pub use study::network::Network;
 pub use study::section::{Modes, SectionOptions};
 pub use study::tolerance::{Sensitivity, Statistics};

@@ -66,7 +66,11 @@ impl Bench {
     }
 
     pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
-        fs::write(self.0.path().join(name), bytes).expect("the folder should be writable");
+        fs::write(self.path(name), bytes).expect("the folder should be writable");
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
     }
 
     /// Runs `line`, whose words are between spaces, with an empty cache and no folder `out`.
@@ -77,7 +81,7 @@ impl Bench {
 
     /// The memory is that of the last run under GNU time.
     fn run(&self, line: &str) -> Run {
-        let path = |name| self.0.path().join(name);
+        let path = |name| self.path(name);
         for folder in ["cache", "out"] {
             let _ = fs::remove_dir_all(path(folder));
         }

@@ -4,6 +4,8 @@
 
 It needs Debian's python3-openems, and shares no code with deronde. Lengths are in millimetres.
 The metal is thin and perfect, the substrate has no loss, and the ports face along the axes.
+Vias and films are rectangles, and a film conducts along x. A box and a pocket are centred on the
+origin. Each line leaves a box through a tunnel that is too narrow to carry any other wave.
 It runs on one core, and prints the seconds for which it has used that core.
 """
 
@@ -19,12 +21,17 @@ from typing import Any
 
 Point = tuple[float, float]
 Edge = tuple[Point, Point]
+# A rectangle's lower left corner, and its upper right one.
+Block = list[list[float]]
 
 LIGHT_MM_GHZ = 299.792458
 GROWTH = 1.25
 # One cell at each edge, of which two thirds lie in a gap, and one between them.
 CELLS_ACROSS = 7 / 3
 ABSORBER_CELLS = 8
+# From a line's edge to the side of its tunnel, in substrate heights.
+TUNNEL = 2.7
+FAR = 1e3
 
 
 def edges(polygons: list[list[Point]], side: int) -> Iterator[Edge]:
@@ -33,7 +40,13 @@ def edges(polygons: list[list[Point]], side: int) -> Iterator[Edge]:
         points = [(x, y) for x, y in polygon]
         pairs = list(zip(points, points[1:] + points[:1], strict=True))
         area = sum(a[0] * b[1] - a[1] * b[0] for a, b in pairs)
-        yield from (pair if area * side > 0 else (pair[1], pair[0]) for pair in pairs)
+        # The cut that joins an island to its outline is no edge.
+        real = [(a, b) for a, b in pairs if (b, a) not in pairs]
+        yield from (pair if area * side > 0 else (pair[1], pair[0]) for pair in real)
+
+
+def corners(rectangle: list[Point]) -> Block:
+    return [[end(point[axis] for point in rectangle) for axis in (0, 1)] for end in (min, max)]
 
 
 def graded(fixed: list[float], fine: list[tuple[float, float, float]], most: float) -> list[float]:
@@ -82,10 +95,13 @@ def straight_edges(layer: list[Edge], cell: float) -> dict[Edge, float]:
 
 
 def axis_lines(
-    layers: list[list[Edge]], axis: int, cell: float, most: float, ends: list[float]
+    layers: list[list[Edge]], axis: int, cell: float, most: float, faces: dict[float, float]
 ) -> list[float]:
-    """A straight edge lies a third of a cell beyond its last line. A slope gets even cells."""
-    pairs, fine = [], []
+    """A straight edge lies a third of a cell beyond its last line. A slope gets even cells.
+
+    Each of `faces` lies on a line, and has cells of its size. The outermost end the grid.
+    """
+    pairs, fine = [], [(at, at, size) for at, size in faces.items()]
     for layer in layers:
         straight = straight_edges(layer, cell)
         for a, b in layer:
@@ -97,17 +113,38 @@ def axis_lines(
                 fine.append((low, high, straight[a, b]))
             elif abs(run) > 1e-6:
                 fine.append((low, high, 1.5 * cell))
-    fixed = [ends[0]]
+    fixed = [min(faces)]
     for low, high in sorted(pairs):
         if low > fixed[-1] + 0.6 * (high - low):
             fixed += [low, high]
-    return graded([*fixed, ends[1]], fine, most)
+    return graded(sorted({*fixed, *faces}), fine, most)
 
 
 def with_absorbers(lines: list[float]) -> list[float]:
     before = [lines[0] - n * (lines[1] - lines[0]) for n in range(ABSORBER_CELLS, 0, -1)]
     after = [lines[-1] + n * (lines[-1] - lines[-2]) for n in range(1, ABSORBER_CELLS + 1)]
     return before + lines + after
+
+
+def tunnels(circuit: dict[str, Any]) -> Iterator[Block]:
+    """The corners of each port's way through the walls."""
+    for x, y, width, angle in circuit["ports"] if "box" in circuit else []:
+        axis, half = round(angle / 90) % 2, width / 2 + TUNNEL * circuit["height"]
+        ends = [[x, y], [x, y]]
+        ends[0][1 - axis] -= half
+        ends[1][1 - axis] += half
+        ends[angle < 180][axis] = FAR if angle < 180 else -FAR
+        yield ends
+
+
+def beside(solid: Block, tunnel: Block) -> list[Block]:
+    """What a tunnel leaves of a wall."""
+    if any(tunnel[0][it] >= solid[1][it] or tunnel[1][it] <= solid[0][it] for it in (0, 1)):
+        return [solid]
+    across = int(max(abs(end[0]) for end in tunnel) == FAR)
+    before, after = ([list(end) for end in solid] for _ in range(2))
+    before[1][across], after[0][across] = tunnel[0][across], tunnel[1][across]
+    return [part for part in (before, after) if part[0][across] < part[1][across]]
 
 
 def simulate(circuit: dict[str, Any], cell: float, folder: str) -> list[list[float]]:
@@ -121,32 +158,50 @@ def simulate(circuit: dict[str, Any], cell: float, folder: str) -> list[list[flo
     fdtd.SetCSX(model)
     # A wide pulse is a short one. It reaches down to an eighth of its upper end.
     highest = max(stop, min(8 * start, 1.5 * stop)) * 1e9
-    fdtd.SetGaussExcite(highest * 9 / 16, highest * 7 / 16)
-    fdtd.SetBoundaryCond([f"PML_{ABSORBER_CELLS}"] * 6)
+    box, pocket = circuit.get("box"), circuit.get("pocket")
+    if box:  # Its resonances above the sweep would ring for ever.
+        fdtd.SetGaussExcite((start + stop) / 2 * 1e9, 0.55 * (stop - start) * 1e9)
+    else:
+        fdtd.SetGaussExcite(highest * 9 / 16, highest * 7 / 16)
+    fed = {round(port[3] / 90) % 2 for port in circuit["ports"]}
+    closed = [box and axis not in fed for axis in (0, 0, 1, 1)] + [pocket, box]
+    fdtd.SetBoundaryCond(["PEC" if it else f"PML_{ABSORBER_CELLS}" for it in closed])
+
+    def ended(axis: int, lines: list[float]) -> list[float]:
+        first, last = (ABSORBER_CELLS if it else 0 for it in closed[2 * axis : 2 * axis + 2])
+        return with_absorbers(lines)[first : len(lines) + 2 * ABSORBER_CELLS - last]
 
     most = LIGHT_MM_GHZ / stop / math.sqrt(permittivity) / 25
     air, feed = LIGHT_MM_GHZ / (start + stop) / 2, 30 * most
     points = [point for it in circuit["top"] + circuit["openings"] for point in it]
+    vias, films = ([corners(it) for it in circuit.get(key, [])] for key in ("vias", "film"))
+    # Neither a port nor a film's end is an edge of the metal.
     planes = [port[:2] for port in circuit["ports"]]
+    planes += [[end[0], (low[1] + high[1]) / 2] for low, high in films for end in (low, high)]
     top = [
         (a, b)
-        for a, b in edges(circuit["top"], 1)
+        for a, b in edges(circuit["top"] + circuit.get("film", []), 1)
         if all(math.dist(it, [(a[0] + b[0]) / 2, (a[1] + b[1]) / 2]) > 1e-3 for it in planes)
     ]
     layers = [list(edges(circuit["openings"], -1)), top]
     lines = []
     for axis in (0, 1):
         places = [point[axis] for point in points]
-        ends = [min(places) - air, max(places) + air]
+        ends = [-box[axis] / 2, box[axis] / 2] if box else [min(places) - air, max(places) + air]
         for x, y, _, angle in circuit["ports"]:
             way = round([math.cos, math.sin][axis](math.radians(angle)))
             far = [x, y][axis] + way * feed
             ends = [min(ends[0], far), max(ends[1], far)]
-        lines.append(with_absorbers(axis_lines(layers, axis, cell, most, ends)))
+        walls = [way * it[axis] / 2 for it in (box, pocket) if it for way in (-1, 1)]
+        walls += [end[axis] for it in tunnels(circuit) for end in it if abs(end[axis]) < FAR]
+        solid = vias + films if axis == 0 else vias
+        faces = dict.fromkeys(ends + walls, most) | {end[axis]: cell for it in solid for end in it}
+        lines.append(ended(axis, axis_lines(layers, axis, cell, most, faces)))
     flat = [(0.0, height, height / 4)]
     for level, layer in zip([0.0, height], layers, strict=True):
         flat.append((level, level, 0.55 * min(straight_edges(layer, cell).values(), default=cell)))
-    lines.append(with_absorbers(graded([-air, 0, height, height + air], flat, 1.5 * most)))
+    levels = [-pocket[2] if pocket else -air, 0, height, height + (box[2] if box else air)]
+    lines.append(ended(2, graded(levels, flat, 1.5 * most)))
     grid = model.GetGrid()
     grid.SetDeltaUnit(1e-3)
     for name, each in zip("xyz", lines, strict=True):
@@ -160,6 +215,21 @@ def simulate(circuit: dict[str, Any], cell: float, folder: str) -> list[list[flo
         gap.AddPolygon(numpy.array(polygon).T, "z", 0, priority=2)
     for polygon in circuit["top"]:
         metal.AddPolygon(numpy.array(polygon).T, "z", height, priority=1)
+    for first, last in vias:
+        metal.AddBox([*first, 0], [*last, height], priority=3)
+    for number, (first, last) in enumerate(films):
+        ohms = circuit["sheet_resistance"] * (last[0] - first[0]) / (last[1] - first[1])
+        film = model.AddLumpedElement(f"film{number}", ny=0, caps=False, R=ohms)
+        film.AddBox([*first, height], [*last, height], priority=3)
+    for size, (bottom, ceiling) in [(pocket, levels[:2]), (box, levels[1::2])]:
+        if size:
+            solids = [[[*low], [*high]] for _ in range(4)]
+            for axis in (0, 1):
+                solids[axis][1][axis], solids[2 + axis][0][axis] = -size[axis] / 2, size[axis] / 2
+            for tunnel in tunnels(circuit) if size is box else []:
+                solids = [part for solid in solids for part in beside(solid, tunnel)]
+            for first, last in solids:
+                metal.AddBox([*first, bottom], [*last, ceiling], priority=1)
 
     ports = []
     for number, (x, y, width, angle) in enumerate(circuit["ports"], 1):

@@ -2,13 +2,16 @@
 //!
 //! ```text
 //! cargo bench --bench masks                        time and memory
+//! cargo bench --bench masks -- earlier PROGRAM     the edited board beside another build of deronde
 //! cargo bench --bench masks -- openems CELL_MM     the edited board beside openEMS
 //! cargo bench --bench masks -- measured FOLDER     other people's measurements
 //! ```
 
+mod circuits;
 #[allow(dead_code, reason = "the benchmarks share it")]
 #[path = "../common/mod.rs"]
 mod common;
+#[allow(dead_code, reason = "the tests share it")]
 #[path = "../../tests/it/drawing.rs"]
 mod drawing;
 mod measured;
@@ -57,13 +60,14 @@ fn row(name: &str, run: &Run) {
     );
 }
 
+fn line(spec: &str) -> String {
+    format!(
+        "deronde simulate mask.gds --spec {spec}.toml -o out --json --force --set sweep.points=101"
+    )
+}
+
 fn speed() {
     let bench = Bench::new();
-    let line = |spec: &str| {
-        format!(
-            "deronde simulate mask.gds --spec {spec}.toml -o out --json --force --set sweep.points=101"
-        )
-    };
     println!(
         "| Mask | Mirror planes | Unknowns | Solves | Time | Memory |\n|---|---|---|---|---|---|"
     );
@@ -85,6 +89,32 @@ fn speed() {
         );
         row(&format!("`pcb_board` with a stub, `mesh = {mesh}`"), &run);
     }
+    let circuits = [
+        (
+            "Two hybrids with their loads, in a box",
+            circuits::two_hybrids(),
+        ),
+        (
+            "A board with a pour and 100 vias",
+            circuits::stitched_board(),
+        ),
+        ("A 4 by 4 Butler matrix", circuits::butler_matrix()),
+    ];
+    for (name, (drawing, spec)) in circuits {
+        write(&bench, &drawing);
+        bench.write("circuit.toml", spec);
+        row(name, &bench.median(&line("circuit"), 1));
+    }
+}
+
+fn earlier(program: &str) {
+    let (bench, line) = (Bench::new(), line("pcb_board"));
+    write(&bench, &edited_board());
+    let [ours, theirs] =
+        ["deronde", program].map(|it| bench.median(&line.replacen("deronde", it, 1), 5));
+    row("This build", &ours);
+    row(program, &theirs);
+    println!("{:.1} times as fast", theirs.seconds / ours.seconds);
 }
 
 /// With thin, perfect metal and no loss. `cell` is the size of openEMS's cells at an edge, in millimetres.
@@ -157,8 +187,9 @@ fn main() {
     match Vec::from_iter(words.iter().map(String::as_str))[..] {
         _ if !common::is_asked_for() => {}
         [] => speed(),
+        ["earlier", program] => earlier(program),
         ["openems", cell] => openems(cell),
         ["measured", folder] => measured::compare(folder.as_ref()),
-        _ => panic!("give nothing, `openems CELL_MM`, or `measured FOLDER`"),
+        _ => panic!("give nothing, `earlier PROGRAM`, `openems CELL_MM`, or `measured FOLDER`"),
     }
 }

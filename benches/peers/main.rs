@@ -1,11 +1,15 @@
-//! deronde beside openEMS, gdstk and ezdxf, in one run, and its dense solve beside the machine's peak.
+//! deronde beside openEMS, EMerge, gdstk and ezdxf, in one run, and its dense solve beside the machine's peak.
 //!
 //! Run it with `cargo bench --bench peers`. It prints tables of `docs/speed.md`, and needs `openEMS`, `perf`,
-//! and a `python3` with gdstk and ezdxf.
+//! and a `python3` with gdstk, ezdxf and emerge. With `-- emerge` it runs only that peer.
 
 #[path = "../common/mod.rs"]
 mod common;
 mod dense;
+#[allow(dead_code, reason = "the tests share it")]
+#[path = "../../tests/it/drawing.rs"]
+mod drawing;
+mod emerge;
 
 use common::{Bench, Run, duration, library, source};
 use serde_json::Value;
@@ -53,6 +57,11 @@ fn main() {
     println!(
         "| Work | Time | Memory | Peer | Its time | Its memory | Times faster | Target |\n|---|---|---|---|---|---|---|---|"
     );
+    let (ours, peer, theirs) = emerge::branch_line(&bench);
+    row("`simulate` on a branch line", &ours, &peer, &theirs, 40);
+    if std::env::args().any(|it| it == "emerge") {
+        return;
+    }
     let mut unknowns = 0;
     for (coupling, target) in [(6, 100), (3, 500)] {
         // The metal is thin, since a thickness would shorten openEMS's time step.

@@ -36,7 +36,7 @@ from ._fit import Estimate, Fit, Measurement, fit
 from ._library import Cell, Library, library
 from ._materials import HeavyCopper, Materials, Metal, Process, Substrate, materials
 from ._section import Mode, Section, section
-from ._simulate import Refinement, Simulation, simulate
+from ._simulate import Joining, Refinement, Resonance, Simulation, join, simulate
 from ._verdict import Miss, Verdict
 from ._verify import OpenEmsExport, OpenEmsRun, Verification, verify
 from ._yield import (
@@ -68,6 +68,7 @@ __all__ = [
     "HeavyCopper",
     "Housing",
     "InputError",
+    "Joining",
     "Library",
     "Limit",
     "Materials",
@@ -85,6 +86,7 @@ __all__ = [
     "Process",
     "Refinement",
     "ResolvedSpec",
+    "Resonance",
     "Rule",
     "Section",
     "Sensitivity",
@@ -107,6 +109,7 @@ __all__ = [
     "design",
     "estimate_yield",
     "fit",
+    "join",
     "library",
     "materials",
     "section",

@@ -58,6 +58,9 @@ class Process:
     max_vertices: int
     min_via_um: float
     min_ring_um: float
+    min_resistor_width_um: float | None = None
+    min_resistor_gap_um: float | None = None
+    min_resistor_overlap_um: float | None = None
     assumed: tuple[str, ...]
     source: str
     heavy_copper: tuple[HeavyCopper, ...] = ()

@@ -1,4 +1,4 @@
-"""`deronde simulate`."""
+"""`deronde simulate` and `deronde join`."""
 
 from __future__ import annotations
 
@@ -33,11 +33,21 @@ class Refinement:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Resonance:
+    """A sharp resonance in a closed box, and the most by which it moves any S-parameter."""
+
+    frequency_ghz: float
+    loaded_q: float
+    swing: float
+
+
+@dataclass(frozen=True, kw_only=True)
 class Simulation(Result):
     """The response of a mask. A four-port whose spec has `[coupler]` has a `verdict`.
 
     `passed` is false if that is "fail", and `problems` then say why. Any mask is "unverified" if
-    `not_simulated` names something.
+    `not_simulated` names something. `ports` are those that no part takes. `cached` tells that no
+    fields were solved, as when only a part's value has changed.
     """
 
     name: str
@@ -52,6 +62,9 @@ class Simulation(Result):
     problems: tuple[Problem, ...]
     unknowns: int
     refinement: Refinement | None
+    internal_ports: tuple[Port, ...] = ()
+    resonances: tuple[Resonance, ...] = ()
+    cached: bool = False
     other_layers: tuple[str, ...]
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
@@ -60,10 +73,29 @@ class Simulation(Result):
 
     def network(self) -> skrf.Network:
         """Its S-parameters across the sweep. This needs scikit-rf."""
-        stream = io.StringIO(self.touchstone)
-        stream.name = f"mask.s{len(self.ports)}p"
-        network: skrf.Network = optional("skrf", "rf").Network(stream, name=self.name)
-        return network
+        return network_of(self.touchstone, len(self.ports), self.name)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Joining(Result):
+    """Touchstone files, joined. `ports` are the names of those that are left."""
+
+    ports: tuple[str, ...]
+    impedance_ohm: float
+    warnings: tuple[str, ...]
+    files: tuple[Path, ...]
+    touchstone: str = field(repr=False)
+
+    def network(self) -> skrf.Network:
+        """Its S-parameters. This needs scikit-rf."""
+        return network_of(self.touchstone, len(self.ports), "joined")
+
+
+def network_of(touchstone: str, ports: int, name: str) -> skrf.Network:
+    stream = io.StringIO(touchstone)
+    stream.name = f"mask.s{ports}p"
+    network: skrf.Network = optional("skrf", "rf").Network(stream, name=name)
+    return network
 
 
 def simulate(
@@ -76,6 +108,7 @@ def simulate(
     ports: Sequence[tuple[str, str]] = (),
     refine: bool = False,
     force: bool = False,
+    cache: bool = True,
     progress: Progress = None,
     **keys: Value,
 ) -> Simulation:
@@ -91,7 +124,7 @@ def simulate(
     arguments += [*options(cell=cell), *flags(refine=refine, force=force)]
     with tempfile.TemporaryDirectory() as scratch:
         arguments += [*options(output=output or scratch), "--", os.fspath(mask)]
-        outcome = run("simulate", arguments, progress=progress, scratch=scratch)
+        outcome = run("simulate", arguments, cache=cache, progress=progress, scratch=scratch)
         files = tuple(map(Path, outcome.report["files"]))
         return record(
             Simulation,
@@ -101,4 +134,29 @@ def simulate(
             problems=outcome.problems,
             files=files if output else (),
             touchstone=files[0].read_text(encoding="ascii"),
+        )
+
+
+def join(
+    files: Sequence[FilePath], /, spec: Spec = None, output: FilePath | None = None, **keys: Value
+) -> Joining:
+    """Mounts the `parts` of `spec` and `keys` on Touchstone `files`.
+
+    Their ports are numbered on from one file to the next, so
+    `parts={"wire": {"ports": ["P2", "P3"], "resistance": 0}}` cascades two two-ports.
+    The result's file is kept if `output` names a folder.
+    """
+    arguments = [*settings(spec)] if isinstance(spec, Mapping) else options(spec=spec)
+    with tempfile.TemporaryDirectory() as scratch:
+        arguments += [*settings(keys), *options(output=output or scratch)]
+        report = run(
+            "join", [*arguments, "--", *(os.fspath(it) for it in files)], scratch=scratch
+        ).report
+        written = tuple(map(Path, report["files"]))
+        return record(
+            Joining,
+            report,
+            report=report,
+            files=written if output else (),
+            touchstone=written[0].read_text(encoding="ascii"),
         )

@@ -4,7 +4,9 @@ use clap::{Parser, Subcommand};
 
 use super::destination::Destination;
 use super::general::General;
-use super::{check, coupler, klayout, library, section, simulate, starter, tolerance, verify};
+use super::{
+    check, coupler, join, klayout, library, section, simulate, starter, tolerance, verify,
+};
 
 /// Designs de Ronde microstrip-slot couplers and writes their two-layer masks.
 #[derive(Parser)]
@@ -38,6 +40,7 @@ pub(super) enum Command {
     Build(coupler::BuildCommand),
     Check(check::CheckCommand),
     Simulate(simulate::SimulateCommand),
+    Join(join::JoinCommand),
     Library(library::LibraryCommand),
     Verify(verify::VerifyCommand),
     Yield(tolerance::YieldCommand),

@@ -23,7 +23,7 @@ pub(super) struct General {
     #[arg(short, long, global = true, help_heading = "General options")]
     pub verbose: bool,
 
-    /// Neither read nor write the cache of solved designs
+    /// Neither read nor write the cache of solved designs and masks
     #[arg(long, global = true, help_heading = "General options")]
     no_cache: bool,
 }

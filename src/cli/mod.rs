@@ -8,6 +8,7 @@ mod coupler;
 mod destination;
 mod general;
 mod input;
+mod join;
 mod klayout;
 mod library;
 mod output;
@@ -73,6 +74,7 @@ fn run(arguments: Arguments, output: &Output) -> Result<()> {
         Command::Yield(command) => command.run(general, output),
         Command::Check(command) => command.run(general, output),
         Command::Simulate(command) => command.run(general, output),
+        Command::Join(command) => command.run(general, output),
         Command::Section(command) => command.run(general, output),
         Command::Library(command) => command.run(general, output),
         Command::Klayout(command) => command.run(general, output),

@@ -11,6 +11,8 @@ use crate::Session;
 const STEPS: u64 = 1000;
 /// The time left is told once a job has run this long.
 const SETTLING: Duration = Duration::from_secs(3);
+/// A job that is expected to take longer says so first.
+const LONG: Duration = Duration::from_secs(10);
 const BETWEEN_LINES: Duration = Duration::from_secs(15);
 
 /// Runs `job` in `session`, under a bar that makes way for warnings and is gone when it ends.
@@ -20,7 +22,13 @@ pub(super) fn with_bar<T>(session: Session, job: impl FnOnce(Session) -> T) -> T
         bar.set_style(style.progress_chars("=> "));
     }
     let (last_line, moving, suspended) = (Mutex::new(Instant::now()), bar.clone(), bar.clone());
+    let waiting = bar.clone();
     let outcome = job(session
+        .on_estimate(move |time| {
+            if time > LONG {
+                waiting.suspend(|| aside(&format!("expected time: about {}", HumanDuration(time))));
+            }
+        })
         .on_progress(move |stage, share| advance(&moving, &last_line, stage, share))
         .on_warning(move |warning| suspended.suspend(|| aside(&format!("warning: {warning}")))));
     bar.finish_and_clear();

@@ -1,8 +1,11 @@
 //! From a problem to its design, whatever the verdict: dimensions, drawing and response, in turn.
 
+use std::sync::OnceLock;
+
 use super::cache::Cache;
 use super::drawing::{Drawing, Refusal};
 use super::finished::Design;
+use super::matching::Matching;
 use super::performance::{Baseline, Performance, all_reported, both};
 use super::{capacitors, constraints, housing, touchstone, verdict, warnings};
 use crate::base::error::Result;
@@ -10,6 +13,9 @@ use crate::base::progress::Progress;
 use crate::coupler::response::SMatrix;
 use crate::dimension::simulation::{Setup, Simulation};
 use crate::dimension::{Dimensions, Problem, dimension};
+use crate::em::sweep::traced;
+use crate::layout::Layout;
+use crate::layout::mask::Mask;
 use crate::spec::judgement::Reading;
 use crate::spec::limits::{Figure, Verdict};
 use crate::spec::{Model, Spec};
@@ -39,6 +45,17 @@ pub(super) struct Bench<'a> {
     pub progress: Progress<'a>,
 }
 
+/// The layout and the mask of a spec whose every dimension is pinned. The coupler is not simulated.
+pub(crate) fn drawn(spec: &Spec) -> Result<(Layout, Mask)> {
+    let dimensions = dimension(&Problem::of(spec), None, Progress::SILENT)?;
+    let matching = spec
+        .locked_mask
+        .is_none()
+        .then(|| Matching::new(spec, &dimensions, &Cache::NONE));
+    let drawing = Drawing::new(spec, &dimensions, matching.and_then(|it| it.tuned))?;
+    Ok((drawing.layout, drawing.mask))
+}
+
 impl Bench<'_> {
     /// The same for work on the side.
     pub fn silent(self) -> Self {
@@ -55,8 +72,13 @@ impl Bench<'_> {
         problem: &Problem,
         scope: Scope,
     ) -> std::result::Result<Design, Refusal> {
+        // A launch depends on nothing that the search moves.
+        let launch = OnceLock::new();
+        let matching = |dimensions: &Dimensions| {
+            launch.get_or_init(|| Matching::new(spec, dimensions, self.cache))
+        };
         let whole = |dimensions: &Dimensions| {
-            let drawing = Drawing::new(spec, dimensions)?;
+            let drawing = Drawing::new(spec, dimensions, matching(dimensions).tuned)?;
             Simulation::new(
                 drawing.setup,
                 drawing.geometry,
@@ -65,22 +87,30 @@ impl Bench<'_> {
             )
         };
         let is_bare = spec.layout.board.is_none() && spec.layout.feed_length.is_none();
-        let around = (!is_bare).then(|| (&spec.layout, spec.process, &spec.output, spec.survey()));
+        let drawn = (&spec.layout, spec.process, &spec.output, spec.housing.inner);
+        let around = (!is_bare).then(|| (drawn, spec.survey()));
         let dimensions = self.cache.remember(problem.model, &(problem, around), || {
             dimension(problem, around.map(|_| &whole as _), self.progress)
         })?;
-        let drawing = Drawing::new(spec, &dimensions)?.checked()?;
+        let matching = matching(&dimensions);
+        let drawing = Drawing::new(spec, &dimensions, matching.tuned)?.checked()?;
         // A mask that is refused needs no sweep.
         if scope == Scope::Whole && dimensions.is_failing {
-            let design = self.analysed(drawing.clone(), &dimensions, Scope::Verdict)?;
+            let design = self.analysed(drawing.clone(), &dimensions, matching, Scope::Verdict)?;
             if verdict::refusal(&design, "").is_some() {
                 return Ok(design);
             }
         }
-        Ok(self.analysed(drawing, &dimensions, scope)?)
+        Ok(self.analysed(drawing, &dimensions, matching, scope)?)
     }
 
-    fn analysed(self, drawing: Drawing, dimensions: &Dimensions, scope: Scope) -> Result<Design> {
+    fn analysed(
+        self,
+        drawing: Drawing,
+        dimensions: &Dimensions,
+        matching: &Matching,
+        scope: Scope,
+    ) -> Result<Design> {
         let (spec, setup, geometry) = (&drawing.spec, drawing.setup, drawing.geometry);
         self.progress.report("sweeping the finished mask", 0.7);
         let whole = drawing.whole().filter(|_| spec.model == Model::FullWave);
@@ -110,8 +140,12 @@ impl Bench<'_> {
         let warnings = spec.warnings.iter().cloned().chain(drawing.warnings());
         let warnings = warnings.chain::<Vec<String>>(about_lines).collect();
         let mut design = Design::new(drawing, dimensions, performance, baseline);
+        design.launch = matching.found.clone();
         (design.band, design.warnings) = (
-            design.response(&design.spec().band_frequencies())?,
+            design.response(&traced(
+                &design.spec().band_frequencies(),
+                &design.resonances(),
+            ))?,
             warnings,
         );
         match self.close_calls(&design) {

@@ -17,8 +17,8 @@ use crate::base::files::write_file;
 use crate::base::text::checksum;
 use crate::spec::{Model, key_path};
 
-/// In bytes. No entry comes near it.
-const LARGEST_ENTRY: u64 = 1_000_000;
+/// In bytes. A mask of 64 ports at 1,001 frequencies takes 66 MB.
+const LARGEST_ENTRY: u64 = 200_000_000;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Cache {
@@ -95,6 +95,7 @@ impl Cache {
             let entry: Entry<&T> = outcome.as_ref().map_err(StoredError::from);
             // A pipe in the entry's place would wait for a reader.
             if let Ok(mut bytes) = postcard::to_allocvec(&entry)
+                && (bytes.len() as u64) < LARGEST_ENTRY
                 && (!path.exists() || path.is_file())
             {
                 bytes.extend(seal(&bytes));

@@ -1,15 +1,14 @@
 //! From dimensions to the final polygons, and the process rules on those.
 
 use super::clearance;
-use super::enclosure::Enclosure;
+use super::enclosure::{Enclosure, ROUNDING};
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::progress::Progress;
 use crate::base::units::{Impedance, Length};
 use crate::coupler::drawable::check_drawable;
 use crate::coupler::geometry::Geometry;
 use crate::coupler::parameters::Parameter;
 use crate::dimension::simulation::Setup;
-use crate::dimension::{Dimensions, Problem, dimension};
+use crate::dimension::{Dimensions, Problem};
 use crate::em::circuit::Pocket;
 use crate::em::conformal::{LineEnd, Polygons};
 use crate::em::plane::{Point, length, sides};
@@ -56,11 +55,17 @@ pub(super) struct Drawing {
     narrow_keepout: Option<String>,
 }
 
-/// The layout and the mask of a spec whose every dimension is pinned. Nothing is simulated.
-pub(crate) fn drawn(spec: &Spec) -> Result<(Layout, Mask)> {
-    let dimensions = dimension(&Problem::of(spec), None, Progress::SILENT)?;
-    let drawing = Drawing::new(spec, &dimensions)?;
-    Ok((drawing.layout, drawing.mask))
+fn walls(spec: &Spec, layout: &Layout) -> Option<Pocket> {
+    let (board, size) = (layout.outline()?.size(), spec.housing.inner?);
+    let covers = (0..2).all(|axis| size[axis] >= board[axis] - ROUNDING);
+    covers.then_some(Pocket::new(size, spec.stack.lid?))
+}
+
+/// The side of `contour` whose middle is nearest to `place`.
+pub(super) fn edge_at(contour: &[Point], place: Point) -> usize {
+    let away = Vec::from_iter(sides(contour).map(|side| length(side.at(0.5) - place)));
+    let nearest = (0..away.len()).min_by(|a, b| away[*a].total_cmp(&away[*b]));
+    nearest.unwrap_or(0)
 }
 
 impl Drawing {
@@ -74,7 +79,8 @@ impl Drawing {
         Ok(self)
     }
 
-    pub fn new(spec: &Spec, dimensions: &Dimensions) -> Result<Self> {
+    /// `tuned` is a size of its launches, as its place in [`LaunchOptions::SIZES`](crate::spec::LaunchOptions::SIZES) and its value.
+    pub fn new(spec: &Spec, dimensions: &Dimensions, tuned: Option<(usize, f64)>) -> Result<Self> {
         let geometry = dimensions.chosen.geometry.snapped(spec.process.grid());
         check_drawable(&geometry)?;
         let pocket = dimensions.chosen.pocket.zip(spec.housing.pocket);
@@ -90,10 +96,13 @@ impl Drawing {
             Length(keepout),
             Length(needed)
         ));
-        let asked = LayoutOptions {
+        let mut asked = LayoutOptions {
             keepout: Some(keepout),
             ..spec.layout
         };
+        if let Some((board, (size, value))) = asked.board.as_mut().zip(tuned) {
+            board.launch.sizes[size] = Some(value);
+        }
         // It is drawn from the options that the lock file will hold.
         let first = Floorplan::new(&geometry, pocket, spec, &asked)?;
         let has_radius =
@@ -106,12 +115,20 @@ impl Drawing {
             first.no_launch().into_iter().chain(no_bend).collect(),
         );
         let plan = Floorplan::new(&geometry, pocket, spec, &options)?;
+        let layout = Layout::draw(&geometry, &plan, spec.name());
+        let to_walls = walls(spec, &layout).map_or(0.0, |walls| {
+            let port = layout.ports()[1];
+            match port.angle_deg() == 0.0 {
+                true => walls.length / 2.0 - port.x().0,
+                false => walls.width / 2.0 - port.y().0,
+            }
+        });
         let setup = Setup {
             pocket: pocket.map(Into::into),
             lead: plan.extra_length(),
+            to_walls,
             ..Problem::of(spec).setup()
         };
-        let layout = Layout::draw(&geometry, &plan, spec.name());
         let mask = Mask::new(&layout, spec)?;
         let panel = spec
             .output
@@ -134,28 +151,36 @@ impl Drawing {
         })
     }
 
-    /// The strip with its feeds, and the slot, without markings and launches.
+    /// The strip with its feeds, and the slot, without markings and launches. In a box, the feeds run on to its walls.
     pub fn polygons(&self) -> Polygons {
-        let in_meters = |polygon: &Polygon| {
-            Vec::from_iter(polygon.points().iter().map(|point| point.in_meters()))
-        };
-        let [strip, slot] = self.layout.circuit().map(in_meters);
+        let [mut strip, slot] = self.layout.circuit().map(Polygon::in_meters);
+        let walls = self.walls();
         let end = |port: &Port| {
-            let away = Vec::from_iter(
-                sides(&strip).map(|side| length(side.at(0.5) - port.center.in_meters())),
-            );
-            let edge = (0..away.len()).min_by(|a, b| away[*a].total_cmp(&away[*b]));
             let way = Point::cis(port.angle_deg().to_radians());
             LineEnd {
-                edge: [0, 0, edge.unwrap_or(0)],
+                edge: [0, 0, edge_at(&strip, port.center.in_meters())],
                 direction: Point::new(way.re.round(), way.im.round()),
+                is_internal: walls.is_some(),
             }
         };
+        let ports = Vec::from_iter(self.layout.ports().iter().map(end));
+        for port in ports.iter().filter(|_| walls.is_some()) {
+            for vertex in [port.edge[2], (port.edge[2] + 1) % strip.len()] {
+                strip[vertex] += port.direction * self.setup.to_walls;
+            }
+        }
         Polygons {
-            ports: self.layout.ports().iter().map(end).collect(),
+            ports,
+            walls,
             metal: vec![vec![strip]],
             openings: vec![vec![slot]],
+            ..Polygons::default()
         }
+    }
+
+    /// Those of a board whose spec gives a box that covers it.
+    pub fn walls(&self) -> Option<Pocket> {
+        walls(&self.spec, &self.layout)
     }
 
     /// Those of a mask that is more than the bare cell, whose feeds end where the planar solver ends them.

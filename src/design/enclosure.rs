@@ -1,4 +1,4 @@
-//! The closed box above the substrate. No solver has its walls, so it is judged by its size and its resonances.
+//! The closed box above the substrate. Where its walls are not simulated, it is judged by its size and its resonances.
 
 use std::f64::consts::{PI, TAU};
 
@@ -25,6 +25,8 @@ pub(crate) struct Enclosure {
     pub size: [f64; 2],
     /// Whether the spec gives the size. Otherwise it is that of the board, which no box can be under.
     pub is_stated: bool,
+    /// Whether the response is that inside its walls.
+    pub is_simulated: bool,
     /// In hertz, rising: all up to the band's end, and the next few.
     /// Each is a standing TM0 wave of the substrate under the lid, with the circuit left out.
     pub resonances: Vec<f64>,
@@ -45,6 +47,7 @@ impl Enclosure {
         Some(Self {
             size,
             is_stated,
+            is_simulated: false,
             resonances: resonances(spec, size, near.1),
             contents: board.map_or(
                 (
@@ -63,6 +66,13 @@ impl Enclosure {
                 (0.0, spec.survey().stop.max(near.1))
             },
         })
+    }
+
+    pub fn with_walls(self, is_simulated: bool) -> Self {
+        Self {
+            is_simulated,
+            ..self
+        }
     }
 
     fn within(&self, (low, high): (f64, f64)) -> impl Iterator<Item = f64> {
@@ -108,9 +118,9 @@ impl Enclosure {
             .map(|size| Length(((size - ROUNDING) * 1e5).ceil() / 1e5))
     }
 
-    /// Its first resonance in the band. That makes a design marginal.
+    /// Its first resonance in the band, if the response leaves that out. That makes a design marginal.
     fn resonance_in_band(&self) -> Option<Miss> {
-        let first = self.within(self.band).next()?;
+        let first = self.within(self.band).find(|_| !self.is_simulated)?;
         Some(Miss {
             name: BOX_RESONANCE,
             basis: DEFAULT,
@@ -135,7 +145,8 @@ impl Enclosure {
                 "a larger box resonates lower. Give the real one as housing.inner_length and inner_width, or line the lid with absorber"
             }
         };
-        let resonates = self.within(self.near).next().map(|_| {
+        let left_out = self.within(self.near).find(|_| !self.is_simulated);
+        let resonates = left_out.map(|_| {
             format!(
                 "{} resonates at {}, which the simulation leaves out: {advice}",
                 self.name(),

@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 use super::clearance::Clearance;
 use super::drawing::Drawing;
 use super::enclosure::Enclosure;
+use super::matching::Match;
 use super::performance::{Baseline, Losses, Performance, range_around};
 use crate::base::error::{Error, Result};
 use crate::base::units::{Frequency, Length};
@@ -18,7 +19,7 @@ use crate::em::circuit::Pocket;
 use crate::em::conformal::{Circuit, Polygons};
 use crate::em::network::Clip;
 use crate::em::stack::Stack;
-use crate::em::sweep::Sweeps;
+use crate::em::sweep::{Resonance, Sweeps};
 use crate::layout::Layout;
 use crate::layout::mask::{Mask, Panel};
 use crate::layout::rules::{self, Measured, Violation};
@@ -52,6 +53,8 @@ pub struct Design {
     /// What could change the result and was not simulated, as clauses.
     pub(super) left_out: Vec<String>,
     pub(super) enclosure: Option<Enclosure>,
+    /// The match of one launch, or why it cannot be solved. `None` where none is simulated.
+    pub(super) launch: Option<Result<Match>>,
     /// The spec's sweep, as far as the model can be trusted.
     pub(super) sweep_range: SweepRange,
     /// The raw response across the spec's sweep, where that passes the survey.
@@ -77,13 +80,17 @@ impl Design {
             .as_ref()
             .err()
             .map(|cause| format!("the radiation across the band is not known: {cause}"));
+        let is_simulated = drawing.spec.model == Model::FullWave
+            && drawing.walls().is_some()
+            && performance.not_whole.is_none();
         Self {
             left_out: not_whole
                 .chain(no_radiation)
                 .chain(drawing.near_copper())
                 .collect(),
-            enclosure: drawing.enclosure(),
+            enclosure: drawing.enclosure().map(|it| it.with_walls(is_simulated)),
             sweep_range: drawing.spec.sweep,
+            launch: None,
             wide_sweep: None,
             clip: None,
             lossless_on_finer_mesh: Vec::new(),
@@ -185,6 +192,15 @@ impl Design {
                 .swept(model, self.setup().stack, frequencies)
                 .map(Cow::Owned),
         }
+    }
+
+    /// Those that the sweep finds in a box whose walls are simulated.
+    pub(crate) fn resonances(&self) -> Vec<Resonance> {
+        let is_boxed = self.enclosure().is_some_and(|it| it.is_simulated);
+        let sweep = self.wide_sweep.as_ref().or(self.performance.sweep.as_ref());
+        sweep
+            .filter(|_| is_boxed)
+            .map_or(Vec::new(), Sweeps::resonances)
     }
 
     /// The box above the substrate, if it has one.

@@ -91,5 +91,21 @@ pub(super) fn warnings(design: &Design) -> Vec<String> {
         ));
     }
     warnings.extend(design.enclosure().into_iter().flat_map(Enclosure::warnings));
+    warnings.extend(design.resonances().iter().map(|it| it.warning()));
+    warnings.extend(loose_box(design));
     warnings
+}
+
+/// If the box that is simulated leaves more than a substrate's height around the board.
+fn loose_box(design: &Design) -> Option<String> {
+    let size = design.enclosure().filter(|it| it.is_simulated)?.size;
+    let board = design.layout().outline()?.size();
+    let gap = (size[0] - board[0]).max(size[1] - board[1]) / 2.0;
+    (gap > design.spec().stack.height).then(|| {
+        format!(
+            "the box's walls lie up to {:.3} beyond the board, and the simulation takes the substrate, the ground and the lines on to them: \
+             for a board that fills the box, set layout.board_width to {} and board_height to {}",
+            Length(gap), Length(size[0]), Length(size[1])
+        )
+    })
 }

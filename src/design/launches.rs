@@ -1,15 +1,10 @@
-//! What stands in the way of fitting a board's connectors or probes.
-
-use num_complex::Complex64;
+//! What a design says of its launches: their match, and what stands in the way of fitting connectors or probes.
 
 use super::finished::Design;
-use crate::base::error::Result;
+use super::matching::{Match, return_loss_limit};
 use crate::base::units::{Frequency, Length};
-use crate::em::lines::LineModel;
-use crate::em::network::loss_db;
-use crate::em::section::CrossSection;
-use crate::layout::{CONNECTOR_NAME, PinPad};
-use crate::spec::limits::{Figure, Limit};
+use crate::layout::{CONNECTOR_NAME, Launches};
+use crate::spec::{Launch, LaunchOptions};
 
 /// The thickest board that the usual connector is reported to take, in metres.
 const THICKEST: f64 = 1.57e-3;
@@ -29,53 +24,87 @@ impl Design {
                 Length(THICKEST)
             )
         });
-        let mismatch = launches
-            .pin_pad
-            .as_ref()
-            .and_then(|pad| self.pad_mismatch(pad));
         launches
             .faults
             .iter()
             .cloned()
             .chain(too_thick)
-            .chain(mismatch)
+            .chain(self.mismatch(launches))
             .collect()
     }
 
-    /// If the pad under a pin reflects more, by itself, than the whole coupler may.
-    fn pad_mismatch(&self, pad: &PinPad) -> Option<String> {
-        let (spec, width) = (self.spec(), Length(pad.widths.strip));
-        let frequency = spec.band.map_or(spec.frequency, |(_, high)| high);
-        let limits = Limit::with_defaults(&spec.limits);
-        let limit = limits
-            .iter()
-            .find(|limit| limit.figure == Figure::ReturnLoss)?;
-        let found = match self.pad_reflection(pad, frequency) {
-            Ok((_, return_loss)) if return_loss >= limit.value => return None,
-            Ok((impedance, return_loss)) => {
-                format!(
-                    "is a line of {impedance:.0} ohm, with a return loss of {return_loss:.0} dB at {:.4}",
-                    Frequency(frequency)
-                )
+    /// The match of one of its launches, if that is simulated.
+    pub(crate) fn launch_match(&self) -> Option<Match> {
+        self.launch.as_ref()?.as_ref().ok().copied()
+    }
+
+    /// If a launch reflects more, by itself, than the whole coupler may.
+    fn mismatch(&self, launches: &Launches) -> Option<String> {
+        let (spec, limit) = (self.spec(), return_loss_limit(self.spec()));
+        let found = match self.launch.as_ref()? {
+            Ok(found) => Some(found).filter(|it| it.return_loss < limit)?,
+            Err(error) => {
+                let cause = &error.diagnostics[0];
+                return Some(format!(
+                    "the launches cannot be simulated, so their match is not known: {}; {}",
+                    cause.message(),
+                    cause.help()
+                ));
             }
-            Err(error) => format!("cannot be solved ({})", error.diagnostics[0].message()),
+        };
+        let given = |(size, _): &(usize, _)| {
+            spec.layout
+                .board
+                .is_some_and(|it| it.launch.sizes[*size].is_some())
+        };
+        let feed = self.geometry().feed_width();
+        let pin = self
+            .layout_options()
+            .board
+            .and_then(|it| it.launch.sizes[LaunchOptions::PIN]);
+        let remedy = if spec.locked_mask.is_some() {
+            "a lock file keeps its launches, so change the original spec and build that".to_owned()
+        } else if let Some((size, _)) = launches.lone.free.filter(given) {
+            format!(
+                "leave out {}, which is then tuned",
+                LaunchOptions::SIZES[size]
+            )
+        } else if pin.is_some_and(|pin| pin > feed.0) {
+            format!(
+                "for a connector with a finer pin, set layout.pin_pad_width to the feed's {feed:.3} or less"
+            )
+        } else {
+            "try a thinner substrate, or another layout.pad_pitch, pad_length or via_diameter"
+                .to_owned()
         };
         Some(format!(
-            "the {width} pad under each connector's pin {found}. It lies beyond the reference planes, so the verdict leaves it out: \
-             for a connector with a finer pin, set layout.pin_pad_width to the feed's {:.3} or less",
-            self.geometry().feed_width()
+            "each launch has a return loss of only {:.1} dB at {:.4}, where the coupler's limit is {limit} dB. \
+             It lies beyond the reference planes, so the verdict leaves it out: {remedy}",
+            found.return_loss,
+            Frequency(found.frequency)
         ))
     }
 
-    /// The pad's impedance, and its return loss as a lossless line between two ports.
-    fn pad_reflection(&self, pad: &PinPad, frequency: f64) -> Result<(f64, f64)> {
-        let mode = CrossSection::new(self.spec().stack).even(pad.widths, frequency)?;
-        let step =
-            (mode.impedance - self.spec().impedance) / (mode.impedance + self.spec().impedance);
-        let echo = Complex64::cis(-2.0 * mode.phase_constant(frequency) * pad.length);
-        Ok((
-            mode.impedance,
-            loss_db((step * (1.0 - echo) / (1.0 - step * step * echo)).norm()),
-        ))
+    /// What a reader of the board's S-parameters must know of its launches.
+    pub(crate) fn launch_note(&self) -> Option<String> {
+        let launches = self.layout().launches()?;
+        let (end, body) = match launches.kind {
+            Launch::Probe => ("probe's tips", "The probe itself"),
+            _ if launches.reach_the_edge => ("board's edge", "The connector's body"),
+            _ => ("line's end", "The connector's body"),
+        };
+        let own = match (self.launch_match(), self.spec().band) {
+            (Some(found), band) => format!(
+                "One launch is simulated by itself, with its pads and vias, up to the {end}: its return loss is {:.1} dB at {:.4}{}. \
+                 {body} is not simulated. The S-parameters leave the launches out.",
+                found.return_loss,
+                Frequency(found.frequency),
+                band.map_or("", |_| ", the worst in the band")
+            ),
+            (None, _) => {
+                "The launches are not simulated, and the S-parameters leave them out.".to_owned()
+            }
+        };
+        Some(format!("{own} {}", launches.planes()))
     }
 }

@@ -13,6 +13,7 @@ pub(crate) mod facts;
 mod finished;
 mod housing;
 mod launches;
+mod matching;
 mod notes;
 mod outcome;
 mod performance;
@@ -20,8 +21,9 @@ mod touchstone;
 mod verdict;
 mod warnings;
 
+pub(crate) use self::analysis::drawn;
 pub(crate) use self::assessment::Assessment;
-pub(crate) use self::drawing::{Refusal, drawn};
+pub(crate) use self::drawing::Refusal;
 pub(crate) use self::enclosure::Enclosure;
 pub use self::finished::Design;
 pub(crate) use self::housing::Surrounding;

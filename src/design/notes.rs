@@ -7,11 +7,11 @@ use crate::dimension::simulation::line_model;
 use crate::em::fading::doubt;
 use crate::em::network::Clip;
 use crate::em::stack::Stack;
-use crate::layout::Launches;
 use crate::spec::Model;
 
 fn assumptions(design: &Design) -> Vec<String> {
     let spec = design.spec();
+    let is_boxed = design.enclosure().is_some_and(|it| it.is_simulated);
     let mut notes = vec![match spec.model {
         Model::ClosedForm => "The closed-form model is lossless, with ideal junctions and disks. Simulated whole, its masks couple \
                               0.5 to 2.5 dB more tightly than it predicts: order a mask only from the full-wave model."
@@ -20,8 +20,9 @@ fn assumptions(design: &Design) -> Vec<String> {
                                 more tightly than it predicts: order a mask only from the full-wave model."
             .to_owned(),
         Model::FullWave => format!(
-            "The {} is simulated on an unbounded board (mesh {}, {} unknowns a quarter).",
+            "The {} is simulated {} (mesh {}, {} unknowns a quarter).",
             design.whole().map_or("mask", |_| "coupler, with its feeds as drawn,"),
+            if is_boxed { "in its closed box" } else { "on an unbounded board" },
             spec.mesh,
             design.unknowns().unwrap_or_default()
         ),
@@ -29,6 +30,12 @@ fn assumptions(design: &Design) -> Vec<String> {
     notes.extend(design.against_plain.clone());
     if design.surroundings().is_empty() {
         notes.push("The mask is for free air on both sides. A pocket, a lid or further layers change it: give them under [housing] or [backing].".to_owned());
+    } else if is_boxed {
+        notes.push(format!(
+            "The box is centred on the board, whose substrate fills it. Each feed runs straight on for {:.3} from its port to a wall, and that length is taken off again. \
+             The lid and the walls are of the board's own metal. A floor and a pocket are perfect conductors; a floor has no walls, and a pocket has square corners.",
+            Length(design.setup().to_walls)
+        ));
     } else if spec.model == Model::FullWave
         && (spec.stack.lid.or(spec.stack.floor).is_some() || design.pocket().is_some())
     {
@@ -77,7 +84,7 @@ fn assumptions(design: &Design) -> Vec<String> {
             Length(design.setup().lead)
         ));
     }
-    notes.extend(design.layout().launches().map(Launches::note));
+    notes.extend(design.launch_note());
     notes.push(format!(
         "S-parameters are simulated, not measured. They refer to the mask's four ports and to {}.",
         Impedance(spec.impedance)

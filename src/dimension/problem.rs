@@ -80,6 +80,7 @@ impl Problem {
             impedance: self.impedance,
             mesh: self.mesh,
             lead: 0.0,
+            to_walls: 0.0,
             ground_offset: [0.0; 2],
             pocket_offset: [0.0; 2],
         }

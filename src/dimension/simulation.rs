@@ -56,6 +56,8 @@ pub(crate) struct Setup {
     pub mesh: f64,
     /// The length of uniform line between each port and the part that is simulated.
     pub lead: f64,
+    /// How far each feed of a whole mask runs on from its port to the wall of a box. That much is taken off again.
+    pub to_walls: f64,
     /// How far the ground is out of register, along x and y. Only the planar solver sees it.
     pub ground_offset: [f64; 2],
     /// The same for the pocket. Both are measured from the top metal.
@@ -225,7 +227,7 @@ impl Simulation {
         let (setup, geometry, mut matrix) = (&self.setup, &self.geometry, cell.clone());
         if frequency < *solved {
             // At DC the strip joins all four feeds. Its metal's impedance does not scale as the reactances do.
-            let (scale, wiring) = (frequency / solved, Wiring::new(&[0; 4]));
+            let (scale, wiring) = (frequency / solved, Wiring::new(&[Some(0); 4]));
             let lacking = |width: f64, length: f64| {
                 let [here, there] =
                     [frequency, *solved].map(|it| series_impedance(stack, width, it));
@@ -330,7 +332,7 @@ impl Simulation {
                 let mut circuit = circuit.clone();
                 circuit.stack = *stack;
                 let mut plan = self.plan(&circuit, *highest, frequencies)?;
-                plan.shared_delay = delay.seconds;
+                (plan.shared_delay, plan.setback) = (delay.seconds, setup.to_walls);
                 return Ok(plan
                     .solve(setup.impedance, setup.frequency, Progress::SILENT)?
                     .sweeps);
@@ -501,6 +503,7 @@ fn alumina_setup() -> Setup {
         impedance: 50.0,
         mesh: 1.0,
         lead: 0.0,
+        to_walls: 0.0,
         ground_offset: [0.0; 2],
         pocket_offset: [0.0; 2],
     }

@@ -19,11 +19,13 @@ fn turned(matrix: &Matrix) -> Matrix {
 }
 
 impl Wiring {
-    /// The ports that have the same number in `nets` are joined.
-    pub fn new(nets: &[usize]) -> Self {
+    /// The ports that have the same number in `nets` are joined. Those that have none are grounded.
+    pub fn new(nets: &[Option<usize>]) -> Self {
         Self(Matrix::from_fn(nets.len(), nets.len(), |i, j| {
             let joined = nets.iter().filter(|it| **it == nets[i]).count();
-            (2.0 * f64::from(nets[i] == nets[j]) / joined as f64 - f64::from(i == j)).into()
+            (2.0 * f64::from(nets[i].is_some() && nets[i] == nets[j]) / joined as f64
+                - f64::from(i == j))
+            .into()
         }))
     }
 

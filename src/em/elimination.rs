@@ -19,8 +19,8 @@ use rayon::prelude::*;
 
 /// The most columns that are eliminated at once.
 const PANEL: usize = 48;
-/// From this many unknowns, panels and slices are [`WIDE`], and the slices share the cores.
-const LARGE: usize = 1200;
+/// From this many unknowns, slices that are [`WIDE`] share the cores. From three times as many, the panels are as wide.
+const LARGE: usize = 600;
 const WIDE: usize = 128;
 
 /// The most that a pivot may exceed its entry on the diagonal. It costs as many digits as it has.
@@ -82,7 +82,7 @@ pub(super) fn pivoted_complement(matrix: MatRef<'_, Complex64>, kept: usize) -> 
 /// Only the lower triangle is read and written.
 pub(super) fn eliminate(mut matrix: MatMut<'_, Complex64>, count: usize) {
     let size = matrix.nrows();
-    let width = if size < LARGE { PANEL } else { WIDE };
+    let width = if size < 3 * LARGE { PANEL } else { WIDE };
     let mut spare = Mat::zeros(size, width);
     for start in (0..count).step_by(width) {
         let (mut panel, rest) = matrix
@@ -94,22 +94,30 @@ pub(super) fn eliminate(mut matrix: MatMut<'_, Complex64>, count: usize) {
             update(panel.rb(), rest, 0, spare.as_mut());
             continue;
         }
-        let (mut slices, mut rest) = (Vec::new(), rest);
-        while rest.ncols() > 0 {
-            let columns = WIDE.min(rest.ncols());
-            let (slice, others) = rest.split_at_col_mut(columns);
-            slices.push(slice);
-            rest = others;
-        }
         let panel = panel.rb();
-        slices
+        slices(rest, WIDE)
             .into_par_iter()
             .with_max_len(1)
             .enumerate()
             .for_each(|(place, slice)| {
-                update(panel, slice, place * WIDE, Mat::zeros(WIDE, WIDE).as_mut());
+                update(panel, slice, place * WIDE, Mat::zeros(WIDE, width).as_mut());
             });
     }
+}
+
+/// The columns of `matrix`, so many at a time.
+pub(super) fn slices(
+    mut matrix: MatMut<'_, Complex64>,
+    width: usize,
+) -> Vec<MatMut<'_, Complex64>> {
+    let mut slices = Vec::new();
+    while matrix.ncols() > 0 {
+        let columns = width.min(matrix.ncols());
+        let (slice, others) = matrix.split_at_col_mut(columns);
+        slices.push(slice);
+        matrix = others;
+    }
+    slices
 }
 
 /// Turns a panel, whose diagonal begins at its top, into `L D`.
@@ -163,7 +171,14 @@ fn update(
 #[test]
 fn the_complement_is_that_of_lu() {
     let mut random = fastrand::Rng::with_seed(3);
-    for (size, count) in [(1, 0), (2, 1), (50, 48), (131, 127), (LARGE + 3, LARGE)] {
+    for (size, count) in [
+        (1, 0),
+        (2, 1),
+        (50, 48),
+        (131, 127),
+        (LARGE + 3, LARGE),
+        (3 * LARGE + 3, 3 * LARGE),
+    ] {
         let half = Mat::from_fn(size, size, |_, _| {
             Complex64::new(random.f64() - 0.5, random.f64() - 0.5)
         });

@@ -72,6 +72,11 @@ impl Foil {
         self.core + self.face
     }
 
+    /// The same of a solid wall.
+    pub fn wall(&self) -> Complex64 {
+        Complex64::new(0.5, -0.5) * self.skin - Complex64::I * self.rough
+    }
+
     /// The resistance of a square at DC.
     pub fn film(&self) -> f64 {
         self.skin * self.skin / (2.0 * self.thickness)

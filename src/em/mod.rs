@@ -11,6 +11,7 @@ mod elimination;
 pub(crate) mod fading;
 mod foil;
 pub(crate) mod indices;
+pub(crate) mod join;
 mod ladder;
 pub(crate) mod lines;
 pub(crate) mod mode;

@@ -31,6 +31,21 @@ pub(crate) fn renormalized(matrix: MatRef<'_, Complex64>, steps: &[Complex64]) -
     Mat::from_fn(size, size, |i, j| ratio[(i, j)] * passed(j) / passed(i))
 }
 
+/// The wave at this `share` of the way from one frequency to the next, by magnitude and angle.
+pub(crate) fn between(here: Complex64, there: Complex64, share: f64) -> Complex64 {
+    let start = if here == Complex64::ZERO { there } else { here };
+    let turn = there * start.conj();
+    let turn = if turn == Complex64::ZERO {
+        0.0
+    } else {
+        turn.arg()
+    };
+    Complex64::from_polar(
+        here.norm() + share * (there.norm() - here.norm()),
+        start.arg() + share * turn,
+    )
+}
+
 /// A scattering matrix. Entry `(i, j)` is the wave out of port `i` when port `j` is driven.
 pub(crate) type Matrix = Mat<Complex64>;
 
@@ -51,6 +66,17 @@ pub(crate) fn behind_lines(
     });
     let own = lines.iter().map(|it| it.wave_impedance(frequency));
     referred(&delayed, own, impedance)
+}
+
+/// `matrix` behind a shunt admittance at each port for a `kind` of 1, or a series impedance for -1. Each is over the port's own.
+pub(crate) fn behind_lumps(matrix: &Matrix, lumps: &[Complex64], kind: f64) -> Matrix {
+    let one = Matrix::identity(lumps.len(), lumps.len());
+    let taken = Mat::from_fn(lumps.len(), lumps.len(), |i, j| {
+        lumps[i] * (one[(i, j)] + kind * matrix[(i, j)]) / 2.0
+    });
+    (one + &taken)
+        .partial_piv_lu()
+        .rsolve(matrix - taken * kind)
 }
 
 /// `matrix`, given in the ports' `own` impedances, referred to `impedance`.

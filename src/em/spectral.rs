@@ -177,6 +177,15 @@ impl<T: Number> Hybrid<T> {
     }
 }
 
+/// What lies on both sides of the ground, for one polarisation.
+#[derive(Clone, Copy)]
+struct Sides<T> {
+    above: Hybrid<T>,
+    /// The T of a ground that is not perfect.
+    ground: Option<[T; 2]>,
+    below: T,
+}
+
 impl<T: Number> Slab<T> {
     /// For a field that fades through it at the `rate` `u`.
     fn fading(rate: T, height: f64) -> Self {
@@ -428,6 +437,79 @@ impl Medium {
         self.blocks(square)
     }
 
+    /// For TE and for TM.
+    fn sides<T: Number>(&self, square: T) -> [Sides<T>; 2] {
+        let k0 = self.k0;
+        let rate = (square - T::one() * (k0 * k0)).root();
+        let air = Air::new(rate, self.lid);
+        let air = self
+            .foil
+            .map_or(air, |it| air.above(&it, k0, rate, self.lid));
+        let above = self.substrate.lines(k0, square, air);
+        let air = Air::new(rate, self.floor);
+        let mut below = match self.backing {
+            Some(backing) => backing.lines(k0, square, air).map(|it| it.admittance),
+            None => [air.te.recip(), air.tm.recip()],
+        };
+        // No wave runs along the ground's underside in a pocket.
+        if self.has_pocket {
+            below[1] = T::zero();
+        }
+        [(0, 1.0), (1, -k0 * k0)].map(|(wave, factor)| Sides {
+            above: above[wave],
+            ground: self.foil.filter(|it| !it.is_perfect()).map(|foil| {
+                // Finer detail than the thickness belongs to an edge, whose loss the cells there have.
+                let edge = 0.3 * foil.thickness.min(self.substrate.height / 3.0);
+                let fine = T::one() + square * (edge * edge);
+                [foil.face, foil.core].map(|it| T::of(it) * factor / fine)
+            }),
+            below: below[wave],
+        })
+    }
+
+    /// The kernels of a via's wall, and of the cell on which its charge lies. `docs/conformal.md` derives them.
+    ///
+    /// In the strip's block, `vector` is the kernel with another of its kind, and `scalar` that with the top metal's charge.
+    /// In the coupling's, `scalar` is that with `div E`. Both kinds have a pole at `k = 0` that cancels between them, and
+    /// is moved to `k² = -screening`.
+    pub fn via(&self, square: Complex64, screening: f64) -> [Kernels<Complex64>; 2] {
+        let (k0, [strip, _, coupling], [_, tm]) =
+            (self.k0, self.blocks(square), self.sides(square));
+        let normal = self.substrate.in_plane / self.substrate.anisotropy * (k0 * k0);
+        let (line, across) = (tm.above, square - normal);
+        let bare = Hybrid {
+            impedance: Complex64::ZERO,
+            transfer: Complex64::ONE,
+            ..line
+        };
+        let ground = tm.ground.map_or(bare, |it| bare.grounded(it, tm.below));
+        // What the via drives into the ground, beyond what its charge does.
+        let foot = (line.transfer - 1.0) / across - line.transfer / square;
+        let share = normal / (square * across);
+        let (on_top, to_slot) = (strip.vector / square, coupling.vector / square);
+        let own = line.impedance * share * share * square + ground.impedance * foot * foot * square
+            - k0 * k0 * self.substrate.height / across
+            - on_top;
+        let to_charge = line.impedance * share + ground.impedance * line.transfer * foot + on_top;
+        let [spread, spread_to_slot] =
+            [on_top, to_slot].map(|it| it * square / (square + screening));
+        let kernels = |vector, scalar, slot| {
+            let coupling = Kernel {
+                vector: Complex64::ZERO,
+                scalar: slot,
+            };
+            [Kernel { vector, scalar }, Kernel::default(), coupling]
+        };
+        [
+            kernels(
+                own + spread,
+                spread - to_charge,
+                k0 * ground.transfer * foot - to_slot + spread_to_slot,
+            ),
+            kernels(-spread, -spread, -spread_to_slot),
+        ]
+    }
+
     /// The system's rows are multiplied by `j k0` and `k0`, and its second unknown is `jE`. That keeps
     /// it symmetric, and makes it real for a lossless bound wave. The part of `J` or `E` along `k` is
     /// TM and the part across it TE, so:
@@ -439,32 +521,17 @@ impl Medium {
     /// | Coupling | `-k0 T_TE` | `-k0 T_TM` |
     fn blocks<T: Number>(&self, square: T) -> Kernels<T> {
         let (k0, inverse) = (self.k0, square.recip());
-        let rate = (square - T::one() * (k0 * k0)).root();
-        let air = Air::new(rate, self.lid);
-        let air = self
-            .foil
-            .map_or(air, |it| air.above(&it, k0, rate, self.lid));
-        let above = self.substrate.lines(k0, square, air);
-        let air = Air::new(rate, self.floor);
-        let below = match self.backing {
-            Some(backing) => backing.lines(k0, square, air).map(|it| it.admittance),
-            None => [air.te.recip(), air.tm.recip()],
-        };
-        let [te, tm] = [(0, 1.0), (1, -k0 * k0)].map(|(wave, factor)| {
-            let mut line = above[wave];
-            match self.foil.filter(|it| !it.is_perfect()) {
-                Some(foil) => {
-                    // Finer detail than the thickness belongs to an edge, whose loss the cells there have.
-                    let edge = 0.3 * foil.thickness.min(self.substrate.height / 3.0);
-                    let fine = T::one() + square * (edge * edge);
-                    let ground = [foil.face, foil.core].map(|it| T::of(it) * factor / fine);
-                    line = line.grounded(ground, below[wave]);
+        let [te, tm] = self.sides(square).map(|side| {
+            let (mut line, below) = (side.above, side.below);
+            match side.ground {
+                Some(ground) => {
+                    line = line.grounded(ground, below);
                     if self.has_pocket {
-                        line.admittance = line.admittance - below[wave];
+                        line.admittance = line.admittance - below;
                     }
                 }
                 None if self.has_pocket => {}
-                None => line.admittance = line.admittance + below[wave],
+                None => line.admittance = line.admittance + below,
             }
             line
         });

@@ -8,10 +8,61 @@ use serde::{Deserialize, Serialize};
 use super::network::{Matrix, gain};
 use super::symmetry::Symmetry;
 use crate::base::error::Result;
-use crate::base::numerics::interpolation::{self, Interpolant, Pace};
+use crate::base::numerics::blocks::{self, Blocks};
+use crate::base::numerics::interpolation::{self, Interpolant, Pace, Rational};
+use crate::base::units::{Frequency, significant};
 
-/// The interpolant must predict two new solves in a row this closely, for any waves in.
+/// The interpolant must predict new solves this closely, for any waves in.
 const TOLERANCE: f64 = 3e-4;
+
+/// A resonance is sharp from this loaded Q, and counts if it moves some entry by this much.
+const SHARP: f64 = 50.0;
+const LEAST_SWING: f64 = 0.01;
+/// The most solves that go to the resonances of one interpolant.
+const MOST_CONFIRMED: usize = 24;
+
+/// A sharp resonance in a response.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Resonance {
+    pub frequency: f64,
+    /// Loaded.
+    pub quality: f64,
+    /// The most by which it moves an entry of the matrix.
+    pub swing: f64,
+}
+
+impl Resonance {
+    pub fn warning(self) -> String {
+        let quality = match self.quality {
+            ..1e6 => format!("of {}", significant(self.quality, 2)),
+            _ => "of over a million".to_owned(),
+        };
+        format!(
+            "the circuit resonates in its box at {:.4}, with a loaded Q {quality}, and that moves S by up to {}. \
+             If that is not meant, make the box smaller, or line the lid with absorber",
+            Frequency(self.frequency),
+            significant(self.swing, 2),
+        )
+    }
+
+    /// Rising frequencies that trace it.
+    fn frequencies(self) -> impl Iterator<Item = f64> {
+        let half_width = self.frequency / (2.0 * self.quality);
+        (-12..=12).map(move |it| self.frequency + half_width * (0.12 * f64::from(it)).tan())
+    }
+}
+
+/// The rising `frequencies`, with those that trace the `resonances` between them.
+pub(crate) fn traced(frequencies: &[f64], resonances: &[Resonance]) -> Vec<f64> {
+    let is_between = |it: &f64| frequencies.first() < Some(it) && Some(it) < frequencies.last();
+    let more = resonances
+        .iter()
+        .flat_map(|it| it.frequencies())
+        .filter(is_between);
+    let mut all = Vec::from_iter(frequencies.iter().copied().chain(more));
+    all.sort_by(f64::total_cmp);
+    all
+}
 
 /// A delay that all the entries share. It is left out of the interpolant, where each of its turns would cost several solves.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -69,11 +120,90 @@ impl Sweep {
         })
     }
 
+    fn resonances(&self) -> Vec<Resonance> {
+        let highest = self.interpolant.places().fold(0.0, f64::max);
+        let all = self
+            .interpolant
+            .poles()
+            .into_iter()
+            .map(|(pole, residue)| Resonance {
+                frequency: pole.re,
+                quality: pole.re / (2.0 * pole.im.abs()),
+                swing: residue / pole.im.abs(),
+            });
+        let counts = |it: &Resonance| {
+            (self.lowest..highest).contains(&it.frequency)
+                && it.quality > SHARP
+                && it.swing > LEAST_SWING
+        };
+        let mut sharp = Vec::from_iter(all.filter(counts));
+        // Rounding leaves weak poles within a strong one.
+        let all = sharp.clone();
+        let hides = |strong: &Resonance, weak: &Resonance| {
+            strong.swing > 5.0 * weak.swing
+                && (weak.frequency / strong.frequency - 1.0).abs() < 1.0 / strong.quality
+        };
+        sharp.retain(|weak| !all.iter().any(|strong| hides(strong, weak)));
+        sharp.sort_by(|a, b| a.frequency.total_cmp(&b.frequency));
+        sharp
+    }
+
+    /// Solves within each sharp resonance. That pins a true one, and removes one that only the interpolant has.
+    pub fn confirm(&mut self, solve: impl Fn(f64) -> Result<Matrix>) -> Result<()> {
+        for _ in 0..MOST_CONFIRMED {
+            let Some(Resonance { frequency, .. }) = self
+                .resonances()
+                .into_iter()
+                .find(|it| !self.has_solved(it))
+            else {
+                break;
+            };
+            let back = self.delay.turn(frequency).conj();
+            let entries = self.symmetry.packed(&solve(frequency)?);
+            self.interpolant = self
+                .interpolant
+                .with((frequency, entries.iter().map(|it| it * back).collect()));
+        }
+        Ok(())
+    }
+
+    fn has_solved(&self, resonance: &Resonance) -> bool {
+        let within = resonance.frequency * (0.5 / resonance.quality).max(1e-9);
+        self.interpolant
+            .places()
+            .any(|it| (it - resonance.frequency).abs() < within)
+    }
+
     pub fn at(&self, frequency: f64) -> Matrix {
         let (turn, mut entries) = (self.delay.turn(frequency), self.interpolant.at(frequency));
         entries.iter_mut().for_each(|it| *it *= turn);
         self.symmetry.unpacked(&entries)
     }
+}
+
+/// A stand-in for a costly `solve` at the rising `frequencies`, from fewer solves than a [`Sweep`] takes. The other arguments are as for one.
+pub(crate) fn modelled(
+    frequencies: &[f64],
+    known: &[(f64, Matrix)],
+    (pace, detail): (Pace, f64),
+    solve: &(dyn Fn(f64) -> Result<Matrix> + Sync),
+) -> Result<impl Fn(f64) -> Matrix + Sync + use<>> {
+    let known = known
+        .iter()
+        .map(|(at, matrix)| (*at, blocks::flat(matrix)))
+        .collect();
+    let is_small = |error: &[Complex64]| gain(&blocks::square(error)) < detail * TOLERANCE;
+    let model: Blocks = interpolation::sweep(
+        frequencies,
+        known,
+        pace,
+        &|it| Ok(blocks::flat(&solve(it)?)),
+        &is_small,
+    )?;
+    Ok(move |frequency| {
+        let matrix = blocks::square(&model.at(frequency));
+        (&matrix + matrix.transpose()) * 0.5
+    })
 }
 
 /// Sweeps that follow each other, each after the highest frequency that it serves.
@@ -92,6 +222,19 @@ impl Sweeps {
 
     pub fn at(&self, frequency: f64) -> Matrix {
         self.serving(frequency).at(frequency)
+    }
+
+    /// Those that a solve has [confirmed](Sweep::confirm), rising.
+    pub fn resonances(&self) -> Vec<Resonance> {
+        let of = |(_, sweep): &(f64, Sweep)| {
+            Vec::from_iter(
+                sweep
+                    .resonances()
+                    .into_iter()
+                    .filter(|it| sweep.has_solved(it)),
+            )
+        };
+        self.0.iter().flat_map(of).collect()
     }
 }
 

@@ -124,6 +124,7 @@ impl Flat {
             Layer::Outline => &mut self.artwork.outline,
             Layer::Vias => &mut self.artwork.vias,
             Layer::Launch => &mut self.artwork.launches,
+            Layer::Resistor => &mut self.artwork.film,
             Layer::KeepOut => &mut self.keep_out,
             Layer::Ports | Layer::Notes => return None,
         })

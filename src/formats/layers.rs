@@ -20,6 +20,7 @@ pub(crate) fn style(layer: Layer) -> Style {
         Layer::KeepOut => (1, "#cf222e", "I1"),
         Layer::Vias => (8, "#3d4854", "I0"),
         Layer::Launch => (4, "#1b7c83", "I1"),
+        Layer::Resistor => (200, "#8250df", "I13"),
     };
     Style {
         dxf_color,

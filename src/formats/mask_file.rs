@@ -37,6 +37,7 @@ pub(crate) const FABRICATED: &[Layer] = &[
     Layer::Outline,
     Layer::Vias,
     Layer::Launch,
+    Layer::Resistor,
 ];
 
 /// Reads `layers`, as `options` name them. A file's content tells its format.

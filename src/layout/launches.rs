@@ -8,7 +8,6 @@ use super::pads::{CONNECTOR_NAME, Pads, SMA};
 use super::route::Route;
 use super::shape::{Point, Polygon};
 use crate::base::units::Length;
-use crate::em::lines::Widths;
 use crate::spec::{Launch, Layer, Revision};
 
 /// The vias of a pad are at least this many of their lands apart.
@@ -30,8 +29,11 @@ pub(crate) struct Launches {
     pub reach_the_edge: bool,
     /// For connectors, whether their pads are at the pitch of [`CONNECTOR_NAME`].
     pub fit_usual_connector: bool,
-    /// The pad under a connector's pin, where that is wider than the feed.
-    pub pin_pad: Option<PinPad>,
+    /// Whether the line runs on beyond its reference plane, through a taper to a pad.
+    pub has_taper: bool,
+    /// What any copper under the ground must keep out of: each opening under a pin, widened to the ground pads.
+    pub clearings: Vec<Polygon>,
+    pub lone: LoneLaunch,
     /// Why the probes or the connectors will not fit.
     pub faults: Option<String>,
     /// The mounting holes' pads.
@@ -40,15 +42,59 @@ pub(crate) struct Launches {
     pub(super) strip: Polygon,
 }
 
-/// A length of line, in metres.
+/// One launch by itself, on a short feed. Its line runs along y, and ends at the origin.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct PinPad {
-    /// Those of the pad, and of the opening in the ground under it.
-    pub widths: Widths,
-    /// With half of its taper.
-    pub length: f64,
-    /// What any copper under the ground must keep out of: each opening, widened to the ground pads.
-    pub clearings: Vec<Polygon>,
+pub(crate) struct LoneLaunch {
+    /// The line first.
+    pub polygons: Vec<(Layer, Polygon)>,
+    /// The middle of the feed's other end.
+    pub start: Point,
+    /// For a probe, the pitch and the width of its tips.
+    pub tips: Option<[f64; 2]>,
+    /// The size that may be tuned for a match, as its place in [`LaunchOptions::SIZES`](crate::spec::LaunchOptions::SIZES), and its range in metres.
+    pub free: Option<(usize, [f64; 2])>,
+}
+
+impl LoneLaunch {
+    /// That of P2, from the `drawn` shapes of all. Its line ends at `end`, and its ground pads at `pad_end`.
+    fn new(
+        core: &Core,
+        board: &Board,
+        pads: &Pads,
+        drawn: &[(Layer, Polygon)],
+        [pad_end, end]: [f64; 2],
+    ) -> Self {
+        let tip = core.grid.point(board.pitch / 2.0, end);
+        let seen = |at: &Point| match board.asked.sideways {
+            true => Point::new(tip.x - at.y, at.x - tip.y),
+            false => Point::new(at.x - tip.x, at.y - tip.y),
+        };
+        let is_near = |at: &Point| f64::from(at.x.abs()) <= pads.ground[1] && at.y > -tip.y;
+        let own = drawn.iter().filter_map(|(layer, polygon)| {
+            let points = Vec::from_iter(polygon.points().iter().map(seen));
+            (*layer != Layer::Launch && points.iter().all(is_near))
+                .then(|| (*layer, Polygon::through(points)))
+        });
+        let length = pads.beyond().max(end - pad_end + pads.length) + core.feed_width;
+        let feed = Route::straight(core.grid, core.feed_width, 0.0, length - pads.beyond());
+        let (route, start) = (with_tip(feed, pads), core.grid.point(0.0, -length));
+        let outline = route
+            .edge(1.0)
+            .into_iter()
+            .chain(route.edge(-1.0).into_iter().rev());
+        let line = (
+            Layer::Strip,
+            Polygon::through(outline.collect()).moved(start),
+        );
+        Self {
+            polygons: [line].into_iter().chain(own).collect(),
+            start,
+            tips: (pads.kind == Launch::Probe).then_some([pads.pitch / NANO, pads.width / NANO]),
+            free: pads
+                .free
+                .map(|(size, range)| (size, range.map(|it| it / NANO))),
+        }
+    }
 }
 
 /// `route`, run on to the end of its pad.
@@ -84,6 +130,7 @@ impl Launches {
         };
         let corners = [(1.0, 1.0), (1.0, -1.0), (-1.0, 1.0), (-1.0, -1.0)];
         let (plane, mut holes, mut thru_area) = (end - pads.beyond(), Vec::new(), None);
+        let first = polygons.len();
         // A via keeps away from the edge, even where its pad does not.
         let holed = (pads.length - (pad_end - (board.along - board.setback))).max(pads.via_land);
         let (first_via, mut clearings) = (pad_end - pads.length + holed, Vec::new());
@@ -163,6 +210,7 @@ impl Launches {
                 .iter()
                 .map(|&(center, size)| (Layer::Vias, outline::hole(grid, center, size.into()))),
         );
+        let lone = LoneLaunch::new(core, board, pads, &polygons[first..], [pad_end, end]);
         Self {
             kind: pads.kind,
             holes,
@@ -171,14 +219,9 @@ impl Launches {
             thru_area,
             reach_the_edge: pads.pin.is_some(),
             fit_usual_connector: pads.kind == Launch::Sma && pads.pitch == grid.nearest(SMA[0]),
-            pin_pad: pads.pin.filter(|_| pads.beyond() > 0.0).map(|pin| PinPad {
-                widths: Widths {
-                    strip: pads.signal / NANO,
-                    slot: pin.opening / NANO,
-                },
-                length: (pads.length + pads.taper / 2.0) / NANO,
-                clearings,
-            }),
+            has_taper: pads.beyond() > 0.0,
+            clearings,
+            lone,
             faults: faults(core, board, pads),
             hole_pads,
             strip,
@@ -194,15 +237,11 @@ impl Launches {
         drills.into_iter()
     }
 
-    /// What a reader of the board's S-parameters must know of them.
-    pub fn note(&self) -> String {
-        let (parts, planes) = match self.kind {
-            Launch::Probe => ("tapers, pads and vias", "where the tapers begin"),
-            _ if self.pin_pad.is_some() => (
-                "tapers, pads, vias and connectors",
-                "where the tapers begin",
-            ),
-            _ => ("ground pads, vias and connectors", "at the feeds' ends"),
+    /// Where the reference planes lie, in words.
+    pub fn planes(&self) -> String {
+        let planes = match self.has_taper {
+            true => "where the tapers begin",
+            false => "at the feeds' ends",
         };
         let place = match self.plane_to_edge.0 {
             0.0 => "on".to_owned(),
@@ -214,7 +253,7 @@ impl Launches {
             )
         });
         format!(
-            "The launches are not simulated: the {parts} are left out. The reference planes lie {planes}, {place} the board's edge.{}",
+            "The reference planes lie {planes}, {place} the board's edge.{}",
             thru.unwrap_or_default()
         )
     }

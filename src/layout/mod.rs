@@ -23,7 +23,7 @@ mod tests;
 pub(crate) use self::floorplan::Floorplan;
 pub(crate) use self::grid::Grid;
 pub(crate) use self::lands::Lands;
-pub(crate) use self::launches::{Launches, PinPad};
+pub(crate) use self::launches::{Launches, LoneLaunch};
 pub(crate) use self::pads::CONNECTOR_NAME;
 pub use self::port::Port;
 use self::shape::to_grid;

@@ -62,6 +62,8 @@ pub(super) struct Pads {
     pub thru: bool,
     /// The width of the line at its end: that of the signal's pad, or of the feed if there is none.
     pub signal: f64,
+    /// The size that may be tuned for a match, as its place in [`LaunchOptions::SIZES`], and its range.
+    pub free: Option<(usize, [f64; 2])>,
     /// The length of the taper from the feed to that pad.
     pub taper: f64,
     /// For a connector whose metal reaches the edge.
@@ -103,7 +105,7 @@ impl Pads {
         );
         let even = |size: f64| 2.0 * grid.at_least(size / 2.0);
         let rule = |rule| spec.process.value(rule).map(|it| it * NANO);
-        let [pitch, width, length, via, hole, pin, opening] =
+        let [pitch, width, length, via, hole, pin, opening, signal] =
             asked.sizes.map(|it| it.map(|it| it * NANO));
         let [
             pitch_key,
@@ -113,6 +115,7 @@ impl Pads {
             hole_key,
             _,
             opening_key,
+            signal_key,
         ] = LaunchOptions::SIZES;
         let is_first = asked.revision == Revision::First;
         let finest = even(finest).max(2.0 * grid.step);
@@ -162,18 +165,23 @@ impl Pads {
         let width = even(width.unwrap_or(usual_width.max(least_width)));
         require(width_key, width, least_width, why, "")?;
         let pin = asked.reach_the_edge().then(|| even(pin.unwrap_or(SMA[1])));
-        let signal = if is_sma {
-            core.feed_width.max(pin.unwrap_or(0.0))
-        } else {
-            width
+        let (least_signal, usual_signal, why) = match is_sma {
+            true => (
+                pin.unwrap_or(0.0),
+                core.feed_width.max(pin.unwrap_or(0.0)),
+                "the pin needs the width of layout.pin_pad_width",
+            ),
+            false => (width, width, "the tip needs the width of layout.pad_width"),
         };
+        let signal = signal.map_or(usual_signal, |given| 2.0 * grid.nearest(given / 2.0));
+        require(signal_key, signal, least_signal, why, "")?;
         let (least_pitch, why) = match is_sma {
             true => (
                 (signal + width) / 2.0 + finest.max(height / 2.0),
                 "the ground pads must stay half a substrate height from the feed",
             ),
             false => (
-                width + finest,
+                (signal + width) / 2.0 + finest,
                 "the process cannot etch the gaps between the pads",
             ),
         };
@@ -202,8 +210,10 @@ impl Pads {
         let ground = [0.0, beside_tip + holed].map(|it| pitch - width / 2.0 + it);
         let (bridge, widest) = (even(BRIDGE).max(finest), 2.0 * (ground[0] - finest));
         // A carrier would short an opening outside its pocket.
-        let can_open =
-            signal > core.feed_width && core.pocket.is_none() && length >= bridge + finest;
+        let can_open = pin.is_some()
+            && signal > core.feed_width
+            && core.pocket.is_none()
+            && length >= bridge + finest;
         let opening = match opening.map(even) {
             Some(given) if given > 0.0 && (!can_open || given < finest || given > widest) => {
                 let why = match can_open {
@@ -227,7 +237,13 @@ impl Pads {
             None if can_open => matching_opening(spec, signal, (finest, widest)).map_or(0.0, even),
             None => 0.0,
         };
+        let free = match (can_open, is_sma) {
+            (true, _) => (LaunchOptions::OPENING, [finest, widest]),
+            (false, true) => (LaunchOptions::SIGNAL, [least_signal, usual_signal]),
+            (false, false) => (LaunchOptions::SIGNAL, [least_signal, widest]),
+        };
         Ok(Some(Self {
+            free: Some(free).filter(|(_, [least, most])| !is_first && least < most),
             kind: asked.kind,
             revision: asked.revision,
             pitch,
@@ -284,10 +300,12 @@ impl Pads {
             self.pin.map(|pin| pin.width),
             self.pin.map(|pin| pin.opening),
         ];
+        let signal = (self.revision != Revision::First).then_some(self.signal);
         LaunchOptions {
             kind: self.kind,
             is_asked: true,
-            sizes: [pitch, width, length, via, hole, pin, opening].map(|size| Some(size? / NANO)),
+            sizes: [pitch, width, length, via, hole, pin, opening, signal]
+                .map(|size| Some(size? / NANO)),
             revision: self.revision,
             thru: self.thru,
         }
@@ -295,7 +313,7 @@ impl Pads {
 }
 
 /// The opening in the ground, from `finest` to `widest` and to the nearest 10 um, over which a line that is `signal` wide has the ports' impedance.
-/// `None` if there is no such opening. The design then warns of what the pad reflects.
+/// `None` if there is no such opening. The full-wave model tunes the launch from there.
 fn matching_opening(spec: &Spec, signal: f64, (finest, widest): (f64, f64)) -> Option<f64> {
     let lines = CrossSection::new(spec.stack);
     let excess = |opening: f64| {

@@ -101,6 +101,11 @@ impl Polygon {
         }
     }
 
+    /// As the conformal solver takes it.
+    pub(crate) fn in_meters(&self) -> Vec<plane::Point> {
+        self.points.iter().map(Point::in_meters).collect()
+    }
+
     /// The image in the y axis.
     pub(crate) fn mirrored(&self) -> Self {
         Self {

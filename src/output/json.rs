@@ -184,6 +184,7 @@ pub(crate) fn design(design: &Design) -> Value {
             "kind": launches.kind.name(),
             "plane_to_edge_um": um(launches.plane_to_edge),
             "thru_length_um": launches.thru.map(um),
+            "return_loss_db": design.launch_match().map(|it| number(it.return_loss)),
             "holes": drills.collect::<Value>(),
         });
     }

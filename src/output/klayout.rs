@@ -81,6 +81,7 @@ pub(crate) fn package(program: &str) -> Result<Vec<(String, String)>> {
                     .set("preset", preset.name)
                     .set("via_layer", "VIAS")
                     .set("launch_layer", "LAUNCH")
+                    .set("sheet_resistance", "50")
                     .build()?,
                 preset.name,
             ),
@@ -97,13 +98,13 @@ fn technology(unit: DxfUnit, spec: &Spec) -> (String, String) {
         format!("deronde_{}", unit.name())
     };
     let ground = spec.output.layer(Layer::Slot).map(|id| ("GROUND", id));
-    let of_launches = Layer::OF_LAUNCHES.map(LayerId::usual);
+    let optional = Layer::OPTIONAL.map(LayerId::usual);
     let layers = spec
         .output
         .layers()
         .map(|(_, id)| (id.name.as_str(), id))
         .chain(ground)
-        .chain(of_launches.iter().map(|id| (id.name.as_str(), id)));
+        .chain(optional.iter().map(|id| (id.name.as_str(), id)));
     let map = Vec::from_iter(
         layers.map(|(name, id)| format!("'{name} : {}/{}'", id.number, id.datatype)),
     )
@@ -146,6 +147,10 @@ fn deck(spec: &Spec, title: &str) -> String {
         outline = layer(Layer::Outline),
         vias = layer(Layer::Vias),
         launches = layer(Layer::Launch),
+        film = layer(Layer::Resistor),
+        min_resistor_width = length(Rule::MinResistorWidth),
+        min_resistor_gap = length(Rule::MinResistorGap),
+        min_resistor_overlap = length(Rule::MinResistorOverlap),
         min_via = length(Rule::MinVia),
         min_ring = length(Rule::MinRing),
         is_metal = spec.output.ground == Tone::Metal,

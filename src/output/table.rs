@@ -9,7 +9,7 @@ const LINE_WIDTH: usize = 100;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Table {
     pub title: String,
-    headings: Vec<String>,
+    pub headings: Vec<String>,
     pub rows: Vec<Vec<String>>,
 }
 

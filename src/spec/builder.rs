@@ -4,9 +4,11 @@ use std::path::Path;
 use std::str::FromStr;
 use std::sync::Arc;
 
+use super::checked::Checked;
 use super::document::{Document, Entry};
 use super::file::{SIZE_LIMIT, SpecFile, UNNAMED};
 use super::model::Model;
+use super::part::Part;
 use super::resolve::resolve;
 use super::stack::{Layers, layers_from};
 use super::validated::{Origin, Spec};
@@ -123,7 +125,7 @@ impl SpecBuilder {
     }
 
     /// Sets any key, named as `table.key` or by itself, to what would follow its `=` in a spec.
-    /// A single value needs no quotes: `set("geometry.slot_width", "50 um")`.
+    /// A single value needs no quotes: `set("geometry.slot_width", "50 um")`. A part's key is `parts.NAME.KEY`.
     pub fn set(self, key: &str, value: &str) -> Self {
         self.with(key, Raw::typed(value))
     }
@@ -189,6 +191,13 @@ impl SpecBuilder {
     /// The stack alone, which needs no key outside `[substrate]`.
     pub(crate) fn layers(&self) -> Result<Layers> {
         layers_from(&self.document)
+    }
+
+    /// `[parts]` alone.
+    pub(crate) fn parts(&self) -> Result<Vec<Part>> {
+        let keys = Checked::new(&self.document);
+        let parts = keys.parts.clone();
+        keys.finish(Some(parts))
     }
 
     /// The spec, or an error with every problem that it has.

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::document::{Document, in_order};
 use super::key::split;
 use super::key_table;
+use super::part::Part;
 use super::value::{Raw, Value};
 use crate::base::error::{Diagnostic, Result};
 
@@ -26,15 +27,18 @@ pub(super) struct Checked<'a> {
     implied: Vec<&'static str>,
     problems: Vec<Diagnostic>,
     pub warnings: Vec<String>,
+    pub parts: Vec<Part>,
 }
 
 impl<'a> Checked<'a> {
     pub fn new(document: &'a Document) -> Self {
+        let mut problems = document.problems.clone();
         let mut checked = Self {
             document,
+            parts: document.parts.read(document.path.as_deref(), &mut problems),
             values: BTreeMap::new(),
             implied: Vec::new(),
-            problems: document.problems.clone(),
+            problems,
             warnings: Vec::new(),
         };
         for key in key_table::all() {

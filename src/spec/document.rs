@@ -8,6 +8,7 @@ use toml::de::{DeString, DeTable, DeValue};
 use super::key::Key;
 use super::keys;
 use super::library::Variations;
+use super::part_table::{self, PartTable};
 use super::source::{MOST_PROBLEMS, Source};
 use super::value::Raw;
 use crate::base::error::{Diagnostic, Error, ErrorKind, Location, Result};
@@ -35,6 +36,7 @@ pub(crate) struct Document {
     pub(super) headers: BTreeMap<&'static str, Location>,
     pub(super) end: Option<Location>,
     pub(super) library: Option<Variations>,
+    pub(super) parts: PartTable,
     /// Faults of syntax and of keys' names.
     pub(super) problems: Vec<Diagnostic>,
     /// Its file, with links resolved.
@@ -86,6 +88,12 @@ impl Document {
 
     /// Gives or replaces the key that [`Key::named`] finds for `name`. `auto` leaves a dimension to the design again.
     pub fn set(&mut self, name: &str, raw: Raw) {
+        if let Some((_, path)) = name
+            .split_once('.')
+            .filter(|(table, _)| folded(table) == part_table::TABLE)
+        {
+            return self.problems.extend(self.parts.set(path, raw));
+        }
         match Key::named(name) {
             Ok(key) => {
                 if FREQUENCIES.contains(&key.path)
@@ -139,6 +147,9 @@ impl Document {
                     let library = self.library.get_or_insert_with(|| Variations::at(here));
                     library.add(source, "", inner, &mut self.problems);
                 }
+                (None, _) if table.is_empty() && folded(name) == part_table::TABLE => {
+                    self.parts.add(source, value, &mut self.problems);
+                }
                 (None, DeValue::Table(inner)) if table.is_empty() => {
                     self.open_table(source, name, here, inner);
                 }
@@ -150,13 +161,21 @@ impl Document {
     fn open_table(&mut self, source: &Source, name: &str, here: Location, items: &DeTable<'_>) {
         let table = keys::find_table(name).unwrap_or_else(|| keys::nearest_table(name));
         if keys::find_table(name).is_none() {
-            let all = keys::tables().join("], [");
+            let all = [keys::tables(), vec![part_table::TABLE]]
+                .concat()
+                .join("], [");
+            let is_of_parts = likeness(name, part_table::TABLE) > likeness(name, table);
+            let table = if is_of_parts {
+                part_table::TABLE
+            } else {
+                table
+            };
             self.report(
                 &here,
                 format!("unknown table [{}]", brief(name)),
                 format!("the nearest is [{table}]; write one of [{all}]"),
             );
-            if likeness(name, table) < SLIP {
+            if is_of_parts || likeness(name, table) < SLIP {
                 for name in items.keys() {
                     let namesakes = keys::tables().into_iter();
                     let namesakes = namesakes.filter_map(|table| Key::find(table, name.get_ref()));

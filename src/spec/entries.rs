@@ -7,7 +7,7 @@ use super::limits::SIZE_LIMITS;
 use super::process::Rule;
 use super::tables::layout::{self, LayoutOptions};
 use super::tables::surroundings::Housing;
-use super::tables::{output, process, surroundings, tolerance};
+use super::tables::{output, process, resistor, surroundings, tolerance};
 use super::tolerance::Cause;
 use super::values::Values;
 use crate::base::units::{Capacitance, Frequency, Length};
@@ -16,7 +16,14 @@ use crate::coupler::parameters::{self, Pinned, Quantity, Row};
 use crate::coupler::pocket::PocketRequest;
 
 /// The newest version of lock files. A lock file has the oldest version that holds its keys.
-pub(super) const FORMAT: i64 = 3;
+pub(super) const FORMAT: i64 = 4;
+/// The keys that format 4 added.
+const FOURTH: [&str; 4] = [
+    resistor::KEY,
+    Rule::MinResistorWidth.key(),
+    Rule::MinResistorGap.key(),
+    Rule::MinResistorOverlap.key(),
+];
 /// The keys that format 3 added. Format 2 added those of the surroundings, of balance, of stubs, of chip capacitors, of dispersion and of launches.
 const THIRD: [&str; 6] = [
     "substrate.finished_thickness",
@@ -144,7 +151,11 @@ pub(crate) fn entries(
         .filter_map(|(path, value)| Some((path, value?)))
         .chain(limits);
     let mut all: Entries = given
-        .chain(process::entries(&spec.process, has_vias))
+        .chain(process::entries(
+            &spec.process,
+            has_vias,
+            spec.sheet_resistance.is_some(),
+        ))
         .chain(layout::entries(layout))
         .chain(output::entries(&spec.output))
         .chain(tolerance::entries(&spec.tolerances))
@@ -155,15 +166,20 @@ pub(crate) fn entries(
                 ..spec.housing
             },
         ))
+        .chain(resistor::entries(spec.sheet_resistance))
         .filter(|(key, _)| *key != "backing.layers" || spec.process.is_pcb())
         .collect();
     let has_new_launches = layout.has_launches()
         && layout
             .board
             .is_some_and(|it| it.launch.revision != Revision::First);
-    let format = match all.iter().any(|(key, _)| THIRD.contains(key)) || has_new_launches {
-        true => FORMAT,
-        false => 2 - i64::from(is_first),
+    let has_any = |keys: &[&str]| all.iter().any(|(key, _)| keys.contains(key));
+    let format = if has_any(&FOURTH) {
+        FORMAT
+    } else if has_any(&THIRD) || has_new_launches {
+        3
+    } else {
+        2 - i64::from(is_first)
     };
     // An older format implies these: the first has no launches, and the second has those of the first revision.
     all.retain(|(key, _)| match *key {

@@ -10,7 +10,7 @@ use super::tolerance::Cause;
 use super::value::{Kind, Range};
 use crate::base::units::parse::{
     CAPACITANCE, CONDUCTIVITY, COUNT, DECIBELS, DEGREES, FACTOR, FEW, FREQUENCY, IMPEDANCE, LENGTH,
-    LOSS_TANGENT, METAL_THICKNESS, NUMBER, PERCENT, ROUGHNESS,
+    LOSS_TANGENT, METAL_THICKNESS, NUMBER, PERCENT, ROUGHNESS, SHEET_RESISTANCE,
 };
 use crate::coupler::chip::{PACKAGE_KEY, Package};
 use crate::coupler::parameters::{self, Quantity, Row};
@@ -113,6 +113,9 @@ static PROCESS: &[Key] = &[
         .mistaken(&["vertex_cap", "max_points"]),
     key("process.min_via", RULE, "the narrowest plated hole").mistaken(&["min_drill", "min_hole"]),
     key("process.min_ring", RULE, "the narrowest ring of metal around a plated hole").mistaken(&["annular_ring"]),
+    key("process.min_resistor_width", RULE, "the least width and length of a film resistor").mistaken(&["min_resistor", "min_film", "min_resistor_length"]),
+    key("process.min_resistor_gap", RULE, "the narrowest gap in the resistive film").mistaken(&["resistor_spacing"]),
+    key("process.min_resistor_overlap", RULE, "the least overlap of metal and film at a resistor's contact").mistaken(&["overlap", "min_overlap"]),
     key("process.enforce", Kind::Flag, "whether a broken rule or a failed verdict stops the build").or("true").mistaken(&["force"]),
 ];
 
@@ -141,7 +144,8 @@ static LAYOUT: &[Key] = &[
         .mistaken(&["probe_pitch", "gsg_pitch", "leg_pitch"]),
     key("layout.pad_width", PAD, "the width of a launch's pads"),
     key("layout.pad_length", PAD, "the length of a launch's pads"),
-    key("layout.pin_pad_width", PAD, "the least width of the line under a connector's pin").mistaken(&["pin_width", "signal_pad", "signal_width"]),
+    key("layout.pin_pad_width", PAD, "the least width of the line under a connector's pin").mistaken(&["pin_width"]),
+    key("layout.signal_pad_width", PAD, "the width of a launch's line between its ground pads").mistaken(&["signal_pad", "signal_width"]),
     key("layout.pin_pad_opening", Kind::Quantity(Range::new(&LENGTH, 0.0, 0.05, "0 to 50 mm")),
         "the width of the opening in the ground that matches a pin's pad").mistaken(&["cutout", "antipad"]),
     key("layout.launch_revision", Kind::Count(Range::new(&FEW, 1.0, 2.0, "1 to 2")), "which drawing of the launches a lock file keeps"),
@@ -172,6 +176,7 @@ static OUTPUT: &[Key] = &[
     key(Layer::KeepOut.key(), Kind::Layer, "the layer of the keep-out"),
     key(Layer::Vias.key(), Kind::Layer, "the layer of the plated holes").mistaken(&["vias_layer", "drill_layer"]),
     key(Layer::Launch.key(), Kind::Layer, "the layer that shows where metal may run to a board's edge"),
+    key(Layer::Resistor.key(), Kind::Layer, "the layer of the resistive film").mistaken(&["film_layer"]),
     key("output.blank_width", BLANK, "the size along x of the blank that boards are stepped across").mistaken(&["blank", "panel_width"]),
     key("output.blank_height", BLANK, "the blank's size along y").mistaken(&["panel_height"]),
     key("output.street", SPACE, "the saw street between boards").or("0.2 mm").mistaken(&["saw_street", "kerf"]),
@@ -216,6 +221,12 @@ static SURROUNDINGS: &[Key] = &[
     key("backing.permittivity_frequency", Kind::Quantity(STATED_FREQUENCY), "the frequency at which the backing's permittivity and loss tangent are stated"),
 ];
 
+#[rustfmt::skip]
+static RESISTOR: &[Key] = &[
+    key("resistor.sheet_resistance", Kind::Quantity(Range::new(&SHEET_RESISTANCE, 0.01, 1e4, "0.01 to 10000 ohm")),
+        "the resistance of a square of the resistive film").mistaken(&["resistance", "sheet_resistivity", "ohms_per_square", "rs"]),
+];
+
 static GEOMETRY: LazyLock<Vec<Key>> = LazyLock::new(|| {
     let range = |row: &Row| match row.quantity {
         Quantity::Span => Range::new(&LENGTH, 1e-8, 100.0, "10 nm to 100 m"),
@@ -243,6 +254,7 @@ pub(super) fn all() -> impl Iterator<Item = &'static Key> + Clone {
         LAYOUT,
         OUTPUT,
         SURROUNDINGS,
+        RESISTOR,
         TOLERANCE,
     ]
     .into_iter()

@@ -102,12 +102,13 @@ mod tests {
         include_str!("../../docs/layout.md"),
         include_str!("../../docs/files.md"),
         include_str!("../../docs/yield.md"),
-        include_str!("../../docs/housing.md")
+        include_str!("../../docs/housing.md"),
+        include_str!("../../docs/parts.md")
     );
 
     #[test]
     fn the_manual_has_every_key_with_its_range_and_default() {
-        for key in all() {
+        for key in all().chain(&crate::spec::part_table::KEYS) {
             let heading = match key.table() {
                 "" => "## Top level".to_owned(),
                 table => format!("## `[{table}]`"),
@@ -133,7 +134,7 @@ mod tests {
 
     #[test]
     fn defaults_and_examples_are_valid_and_ranges_say_what_they_are() {
-        for key in all() {
+        for key in all().chain(&crate::spec::part_table::KEYS) {
             let example = Raw::typed(&key.kind.example());
             assert!(key.kind.read(&example).is_ok(), "{}", key.path);
             if let Some(default) = key.default {

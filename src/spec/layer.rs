@@ -20,10 +20,12 @@ pub enum Layer {
     Vias,
     /// Where metal runs to a board's edge for a connector, so that the rule on edge clearance does not hold. Not etched.
     Launch,
+    /// Resistive film on the top face. Where metal overlaps it, the metal conducts.
+    Resistor,
 }
 
 impl Layer {
-    pub(crate) const ALL: [Self; 8] = [
+    pub(crate) const ALL: [Self; 9] = [
         Self::Strip,
         Self::Slot,
         Self::Ports,
@@ -32,9 +34,10 @@ impl Layer {
         Self::KeepOut,
         Self::Vias,
         Self::Launch,
+        Self::Resistor,
     ];
-    /// Those that a mask has only if its launches need them, or its spec names them.
-    pub(crate) const OF_LAUNCHES: [Self; 2] = [Self::Vias, Self::Launch];
+    /// Those that a mask has only if its launches or its `[resistor]` need them, or its spec names them.
+    pub(crate) const OPTIONAL: [Self; 3] = [Self::Vias, Self::Launch, Self::Resistor];
 
     /// The key that numbers and names it.
     pub(crate) const fn key(self) -> &'static str {
@@ -47,6 +50,7 @@ impl Layer {
             Self::KeepOut => "output.keepout_layer",
             Self::Vias => "output.via_layer",
             Self::Launch => "output.launch_layer",
+            Self::Resistor => "output.resistor_layer",
         }
     }
 
@@ -61,6 +65,7 @@ impl Layer {
             Self::KeepOut => 21,
             Self::Vias => 3,
             Self::Launch => 22,
+            Self::Resistor => 4,
         }
     }
 
@@ -75,6 +80,7 @@ impl Layer {
             Self::KeepOut => "KEEPOUT",
             Self::Vias => "VIAS",
             Self::Launch => "LAUNCH",
+            Self::Resistor => "RESISTOR",
         }
     }
 }

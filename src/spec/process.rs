@@ -12,10 +12,13 @@ pub(crate) enum Rule {
     MaxVertices,
     MinVia,
     MinRing,
+    MinResistorWidth,
+    MinResistorGap,
+    MinResistorOverlap,
 }
 
 impl Rule {
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 12] = [
         Self::MinWidth,
         Self::MinGap,
         Self::EdgeClearance,
@@ -25,9 +28,12 @@ impl Rule {
         Self::MaxVertices,
         Self::MinVia,
         Self::MinRing,
+        Self::MinResistorWidth,
+        Self::MinResistorGap,
+        Self::MinResistorOverlap,
     ];
 
-    pub fn key(self) -> &'static str {
+    pub const fn key(self) -> &'static str {
         match self {
             Self::MinWidth => "process.min_width",
             Self::MinGap => "process.min_gap",
@@ -38,12 +44,23 @@ impl Rule {
             Self::MaxVertices => "process.max_vertices",
             Self::MinVia => "process.min_via",
             Self::MinRing => "process.min_ring",
+            Self::MinResistorWidth => "process.min_resistor_width",
+            Self::MinResistorGap => "process.min_resistor_gap",
+            Self::MinResistorOverlap => "process.min_resistor_overlap",
         }
     }
 
     /// Whether it says nothing of a mask without vias.
     pub fn is_of_vias(self) -> bool {
         matches!(self, Self::MinVia | Self::MinRing)
+    }
+
+    /// Whether it says nothing of a mask without resistive film.
+    pub fn is_of_film(self) -> bool {
+        matches!(
+            self,
+            Self::MinResistorWidth | Self::MinResistorGap | Self::MinResistorOverlap
+        )
     }
 
     /// The key without its table.
@@ -65,7 +82,7 @@ impl Rule {
 pub(crate) struct Preset {
     pub name: &'static str,
     /// In the order of [`Rule::ALL`], in metres but for the count of vertices.
-    values: [f64; 9],
+    values: [f64; Rule::ALL.len()],
     /// Lines and gaps in copper of over 1 oz, by rising weight. `values` hold up to 1 oz.
     pub heavy: &'static [Etch],
     /// The rules whose values are our assumption, and not from `source`.
@@ -105,25 +122,36 @@ const FINE_ETCH: &[Etch] = &[
 ];
 
 const FILE_RULES: &[Rule] = &[Rule::Grid, Rule::MaxVertices, Rule::MinVia, Rule::MinRing];
+const FINE_RULES: &[Rule] = &[
+    Rule::Grid,
+    Rule::MaxVertices,
+    Rule::MinVia,
+    Rule::MinRing,
+    Rule::MinResistorGap,
+    Rule::MinResistorOverlap,
+];
 const PCB_RULES: &[Rule] = &[
     Rule::WidthTolerance,
     Rule::Grid,
     Rule::MaxVertices,
     Rule::MinVia,
     Rule::MinRing,
+    Rule::MinResistorWidth,
+    Rule::MinResistorGap,
+    Rule::MinResistorOverlap,
 ];
 
 #[rustfmt::skip]
 pub(crate) static PRESETS: [Preset; 4] = [
-    Preset { name: "thin-film", values: [25e-6, 25e-6, 200e-6, 5e-6, 50e-6, 10e-9, 4000.0, 200e-6, 75e-6], heavy: &[], assumed: FILE_RULES, pcb: false,
-        source: "design guides of Metrigraphics and Tecdia, which give 25 to 50 um for line and gap" },
-    Preset { name: "thin-film-fine", values: [10e-6, 10e-6, 76e-6, 2.5e-6, 25e-6, 10e-9, 4000.0, 75e-6, 25e-6], heavy: &[], assumed: FILE_RULES, pcb: false,
+    Preset { name: "thin-film", values: [25e-6, 25e-6, 200e-6, 5e-6, 50e-6, 10e-9, 4000.0, 200e-6, 75e-6, 50.8e-6, 50.8e-6, 50.8e-6], heavy: &[], assumed: FILE_RULES, pcb: false,
+        source: "design guides of Metrigraphics and Tecdia, which give 25 to 50 um for line and gap; ATC's guidelines for hybrids for the resistors" },
+    Preset { name: "thin-film-fine", values: [10e-6, 10e-6, 76e-6, 2.5e-6, 25e-6, 10e-9, 4000.0, 75e-6, 25e-6, 50.8e-6, 25e-6, 25e-6], heavy: &[], assumed: FINE_RULES, pcb: false,
         source: "design guides of Knowles and ATP" },
-    Preset { name: "pcb", values: [150e-6, 150e-6, 500e-6, 25e-6, 127e-6, 100e-9, 4000.0, 300e-6, 150e-6], heavy: STANDARD_ETCH, assumed: PCB_RULES, pcb: true,
+    Preset { name: "pcb", values: [150e-6, 150e-6, 500e-6, 25e-6, 127e-6, 100e-9, 4000.0, 300e-6, 150e-6, 250e-6, 150e-6, 127e-6], heavy: STANDARD_ETCH, assumed: PCB_RULES, pcb: true,
         source: "Nanotech's typical rules for lines, gaps and edges, which we take for up to 1 oz; PCBasic's normal process for 2 and 3 oz; \
                  Rush PCB's standard registration. At 1 oz, OSH Park and PCBasic's normal process want gaps of 152.4 um, \
                  and Aisler's HASL service lines of 200 um" },
-    Preset { name: "pcb-fine", values: [100e-6, 100e-6, 250e-6, 15e-6, 76e-6, 100e-9, 4000.0, 200e-6, 125e-6], heavy: FINE_ETCH, assumed: PCB_RULES, pcb: true,
+    Preset { name: "pcb-fine", values: [100e-6, 100e-6, 250e-6, 15e-6, 76e-6, 100e-9, 4000.0, 200e-6, 125e-6, 150e-6, 100e-6, 76e-6], heavy: FINE_ETCH, assumed: PCB_RULES, pcb: true,
         source: "Nanotech's advanced rules for lines, gaps and edges, which we take for up to 1 oz; Seeed's advanced service for 2 to 6 oz; \
                  Rush PCB's advanced registration. At 1 oz, Seeed's advanced service wants lines and gaps of 127 um, \
                  and Aisler's ENIG service 125 um" },
@@ -167,7 +195,7 @@ impl Preset {
 pub(crate) struct Process {
     pub preset: Option<&'static Preset>,
     /// What the spec itself gives, in the order of [`Rule::ALL`].
-    pub given: [Option<f64>; 9],
+    pub given: [Option<f64>; Rule::ALL.len()],
     /// The metal's, in metres. A PCB preset's lines and gaps depend on it.
     pub thickness: f64,
     /// Whether a broken rule is an error, and not a warning.

@@ -8,7 +8,7 @@ use super::limits::{Figure, Limit};
 use super::model::Model;
 use super::process::Minimums;
 use super::stack::{metal, stack, substrate};
-use super::tables::{layout, output, process, surroundings, tolerance};
+use super::tables::{layout, output, process, resistor, surroundings, tolerance};
 use super::thickness;
 use super::value::Value;
 use super::values::Values;
@@ -72,6 +72,8 @@ pub(super) fn resolve(document: &Document, default_name: &str) -> Result<Values>
             finished_thickness: thickness::stated(&keys),
             substrate_material: substrate(&keys).map(|it| it.name.to_owned()),
             metal_material: metal(&keys).map(|it| it.name.to_owned()),
+            sheet_resistance: keys.number(resistor::KEY),
+            parts: keys.parts.clone(),
             pinned,
             minimums: Minimums::of(&process?, output.as_ref()?.etch_bias),
 

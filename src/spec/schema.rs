@@ -7,7 +7,7 @@ use super::materials::{METALS, SUBSTRATES};
 use super::model::Model;
 use super::validated::Spec;
 use super::value::{Kind, Range, WEAKEST};
-use super::{key_table, keys};
+use super::{key_table, keys, part_table};
 use crate::coupler::synthesis::Compensation;
 
 /// A number, and something that could be its unit. The program itself checks the rest.
@@ -29,6 +29,7 @@ fn schema() -> Value {
             object(self::properties(keys::in_table(table), value)),
         );
     }
+    properties.insert(part_table::TABLE.to_owned(), parts());
     let mut library = self::properties(
         key_table::all().filter(|key| Key::named(key.name()).is_ok_and(|it| it.path == key.path)),
         varied,
@@ -62,6 +63,22 @@ fn schema() -> Value {
         "properties": properties,
         "additionalProperties": false,
     })
+}
+
+fn parts() -> Value {
+    let mut part = object(properties(part_table::KEYS.iter(), value));
+    for (name, example) in [
+        ("ports", json!(["P5", "P6"])),
+        ("file", json!("amplifier.s2p")),
+    ] {
+        part["properties"][name]["examples"] = json!([example]);
+    }
+    let port = json!({ "type": ["string", "integer"], "pattern": "[0-9]", "minimum": 1 });
+    let ports = &mut part["properties"]["ports"];
+    (ports["type"], ports["items"], ports["minItems"]) =
+        (json!(["array", "string", "integer"]), port, json!(1));
+    part["required"] = json!(["ports"]);
+    json!({ "type": "object", "description": "What is mounted on the mask's ports, by name.", "additionalProperties": part })
 }
 
 fn properties(

@@ -6,12 +6,13 @@ use super::builder::SpecBuilder;
 use super::checked::Checked;
 use super::frequencies::SweepRange;
 use super::limits::{Figure, SIZE_LIMITS};
+use super::part::Part;
 use super::process::Process;
 use super::resolve::sweep;
 use super::stack::stack;
 use super::tables::output::{self, OutputOptions};
-use super::tables::process;
 use super::tables::surroundings::{self, Housing};
+use super::tables::{process, resistor};
 use super::validated::Spec;
 use crate::base::error::Result;
 use crate::em::stack::Stack;
@@ -28,6 +29,9 @@ const OF_A_COUPLER: [&str; 4] = [
 pub(crate) struct Setting {
     pub stack: Stack,
     pub housing: Housing,
+    /// That of the resistive film, in ohms a square. Without it, the film's layer is not read.
+    pub sheet_resistance: Option<f64>,
+    pub parts: Vec<Part>,
     pub sweep: SweepRange,
     pub mesh: f64,
     pub impedance: f64,
@@ -45,6 +49,8 @@ impl From<Spec> for Setting {
         Self {
             stack: spec.stack,
             housing: spec.housing,
+            sheet_resistance: spec.sheet_resistance,
+            parts: spec.parts.clone(),
             sweep: spec.sweep,
             mesh: spec.mesh,
             impedance: spec.impedance,
@@ -88,6 +94,8 @@ impl Setting {
             Some(Self {
                 stack: stack?,
                 housing,
+                sheet_resistance: keys.number(resistor::KEY),
+                parts: keys.parts.clone(),
                 sweep: sweep?,
                 mesh: keys.number("solver.mesh")?,
                 impedance: keys.number("coupler.impedance")?,

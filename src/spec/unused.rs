@@ -5,6 +5,7 @@
 use super::layer::Layer;
 use super::model::Model;
 use super::process::Rule;
+use super::tables::resistor;
 use super::validated::Spec;
 
 impl Spec {
@@ -24,7 +25,19 @@ impl Spec {
             Rule::EdgeClearance.key(),
         ];
         let of_vias = [Layer::Vias.key(), Rule::MinVia.key(), Rule::MinRing.key()];
-        let cases: [(&[&str], bool, &str); 5] = [
+        let of_film = [
+            resistor::KEY,
+            Layer::Resistor.key(),
+            Rule::MinResistorWidth.key(),
+            Rule::MinResistorGap.key(),
+            Rule::MinResistorOverlap.key(),
+        ];
+        let cases: [(&[&str], bool, &str); 6] = [
+            (
+                &of_film,
+                true,
+                "on this mask: it has no film, and only `check` and `simulate` read any",
+            ),
             (
                 &of_a_board,
                 self.layout.board.is_none(),
@@ -59,6 +72,9 @@ impl Spec {
             let given = keys.iter().filter(|key| self.gives(key));
             given.map(move |key| format!("{key} has no effect {why}"))
         })
+        .chain((!self.parts.is_empty()).then(|| {
+            "[parts] has no effect on this mask, and the lock file leaves it out: only `simulate` mounts parts".to_owned()
+        }))
         .collect()
     }
 }

@@ -3,6 +3,7 @@
 use super::frequencies::{SweepRange, band_frequencies, judged_frequencies};
 use super::limits::Limit;
 use super::model::Model;
+use super::part::Part;
 use super::process::{Minimums, Process};
 use super::tables::layout::LayoutOptions;
 use super::tables::output::OutputOptions;
@@ -34,6 +35,9 @@ pub struct Values {
     pub(crate) finished_thickness: Option<f64>,
     pub(crate) substrate_material: Option<String>,
     pub(crate) metal_material: Option<String>,
+    /// That of the resistive film, in ohms a square.
+    pub(crate) sheet_resistance: Option<f64>,
+    pub(crate) parts: Vec<Part>,
     pub(crate) pinned: Pinned,
     pub(crate) process: Process,
     pub(crate) layout: LayoutOptions,

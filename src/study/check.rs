@@ -63,15 +63,13 @@ impl Findings {
             all.cells.push((name.trim_end().to_owned(), violations));
             let size = artwork.size();
             all.size = [0, 1].map(|axis| all.size[axis].max(size[axis]));
-            all.rules = if all.rules.is_empty() {
-                rules
-            } else {
-                all.rules
-                    .iter()
-                    .zip(rules)
-                    .map(|(so_far, more)| so_far.and(more))
-                    .collect()
-            };
+            // One cell may have vias or film, and so rules, that another lacks.
+            for more in rules {
+                match all.rules.iter_mut().find(|it| it.rule == more.rule) {
+                    Some(so_far) => *so_far = so_far.and(more),
+                    None => all.rules.push(more),
+                }
+            }
         }
         Ok(Self {
             warnings: [

@@ -46,7 +46,7 @@ impl Measurement {
 
     fn with(mut self, path: &Path, named: Option<Vec<usize>>) -> Result<Self> {
         let (network, name) = (
-            touchstone::from_file(path)?,
+            touchstone::from_file(path, touchstone::PASSIVE)?,
             printable(&path.to_string_lossy()),
         );
         let count = network.impedances.len();

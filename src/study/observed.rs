@@ -4,7 +4,7 @@ use faer::Mat;
 use num_complex::Complex64;
 
 use crate::coupler::response::SMatrix;
-use crate::em::network::renormalized;
+use crate::em::network::{between, renormalized};
 use crate::formats::touchstone::Network;
 
 /// One entry of the matrix, at rising frequencies.
@@ -32,12 +32,7 @@ impl Trace {
             return Some(there);
         }
         let (low, here) = self.points[after.checked_sub(1)?];
-        let share = (frequency - low) / (high - low);
-        let angle = here.arg() + share * (there * here.conj()).arg();
-        Some(Complex64::from_polar(
-            here.norm() + share * (there.norm() - here.norm()),
-            angle,
-        ))
+        Some(between(here, there, (frequency - low) / (high - low)))
     }
 }
 

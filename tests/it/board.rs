@@ -84,7 +84,8 @@ fn a_board_is_stated_as_its_mask_simulates() {
             design
                 .notes()
                 .iter()
-                .any(|it| it.contains("launches are not simulated"))
+                .any(|it| it.contains("One launch is simulated by itself")
+                    && it.contains("is not simulated"))
         );
     }
 }

@@ -143,3 +143,12 @@ pub fn assert_within(found: f64, expected: f64, tolerance: f64) {
         "{found} is not within {tolerance} of {expected}"
     );
 }
+
+/// `keys` are those of `--set`, and the sweep is in GHz.
+pub fn swept(keys: &str, [start, stop]: [f64; 2], points: usize) -> deronde::SpecBuilder {
+    let sweep = format!("sweep.start={start}GHz sweep.stop={stop}GHz sweep.points={points}");
+    let pairs = keys.split(' ').chain(sweep.split(' '));
+    pairs
+        .filter_map(|it| it.split_once('='))
+        .fold(Spec::builder(), |all, (key, value)| all.set(key, value))
+}

@@ -1,6 +1,8 @@
 //! Masks that are drawn for a test or a benchmark, and their simulation.
 
-use deronde::{Complex64, Design, Layer, MaskSimulation, Session, SimulateOptions, SpecBuilder};
+use deronde::{
+    Complex64, Design, Frequency, Layer, MaskSimulation, Session, SimulateOptions, SpecBuilder,
+};
 use gds21::{GdsBoundary, GdsLibrary, GdsPoint, GdsStruct, GdsTextElem};
 use serde::{Deserialize, Serialize};
 
@@ -13,10 +15,25 @@ pub struct Drawing {
     pub ports: Vec<[f64; 4]>,
     pub top: Vec<Outline>,
     pub openings: Vec<Outline>,
+    #[serde(default)]
+    pub vias: Vec<Outline>,
+    #[serde(default)]
+    pub film: Vec<Outline>,
+    /// What the pocket of a spec lies under.
+    #[serde(default)]
+    pub keep_out: Vec<Outline>,
 }
 
 pub fn rectangle([left, right]: [f64; 2], [bottom, top]: [f64; 2]) -> Outline {
     vec![[left, bottom], [right, bottom], [right, top], [left, top]]
+}
+
+pub fn circle([x, y]: [f64; 2], radius: f64) -> Outline {
+    let corner = |n: u8| Complex64::from_polar(radius, std::f64::consts::TAU * f64::from(n) / 32.0);
+    (0..32)
+        .map(corner)
+        .map(|it| [x + it.re, y + it.im])
+        .collect()
 }
 
 impl Drawing {
@@ -33,7 +50,7 @@ impl Drawing {
                 [end, 0.0, pieces[pieces.len() - 1][0], 0.0],
             ],
             top,
-            openings: Vec::new(),
+            ..Self::default()
         }
     }
 
@@ -54,6 +71,7 @@ impl Drawing {
             ports: ports.collect(),
             top,
             openings,
+            ..Self::default()
         }
     }
 
@@ -62,7 +80,14 @@ impl Drawing {
         let point =
             |[x, y]: [f64; 2]| GdsPoint::new((x * 1e6).round() as i32, (y * 1e6).round() as i32);
         let mut cell = GdsStruct::new("drawn");
-        for (layer, outlines) in [(1, &self.top), (2, &self.openings)] {
+        let drawn = [
+            &self.top,
+            &self.openings,
+            &self.vias,
+            &self.film,
+            &self.keep_out,
+        ];
+        for (layer, outlines) in [1, 2, 3, 4, 21].into_iter().zip(drawn) {
             for outline in outlines {
                 let xy = outline
                     .iter()
@@ -108,7 +133,12 @@ pub fn simulated(mask: &GdsLibrary, spec: &SpecBuilder) -> deronde::Result<MaskS
 
 /// Each frequency in GHz, with the waves that leave when port 1 is driven.
 pub fn waves(found: &MaskSimulation) -> Vec<(f64, Vec<Complex64>)> {
-    let sweep = found.sweep();
+    first_columns(found.sweep())
+}
+
+fn first_columns(
+    sweep: impl Iterator<Item = (Frequency, Vec<Vec<Complex64>>)>,
+) -> Vec<(f64, Vec<Complex64>)> {
     sweep
         .map(|(at, rows)| (at.ghz(), rows.iter().map(|it| it[0]).collect()))
         .collect()
@@ -116,10 +146,18 @@ pub fn waves(found: &MaskSimulation) -> Vec<(f64, Vec<Complex64>)> {
 
 /// The greatest difference in magnitude from a table that `benches/masks/fdtd.py` wrote for the same sweep.
 pub fn against_openems(found: &MaskSimulation, table: &str) -> f64 {
-    let rows = Vec::from_iter(table.lines().skip(1));
-    assert_eq!(rows.len(), found.sweep().count());
+    against_table(found.sweep(), table)
+}
+
+/// The same for any `sweep`.
+pub fn against_table(
+    sweep: impl Iterator<Item = (Frequency, Vec<Vec<Complex64>>)>,
+    table: &str,
+) -> f64 {
+    let (rows, sweep) = (Vec::from_iter(table.lines().skip(1)), first_columns(sweep));
+    assert_eq!(rows.len(), sweep.len());
     let mut worst = 0.0f64;
-    for (row, (ghz, waves)) in rows.iter().zip(waves(found)) {
+    for (row, (ghz, waves)) in rows.iter().zip(sweep) {
         let row = Vec::from_iter(
             row.split(',')
                 .map(|it| it.parse::<f64>().expect("a number")),
@@ -132,4 +170,12 @@ pub fn against_openems(found: &MaskSimulation, table: &str) -> f64 {
             .fold(worst, f64::max);
     }
     worst
+}
+
+/// The greatest difference between two responses on one sweep, as complex numbers.
+pub fn apart(one: &MaskSimulation, other: &MaskSimulation) -> f64 {
+    let entries =
+        |found: &MaskSimulation| Vec::from_iter(found.sweep().flat_map(|it| it.1.concat()));
+    let pairs = entries(one).into_iter().zip(entries(other));
+    pairs.map(|(a, b)| (a - b).norm()).fold(0.0, f64::max)
 }

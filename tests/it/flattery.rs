@@ -150,9 +150,13 @@ fn a_box_that_resonates_is_marginal_and_one_too_small_is_refused() {
     );
     assert_within(resonant.misses()[0].worst(), 8.5, 0.05);
     let found = simulated(&mask(&open), &resonant.spec().to_builder()).unwrap();
-    assert_eq!(
-        (found.verdict(), found.misses()),
-        (Some(Verdict::Marginal), &resonant.misses()[..])
+    // With its walls, the resonance takes the directivity.
+    assert_eq!(found.verdict(), Some(Verdict::Fail));
+    assert!(
+        found
+            .warnings()
+            .concat()
+            .contains("resonates in its box at 11.78 GHz")
     );
 
     let small = boxed(&lock(&open), "8 mm", "5 mm").build().unwrap();
@@ -210,10 +214,14 @@ fn a_board_under_a_lid_is_in_a_box_of_at_least_its_own_size() {
 }
 
 #[test]
-fn a_simulation_that_drops_a_via_a_pour_or_a_layer_is_unverified() {
+fn a_simulation_that_drops_a_layer_or_its_walls_is_unverified() {
     let design = designed(
         Model::FullWave,
-        &[("mesh", "0.7"), ("via_layer", "3"), ("sweep.points", "2")],
+        &[
+            ("mesh", "0.7"),
+            ("via_layer", "none"),
+            ("sweep.points", "2"),
+        ],
     )
     .unwrap();
     let verdict = |layers: &[(i16, i32)]| {
@@ -235,11 +243,7 @@ fn a_simulation_that_drops_a_via_a_pour_or_a_layer_is_unverified() {
         found.verdict().unwrap()
     };
     assert_eq!(verdict(&[]), Verdict::Pass);
-    for dropped in [
-        &[(3, 100_000)][..],
-        &[(1, 5_000_000), (3, 100_000)],
-        &[(7, 5_000_000)],
-    ] {
+    for dropped in [&[(3, 100_000)][..], &[(4, 100_000)], &[(7, 5_000_000)]] {
         assert_eq!(verdict(dropped), Verdict::Unverified);
     }
 
@@ -258,7 +262,7 @@ fn a_simulation_that_drops_a_via_a_pour_or_a_layer_is_unverified() {
     assert_eq!(
         verdict(
             plain
-                .set("inner_length", "30 mm")
+                .set("inner_length", "15 mm")
                 .set("inner_width", "20 mm")
         ),
         Some(Verdict::Unverified)

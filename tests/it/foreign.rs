@@ -329,7 +329,7 @@ fn a_folded_resonator_is_kept_whole_in_pieces_and_as_an_opening() {
     let more = Drawing {
         top: vec![keep_out],
         openings: vec![cut],
-        ports: Vec::new(),
+        ..Drawing::default()
     };
     housed.structs[0]
         .elems
@@ -379,9 +379,9 @@ fn a_ground_that_is_split_notched_or_narrow_gets_a_warning() {
 }
 
 #[test]
-fn pours_are_said_to_float_and_vias_to_be_missing() {
+fn pours_are_said_to_float_and_vias_on_another_layer_to_be_missing() {
     for width in [0.9, 4.0] {
-        let pours = [[0.9, 0.9 + width], [-0.9 - width, -0.9]].map(|y| rectangle([0.0, 10.0], y));
+        let pours = [[0.9, 0.9 + width], [-0.9 - width, -0.9]].map(|y| rectangle([0.2, 9.8], y));
         let found = simulated(&with(&pours, &[]), &board(&[])).unwrap();
         assert_says(
             found.warnings(),
@@ -397,14 +397,12 @@ fn pours_are_said_to_float_and_vias_to_be_missing() {
         rectangle([4.5, 5.5], [0.0, 6.0]),
         rectangle([4.8, 5.2], [5.3, 5.7]),
     );
-    let mask = on_layer(with(&[stub], &[via]), 2, 3);
-    for (keys, words) in [
-        (&[][..], "3/0 is taken to hold vias"),
-        (&[("via_layer", "3")], "a via at (5000, 5500) um"),
-    ] {
-        let found = simulated(&mask, &board(keys)).unwrap();
-        assert_says(found.warnings(), &[words, "acts as an open one"]);
-    }
+    let mask = on_layer(with(&[stub], &[via]), 2, 5);
+    let found = simulated(&mask, &board(&[])).unwrap();
+    assert_says(found.warnings(), &["5/0", "acts as an open one"]);
+    let found = simulated(&mask, &board(&[("via_layer", "5")])).unwrap();
+    assert_says(found.notes(), &["A via, at ("]);
+    assert_quiet(&found);
 }
 
 #[test]

@@ -4,6 +4,7 @@ mod advice;
 mod api;
 mod architecture;
 mod board;
+mod boxes;
 mod cache;
 mod capacitors;
 mod check;
@@ -24,6 +25,7 @@ mod mask_options;
 mod measured;
 mod metal;
 mod order;
+mod parts;
 mod polygons;
 mod process;
 mod references;
@@ -39,5 +41,6 @@ mod tolerance;
 mod verdict;
 #[cfg(unix)]
 mod verify;
+mod vias;
 #[cfg(unix)]
 mod writing;

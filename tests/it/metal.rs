@@ -2,23 +2,14 @@
 //! `tests/readers/test_lines.py` does the same for random lines.
 
 use deronde::{
-    Complex64, Frequency, Length, MaskSimulation, Model, Outcome, SectionOptions, Session, Spec,
+    Complex64, Frequency, Length, MaskSimulation, Model, Outcome, SectionOptions, Session,
     SpecBuilder,
 };
 
-use crate::common::{assert_within, designed};
+use crate::common::{assert_within, designed, swept as spec};
 use crate::drawing::{Drawing, Outline, rectangle, simulated, waves};
 
 const COPPER: &str = "conductivity=58e6 metal.thickness=35um";
-
-/// `keys` are those of `--set`, and the sweep is in GHz.
-fn spec(keys: &str, [start, stop]: [f64; 2], points: usize) -> SpecBuilder {
-    let sweep = format!("sweep.start={start}GHz sweep.stop={stop}GHz sweep.points={points}");
-    let pairs = keys.split(' ').chain(sweep.split(' '));
-    pairs
-        .filter_map(|it| it.split_once('='))
-        .fold(Spec::builder(), |all, (key, value)| all.set(key, value))
-}
 
 fn first(drawing: &Drawing, spec: &SpecBuilder) -> Vec<Complex64> {
     waves(&simulated(&drawing.gds(), spec).unwrap()).remove(0).1

@@ -182,18 +182,25 @@ fn a_pins_pad_is_matched_or_else_warned_of() {
         .unwrap();
     assert!((1.0..2.0).contains(&width.mm()), "{width}");
 
+    // Only the full-wave model simulates a launch.
+    let solved = |spec: &Spec| deronde::design(&spec.clone().with_model(Model::FullWave)).unwrap();
+    let return_loss = |design: &Design| {
+        let report: Value = serde_json::from_str(&design.to_json()).unwrap();
+        report["launch"]["return_loss_db"].as_f64().unwrap()
+    };
+    assert!(return_loss(&solved(matched.spec())) >= 26.0);
     for more in ["pin_pad_opening = 0", "[housing]\npocket_depth = '9 mm'"] {
-        let plain = draft(&format!("{thin}{more}"));
+        let plain = solved(&spec(&format!("{thin}{more}")).unwrap());
         assert_eq!(openings(&plain), 0);
+        assert!(warns(
+            plain.warnings(),
+            "each launch has a return loss of only"
+        ));
+        // Five millimetres of a 26 ohm line reflect this much.
+        assert_within(return_loss(&plain), 8.5, 2.0);
+        let advised = solved(&plain.spec().with("pin_pad_width", "0.5 mm").unwrap());
         assert!(
-            warns(plain.warnings(), "is a line of 26 ohm"),
-            "{:?}",
-            plain.warnings()
-        );
-        let advised =
-            deronde::design(&plain.spec().with("pin_pad_width", "0.5 mm").unwrap()).unwrap();
-        assert!(
-            !warns(advised.warnings(), "is a line of")
+            !warns(advised.warnings(), "each launch has")
                 && warns(
                     advised.warnings(),
                     "check the pads against your own connector"

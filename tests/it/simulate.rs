@@ -35,7 +35,7 @@ fn cell(changes: &[(&str, &str)]) -> (Design, GdsLibrary) {
     (design, mask)
 }
 
-fn mask_of(design: &Design) -> GdsLibrary {
+pub fn mask_of(design: &Design) -> GdsLibrary {
     let (package, name) = (Package::new(design).unwrap(), design.spec().name());
     let file = package.files().find(|it| it.0 == format!("{name}.gds"));
     GdsLibrary::from_bytes(file.unwrap().1).unwrap()
@@ -152,18 +152,55 @@ fn so_it_does_in_each_of_the_surroundings_and_as_any_mask() {
     }
 }
 
+/// The mask and the spec of a circuit of `tests/data/masks`.
+fn stored(json: &str) -> (Drawing, SpecBuilder) {
+    let circuit: serde_json::Value = serde_json::from_str(json).unwrap();
+    let keys = [
+        ("permittivity", "/permittivity", ""),
+        ("height", "/height", "mm"),
+        ("sweep.start", "/sweep_ghz/0", "GHz"),
+        ("sweep.stop", "/sweep_ghz/1", "GHz"),
+        ("sweep.points", "/sweep_ghz/2", ""),
+        ("resistor.sheet_resistance", "/sheet_resistance", "ohm"),
+        ("inner_length", "/box/0", "mm"),
+        ("inner_width", "/box/1", "mm"),
+        ("lid_height", "/box/2", "mm"),
+        ("pocket_depth", "/pocket/2", "mm"),
+    ];
+    let given = keys
+        .iter()
+        .filter_map(|(key, place, unit)| Some((key, format!("{}{unit}", circuit.pointer(place)?))));
+    let mut drawing: Drawing = serde_json::from_str(json).unwrap();
+    if let Ok([length, width, _]) = serde_json::from_value::<[f64; 3]>(circuit["pocket"].clone()) {
+        let [x, y] = [length, width].map(|it| [-it / 2.0, it / 2.0]);
+        drawing.keep_out.push(rectangle(x, y));
+    }
+    let spec = given.fold(Spec::builder(), |all, (key, value)| all.set(key, &value));
+    (drawing, spec)
+}
+
 #[test]
 fn other_circuits_agree_with_openems() {
-    for name in ["bends", "stepped_stub", "dumbbell", "round_dumbbell"] {
+    let names = [
+        "bends",
+        "stepped_stub",
+        "dumbbell",
+        "round_dumbbell",
+        "shorted_stub",
+        "fenced_line",
+        "film_load",
+        "underpass",
+        "boxed_coupler",
+    ];
+    let apart = names.map(|name| {
         let read =
             |ending| std::fs::read_to_string(format!("tests/data/masks/{name}.{ending}")).unwrap();
-        let drawing: Drawing = serde_json::from_str(&read("json")).unwrap();
-        let apart = against_openems(
-            &simulated(&drawing.gds(), &laminate()).unwrap(),
-            &read("csv"),
-        );
-        assert!(apart < 0.03, "{name}: {apart}");
-    }
+        let (drawing, spec) = stored(&read("json"));
+        let apart = against_openems(&simulated(&drawing.gds(), &spec).unwrap(), &read("csv"));
+        println!("{name}: {apart:.3}");
+        apart
+    });
+    assert!(apart.iter().all(|it| *it < 0.03), "{names:?}: {apart:?}");
 }
 
 #[test]
@@ -298,7 +335,7 @@ fn what_is_left_out_is_named() {
         found
             .warnings()
             .iter()
-            .any(|it| it.contains("77/0") && it.contains("Vias"))
+            .any(|it| it.contains("77/0") && it.contains("output.via_layer"))
     );
     assert!(
         found
@@ -325,7 +362,7 @@ fn a_mask_that_cannot_be_simulated_is_refused_with_its_cause() {
         ..line.clone()
     };
     let mut blocked = line.clone();
-    blocked.top.push(rectangle([14.0, 16.0], [-6.0, 6.0]));
+    blocked.openings.push(rectangle([9.0, 16.0], [-2.0, 2.0]));
     let mut large = line.clone();
     large.top.push(rectangle([1.0, 9.0], [0.0, 5.0]));
     large.top.push(rectangle([-150.0, 250.0], [5.0, 300.0]));
@@ -342,9 +379,9 @@ fn a_mask_that_cannot_be_simulated_is_refused_with_its_cause() {
             "the same line",
         ),
         (
-            with_ports(&[line.ports[0]; 17]),
+            with_ports(&[line.ports[0]; 65]),
             ErrorKind::Input,
-            "the limit is 16",
+            "the limit is 64",
         ),
         (blocked, ErrorKind::Input, "P2 cannot be continued"),
         (large, ErrorKind::Unmet, "unknowns, and the limit"),

@@ -488,3 +488,23 @@ def test_simulate_gives_a_masks_network_and_verdict():
     assert two.refinement.from_unknowns < two.unknowns
     with pytest.raises(deronde.InputError, match="not at the end of a line"):
         deronde.simulate("out/tap.gds", board, ports=[("0", "0")])
+
+
+def test_parts_are_mounted_on_a_mask_and_on_files():
+    deronde.build("-a.toml", "out", name="tap")
+    board = {"permittivity": 9.8, "height": "0.635 mm", "start": "5 GHz", "stop": "6 GHz"}
+
+    def loaded(ohms):
+        parts = {"load": {"ports": ["P4"], "resistance": ohms}}
+        return deronde.simulate("out/tap.gds", board, points=2, parts=parts)
+
+    matched, shorted = loaded(50), loaded(0)
+    assert [it.name for it in matched.ports] == ["P1", "P2", "P3"]
+    assert [it.name for it in matched.internal_ports] == ["P4"]
+    assert shorted.cached
+    assert abs(matched.network().s[:, 1, 1]).max() < 0.2 < abs(shorted.network().s[:, 1, 1]).min()
+
+    joined = deronde.join(["out/tap.s4p"], parts={"load": {"ports": ["P4"], "resistance": 50}})
+    assert joined.ports == ("P1", "P2", "P3")
+    whole = deronde.simulate("out/tap.gds", board, points=2).network().s[1, :3, :3]
+    assert joined.network()["6GHz"].s[0] == pytest.approx(whole, abs=0.02)

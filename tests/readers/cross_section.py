@@ -13,7 +13,7 @@ GROWTH = 1.2
 
 
 def lines(marks, finest, before, after):
-    """Grid lines through `marks`, whose cells grow away from each, and on to `before` and `after`."""
+    """Grid lines through `marks`, with cells that grow from each, out to `before` and `after`."""
 
     def away(room):
         count = max(2, int(np.ceil(np.log1p(room * (GROWTH - 1) / finest) / np.log(GROWTH))))
@@ -36,7 +36,7 @@ class Section:
     conductivity: float
     #: From and to, in x. A strip from 0 is half of one on the axis.
     strip: tuple | None = None
-    #: The same of an opening in the ground. Without a strip, the ground within it is the live conductor.
+    #: The same of an opening in the ground. Without a strip, the ground within it is live.
     slot: tuple | None = None
     #: Over the substrate. It is of the same metal as the ground.
     lid: float | None = None

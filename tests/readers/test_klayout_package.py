@@ -366,6 +366,35 @@ def test_the_deck_breaks_the_rules_that_check_does(home, tables):
     assert len(set(verdicts)) >= 6
 
 
+@pytest.mark.parametrize("number", [4, 7])
+def test_the_deck_breaks_the_rules_of_film_that_check_does(home, number):
+    spec, deck, mask = (home.folder / it for it in ("film.toml", "own.lydrc", "film.gds"))
+    own = f"[output]\nresistor_layer = {number}\n"
+    spec.write_text(f'{ALUMINA}[resistor]\nsheet_resistance = "50 ohm"\n{own}', encoding="utf-8")
+    deck.write_text(deronde("klayout", "drc", spec)["deck"], encoding="utf-8")
+    if number == 4:
+        deck = home.folder / "home/salt/deronde/drc/deronde_thin-film.lydrc"
+    good = db.DBox(-150.8, -100, 150.8, 100)
+    for film, broken in [
+        ([good], None),
+        ([db.DBox(-150.79, -100, 150.8, 100)], "min_resistor_overlap"),
+        ([db.DBox(-100, -100, 150.8, 100)], "min_resistor_overlap"),
+        ([good, db.DBox(-20, 100, 20, 400)], "min_resistor_width"),
+        ([good, db.DBox(-160, 150, 160, 250)], "min_resistor_gap"),
+        ([good.enlarged(0.003, 0)], "grid"),
+    ]:
+        layout = db.Layout()
+        top = layout.create_cell("TOP")
+        pads = [db.DBox(-900, -300, -100, 300), db.DBox(100, -300, 900, 300)]
+        for layer, boxes in [(1, pads), (2, [good.moved(0, 2000)]), (number, film)]:
+            for box in boxes:
+                top.shapes(layout.layer(layer, 0)).insert(box)
+        layout.write(str(mask))
+        report = deronde("check", mask, "--spec", spec, status=int(bool(broken)))
+        ours = {f"{it['layer']}_{it['rule']}" for it in report["violations"]}
+        assert ours == home.faults(deck, mask) == ({f"RESISTOR_{broken}"} if broken else set())
+
+
 def test_open_shows_the_mask_in_its_colours(home):
     (home.folder / "look.py").write_text("""
 import pathlib, pya

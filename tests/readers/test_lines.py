@@ -26,7 +26,7 @@ METALS = {
 
 
 class Line:
-    """A stack, a strip's width, a gap or slot, and a frequency at which the fields are still static."""
+    """A stack, a strip's width, a gap or slot, and a frequency at which the fields are static."""
 
     def __init__(self, kind, metal, seed):
         rng = random.Random(f"{kind} {metal} {seed}")
@@ -57,13 +57,14 @@ class Line:
         (folder / "line.toml").write_text(
             f"substrate = {{ permittivity = {it.permittivity}, height = '{it.height} m' }}\n"
             f"metal = {{ conductivity = {it.conductivity}, thickness = '{it.thickness} m' }}\n"
-            f"sweep = {{ start = '{self.frequency} Hz', stop = '{1.5 * self.frequency} Hz', points = 2 }}\n"
+            f"sweep.start = '{self.frequency} Hz'\n"
+            f"sweep.stop = '{1.5 * self.frequency} Hz'\nsweep.points = 2\n"
             + (f"housing.lid_height = '{it.lid} m'\n" if it.lid else "")
         )
         return folder / "line.toml"
 
     def simulated(self, folder, strips, slot=0):
-        """The S-matrix of strips at these y, over a slot that is this long and lies in the middle."""
+        """The S-matrix of strips at these y, over a slot of this length in the middle."""
         cell, half = gdstk.Cell("line"), self.width / 2
         for place, y in enumerate(strips):
             cell.add(gdstk.rectangle((0, y - half), (self.length, y + half), layer=1))

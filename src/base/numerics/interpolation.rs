@@ -7,10 +7,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::error::{Error, Result};
 
-const FIRST_SAMPLES: usize = 7;
 const MOST_SAMPLES: usize = 80;
 
-type Sample = (f64, Vec<Complex64>);
+pub(crate) type Sample = (f64, Vec<Complex64>);
 
 /// How the first solves of a sweep share the machine.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -18,6 +17,18 @@ pub(crate) enum Pace {
     Together,
     /// For solves that each take much memory, and every core.
     InTurn,
+}
+
+/// A rational model of several functions.
+pub(crate) trait Rational {
+    /// The samples that a sweep begins with, and the further ones in a row that it must predict.
+    const FIRST: usize;
+    const CHECKS: usize;
+
+    /// Of `samples`, which are in order. A `variant` of 1 is the best, and one of 2 another that is as likely.
+    fn fit(samples: &[Sample], variant: usize) -> Self;
+
+    fn at(&self, x: f64) -> Vec<Complex64>;
 }
 
 /// Functions with one denominator, in barycentric form.
@@ -31,6 +42,66 @@ pub(crate) struct Interpolant {
 }
 
 impl Interpolant {
+    /// The same through one more sample.
+    pub fn with(&self, sample: Sample) -> Self {
+        let mut samples = [&self.support[..], &self.spare, &[sample]].concat();
+        samples.sort_by(|a, b| a.0.total_cmp(&b.0));
+        Self::fit(&samples, 1)
+    }
+
+    /// The place of each sample.
+    pub fn places(&self) -> impl Iterator<Item = f64> + Clone {
+        self.support.iter().chain(&self.spare).map(|it| it.0)
+    }
+
+    /// Each pole, and the greatest of the functions' residues there. All are found at once, by Aberth's iteration.
+    pub fn poles(&self) -> Vec<(Complex64, f64)> {
+        let start =
+            |pair: &[Sample]| pair[0].0 + (pair[1].0 - pair[0].0) * Complex64::new(0.5, 0.3);
+        let mut poles = Vec::from_iter(self.support.windows(2).map(start));
+        // The denominator, its slope, and the logarithmic slope of the product that makes it a polynomial.
+        let sums = |x: Complex64| {
+            let terms = self
+                .support
+                .iter()
+                .zip(&self.weights)
+                .map(|((node, _), weight)| (weight, (x - node).inv()));
+            terms.fold([Complex64::ZERO; 3], |[a, b, c], (weight, over)| {
+                [a + weight * over, b - weight * over * over, c + over]
+            })
+        };
+        for place in (0..60).flat_map(|_| 0..self.support.len() - 1) {
+            let ([value, slope, nodes], own) = (sums(poles[place]), poles[place]);
+            let others = poles
+                .iter()
+                .filter(|it| **it != own)
+                .map(|it| (own - it).inv());
+            let step = value / (slope + value * (nodes - others.sum::<Complex64>()));
+            if step.is_finite() {
+                poles[place] -= step;
+            }
+        }
+        let residue = |pole: Complex64, entry: usize| {
+            let terms = self
+                .support
+                .iter()
+                .zip(&self.weights)
+                .map(|((node, values), weight)| weight * values[entry] / (pole - node));
+            (terms.sum::<Complex64>() / sums(pole)[1]).norm()
+        };
+        let greatest = |pole| {
+            (0..self.support[0].1.len())
+                .map(|it| residue(pole, it))
+                .fold(0.0, f64::max)
+        };
+        poles.into_iter().map(|it| (it, greatest(it))).collect()
+    }
+}
+
+impl Rational for Interpolant {
+    const FIRST: usize = 7;
+    const CHECKS: usize = 2;
+
     /// Passes through most of `samples`, which are in order, and near every fourth from `first_spare`.
     fn fit(samples: &[Sample], first_spare: usize) -> Self {
         let is_spare = |i: usize| i % 4 == first_spare && i + 1 < samples.len();
@@ -60,7 +131,7 @@ impl Interpolant {
         }
     }
 
-    pub fn at(&self, x: f64) -> Vec<Complex64> {
+    fn at(&self, x: f64) -> Vec<Complex64> {
         let solved = self
             .support
             .iter()
@@ -106,22 +177,22 @@ fn distance(a: Vec<Complex64>, b: Vec<Complex64>) -> f64 {
 /// An interpolant of `solve`, whose values are of order one, that holds at the rising `frequencies`.
 ///
 /// Each new solve is made where two interpolants of the earlier ones differ most, and is first
-/// used to check them. The sweep ends when two errors in a row are small.
-pub(crate) fn sweep(
+/// used to check them. The sweep ends when enough errors in a row are small.
+pub(crate) fn sweep<Model: Rational>(
     frequencies: &[f64],
     known: Vec<Sample>,
     pace: Pace,
     solve: &(dyn Fn(f64) -> Result<Vec<Complex64>> + Sync),
     is_small: &dyn Fn(&[Complex64]) -> bool,
-) -> Result<Interpolant> {
+) -> Result<Model> {
     let mut open = frequencies.to_vec();
     open.dedup();
     let mut first = open.clone();
-    if open.len() > FIRST_SAMPLES + 2 {
+    if open.len() > Model::FIRST + 2 {
         let place = |i: usize| {
-            (1.0 - (std::f64::consts::PI * i as f64 / (FIRST_SAMPLES - 1) as f64).cos()) / 2.0
+            (1.0 - (std::f64::consts::PI * i as f64 / (Model::FIRST - 1) as f64).cos()) / 2.0
         };
-        first = (0..FIRST_SAMPLES)
+        first = (0..Model::FIRST)
             .map(|i| open[(place(i) * (open.len() - 1) as f64).round() as usize])
             .collect();
         first.dedup();
@@ -135,7 +206,7 @@ pub(crate) fn sweep(
     let solved: Vec<_> = first
         .into_par_iter()
         .with_min_len(if pace == Pace::InTurn {
-            FIRST_SAMPLES + 2
+            Model::FIRST + 2
         } else {
             1
         })
@@ -147,7 +218,7 @@ pub(crate) fn sweep(
     samples.sort_by(|a, b| a.0.total_cmp(&b.0));
 
     let mut passed = 0;
-    while passed < 2 && !open.is_empty() {
+    while passed < Model::CHECKS && !open.is_empty() {
         if samples.len() >= MOST_SAMPLES {
             return Err(Error::unmet(
                 "the response has too many resonances across this sweep",
@@ -155,7 +226,7 @@ pub(crate) fn sweep(
             )
             .about("sweep.stop"));
         }
-        let [main, rival] = [1, 2].map(|first_spare| Interpolant::fit(&samples, first_spare));
+        let [main, rival] = [1, 2].map(|variant| Model::fit(&samples, variant));
         let gaps = open.iter().map(|&f| distance(main.at(f), rival.at(f)));
         let (index, _) = gaps
             .enumerate()
@@ -169,5 +240,5 @@ pub(crate) fn sweep(
             (frequency, values),
         );
     }
-    Ok(Interpolant::fit(&samples, 1))
+    Ok(Model::fit(&samples, 1))
 }

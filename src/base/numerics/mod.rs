@@ -1,6 +1,7 @@
 //! Numerical methods that know no physics.
 
 pub(crate) mod bessel;
+pub(crate) mod blocks;
 pub(crate) mod complex;
 pub(crate) mod grading;
 pub(crate) mod interpolation;

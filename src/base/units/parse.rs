@@ -92,16 +92,53 @@ pub(crate) static IMPEDANCE: Measure = Measure {
     likely: &[],
     example: "\"50 ohm\"",
 };
+#[rustfmt::skip]
+pub(crate) static SHEET_RESISTANCE: Measure = Measure {
+    noun: "a sheet resistance",
+    units: &[unit("ohm", 1, 0, &["ohms", "\u{3c9}", "ohm/sq", "ohms/sq", "\u{3c9}/sq", "ohm/square", "ohms/square",
+        "\u{3c9}/square", "ohm/\u{25a1}", "ohms/\u{25a1}", "\u{3c9}/\u{25a1}", "ohmpersquare", "ohmspersquare"])],
+    ..IMPEDANCE
+};
 pub(crate) static CAPACITANCE: Measure = Measure {
     noun: "a capacitance",
     units: &[
         unit("pF", 1, -12, &["picofarad", "picofarads"]),
         unit("fF", 1, -15, &["femtofarad", "femtofarads"]),
         unit("nF", 1, -9, &["nanofarad", "nanofarads"]),
+        unit(
+            "uF",
+            1,
+            -6,
+            &["\u{b5}f", "\u{3bc}f", "microfarad", "microfarads"],
+        ),
         unit("F", 1, 0, &["farad", "farads"]),
     ],
     likely: &["pF", "fF"],
     example: "\"0.1 pF\"",
+};
+pub(crate) static RESISTANCE: Measure = Measure {
+    noun: "a resistance",
+    units: &[
+        unit("ohm", 1, 0, &["ohms", "\u{3c9}", "r"]),
+        unit("kohm", 1, 3, &["kohms", "k\u{3c9}", "k"]),
+    ],
+    ..IMPEDANCE
+};
+pub(crate) static INDUCTANCE: Measure = Measure {
+    noun: "an inductance",
+    units: &[
+        unit("nH", 1, -9, &["nanohenry", "nanohenries"]),
+        unit("pH", 1, -12, &["picohenry", "picohenries"]),
+        unit(
+            "uH",
+            1,
+            -6,
+            &["\u{b5}h", "\u{3bc}h", "microhenry", "microhenries"],
+        ),
+        unit("H", 1, 0, &["henry", "henries"]),
+    ],
+    likely: &["nH", "pH"],
+    example: "\"0.2 nH\"",
 };
 pub(crate) static CONDUCTIVITY: Measure = Measure {
     noun: "a conductivity",
@@ -266,6 +303,14 @@ impl Measure {
         match fitting.or(units.last()).filter(|_| value != 0.0) {
             Some(unit) => format!("{} {}", significant(value / size(unit), 12), unit.symbol),
             None => significant(value, 12),
+        }
+    }
+
+    /// The same, but zero too has a unit.
+    pub fn with_unit(&self, value: f64) -> String {
+        match self.units.first().filter(|_| value == 0.0) {
+            Some(unit) => format!("0 {}", unit.symbol),
+            None => self.show(value),
         }
     }
 

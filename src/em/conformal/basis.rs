@@ -1,7 +1,9 @@
-//! The unknowns: the flux through each side that two cells share, and the current at each station of a feed.
+//! The unknowns: the flux through each side that two cells share or that meets the ground, and the current in each
+//! piece of a via and at each station of a feed.
 
 use std::collections::BTreeMap;
 
+use super::clouds::Post;
 use super::frame::Frame;
 use super::mesh::{FEED_CELLS, Feed, Mesh};
 use crate::em::fading::LINE_CELLS;
@@ -30,11 +32,37 @@ pub(super) struct Basis {
     pub unknowns: Vec<Unknown>,
     /// By cell, and then by side.
     pub shares: Vec<[Share; 4]>,
+    /// By cell, the unknowns of the vias that end in it. Each brings it a charge of -1.
+    pub vias: Vec<Vec<usize>>,
+    /// Each after its unknown.
+    pub posts: Vec<(usize, Post)>,
+    /// The feeds, in their order, and then the internal ports.
+    pub outlets: Vec<Outlet>,
+}
+
+/// A port, as far as it is meshed.
+pub(super) struct Outlet {
+    pub port: usize,
+    /// The plane that halves it, if one does.
+    halved: Option<Image>,
+    /// Those whose sum is the current out of an internal port.
+    pub unknowns: Vec<usize>,
+}
+
+impl Outlet {
+    /// How many times its meshed part makes up the whole line.
+    pub fn copies(&self) -> f64 {
+        if self.halved.is_some() { 2.0 } else { 1.0 }
+    }
+
+    pub fn exists_in(&self, class: Image) -> bool {
+        self.halved.is_none_or(|it| it.sign(class) > 0.0)
+    }
 }
 
 /// The share of a feed's current in each of its cells across, from the `profile` of the cross-section solver.
 fn weights(mesh: &Mesh, feed: &Feed, profile: &[(i32, f64)]) -> Vec<f64> {
-    let lead = &mesh.leads[feed.port];
+    let lead = &feed.lead;
     let across = Vec::from_iter(
         feed.stations[0]
             .iter()
@@ -77,6 +105,13 @@ impl Basis {
         let mut basis = Self {
             unknowns: Vec::new(),
             shares: vec![[None; 4]; mesh.cells.len()],
+            vias: vec![Vec::new(); mesh.cells.len()],
+            posts: Vec::new(),
+            outlets: Vec::from_iter(mesh.feeds.iter().map(|it| Outlet {
+                port: it.lead.port,
+                halved: it.halved,
+                unknowns: Vec::new(),
+            })),
         };
         for (&(a, b), cells) in sides
             .iter()
@@ -91,6 +126,45 @@ impl Basis {
                 let needs = plane.map(|it| (it, [-1.0, 1.0][layer]));
                 basis.add(Unknown { layer, needs }, [(&cells[..], 1.0)]);
             }
+        }
+        let on_top = Unknown {
+            layer: Layer::Strip,
+            needs: None,
+        };
+        for nodes in &mesh.contacts {
+            let (span, first) = (mesh.span(nodes), basis.unknowns.len());
+            for pair in nodes.windows(2) {
+                // In a wall the current runs on in its own image.
+                if !frame.circuit.is_on_wall(span) {
+                    basis
+                        .posts
+                        .push((basis.unknowns.len(), Post::under(mesh.span(pair))));
+                }
+                basis.add(on_top, [(&sides[&key(pair[0], pair[1])][..], 1.0)]);
+            }
+            let terminal = mesh
+                .terminals
+                .iter()
+                .find(|it| it.has(span, frame.tolerance));
+            basis
+                .outlets
+                .extend(terminal.and_then(|it| it.port).map(|port| {
+                    Outlet {
+                        port,
+                        halved: frame
+                            .planes()
+                            .find(|it| frame.image_of(port, *it) == Some(port)),
+                        unknowns: (first..basis.unknowns.len()).collect(),
+                    }
+                }));
+        }
+        for post in Post::of_vias(frame, mesh) {
+            let unknown = basis.unknowns.len();
+            post.via
+                .iter()
+                .for_each(|it| basis.vias[it.0].push(unknown));
+            basis.posts.push((unknown, post));
+            basis.unknowns.push(on_top);
         }
         for stations in [0..LINE_CELLS, LINE_CELLS..FEED_CELLS] {
             for (feed, profile) in mesh.feeds.iter().zip(profiles) {
@@ -120,6 +194,13 @@ impl Basis {
             }
         }
         self.unknowns.push(unknown);
+    }
+
+    /// Each unknown that has a charge in `cell`, and that charge.
+    #[inline(always)]
+    pub fn charges(&self, cell: usize) -> impl Iterator<Item = (usize, f64)> {
+        let vias = self.vias[cell].iter().map(|it| (*it, -1.0));
+        self.shares[cell].iter().flatten().copied().chain(vias)
     }
 
     /// The place of each unknown among those that exist in `class`.

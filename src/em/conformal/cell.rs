@@ -12,6 +12,8 @@
 //! edge grow as one over the root of the distance from it, as the true ones do. In a thick strip, the row at
 //! `v = 0` stands for the wall, and carries a fixed share of both.
 
+use std::array::from_fn;
+
 use crate::base::numerics::quadrature::gauss;
 use crate::em::indices::Layer;
 use crate::em::plane::{Image, Point, Segment, area, cross, least, length, most, sides};
@@ -96,6 +98,53 @@ impl Cell {
             bare: self.bare,
             ..Self::new(self.layer, self.kind, self.corners.map(to))
         }
+    }
+
+    /// Rectangles that lie side by side as one, for the currents along them. Each has its share of those.
+    /// Its samples have the mean and the spread of theirs.
+    pub fn merged(cells: &[Self], shares: &[f64]) -> Self {
+        let (first, last) = (&cells[0], &cells[cells.len() - 1]);
+        let across = Segment(first.center, last.center).direction();
+        let mut whole = Self::new(
+            first.layer,
+            Kind::Quadrilateral,
+            [
+                first.corners[0],
+                first.corners[1],
+                last.corners[1],
+                last.corners[0],
+            ],
+        );
+        whole.bare = cells
+            .iter()
+            .zip(shares)
+            .map(|(cell, share)| cell.bare * share)
+            .sum();
+        for along in 0..2 {
+            let samples = || {
+                cells.iter().zip(shares).flat_map(|(cell, share)| {
+                    [0, 2].map(|row| (&cell.samples[row + along], *share))
+                })
+            };
+            let sum = |of: &dyn Fn(&Sample) -> f64| {
+                samples()
+                    .map(|(sample, share)| share * of(sample))
+                    .sum::<f64>()
+            };
+            let charge = sum(&|it| it.charge);
+            let mean = Point::new(
+                sum(&|it| it.charge * it.at.re),
+                sum(&|it| it.charge * it.at.im),
+            ) / charge;
+            let spread = (sum(&|it| it.charge * (it.at - mean).norm_sqr()) / charge).sqrt();
+            for (row, way) in [(0, -1.0), (2, 1.0)] {
+                let sample = &mut whole.samples[row + along];
+                (sample.at, sample.charge) = (mean + across * (way * spread), charge / 2.0);
+                sample.current =
+                    from_fn(|axis| from_fn(|side| sum(&|it| it.current[axis][side]) / 2.0));
+            }
+        }
+        whole
     }
 
     pub fn image(&self, image: Image) -> Self {

@@ -3,28 +3,27 @@
 use num_complex::Complex64;
 
 use super::basis::Basis;
-use super::cell::Cell;
-use super::fill::terms;
 use super::frame::Frame;
 use super::green::{Green, Kernels};
 use super::mesh::{Feed, Mesh};
-use super::near::Near;
+use super::near::{Near, Neighbours};
+use super::terms::{self, Spots};
 use crate::em::fading::{Cells, Fading, LINE_CELLS, SPAN, Terms};
 use crate::em::indices::Layer;
 use crate::em::plane::{Image, Point, dot, least, most};
 use crate::em::spectral::Medium;
 
 /// The sides of a feed's cell that face the circuit, and away from it.
-const INNER: usize = 3;
+pub(super) const INNER: usize = 3;
 const OUTER: usize = 1;
 
 /// A cell across one feed against one across another, at each distance along them.
 struct Track {
-    test: Cell,
+    test: Spots,
     /// The product of their shares of the currents.
     weight: f64,
-    /// From one cell back, to [`SPAN`] cells on.
-    sources: Vec<(Cell, Option<Near>)>,
+    /// From one cell back, to [`SPAN`] cells on, each with any place among the [`Neighbours`].
+    sources: Vec<(Spots, Option<usize>)>,
 }
 
 /// One of the mesh's feeds beside an image of one, or beside itself.
@@ -38,27 +37,30 @@ pub(super) struct Link {
 
 impl Link {
     fn new(
-        mesh: &Mesh,
-        basis: &Basis,
-        green: &Green,
+        (mesh, basis): (&Mesh, &Basis),
+        (green, neighbours): (&Green, &mut Neighbours),
         feeds: [usize; 2],
         image: Image,
         is_own: bool,
     ) -> Self {
         let [own, other] = feeds.map(|it| &mesh.feeds[it]);
-        let (step, height) = (mesh.leads[own.port].direction * mesh.step, green.height());
+        let step = own.lead.direction * mesh.step;
         let share = |cell: usize| basis.shares[cell][OUTER].map_or(0.0, |it| it.1);
         let track = |(test, source): (usize, usize)| {
-            let (weight, test) = (share(test) * share(source), mesh.cells[test].clone());
-            let at = |n: usize| {
-                let source = mesh.cells[source].moved(|it| image.of(it) + step * (n as f64 - 1.0));
-                let near = Near::between(green, height, &test, &source);
-                (source, near)
-            };
+            let at =
+                |n: usize| mesh.cells[source].moved(|it| image.of(it) + step * (n as f64 - 1.0));
+            let cells = Vec::from_iter((0..SPAN + 2).map(at));
+            let mut sources =
+                Vec::from_iter(cells.iter().map(|it| (Spots::new(it, green.k1), None)));
+            let near =
+                neighbours.among(green, &mesh.cells[test..=test], &cells, |_| 0..cells.len());
+            near[0]
+                .iter()
+                .for_each(|(n, place)| sources[*n].1 = Some(*place));
             Track {
-                sources: (0..SPAN + 2).map(at).collect(),
-                weight,
-                test,
+                sources,
+                weight: share(test) * share(source),
+                test: Spots::new(&mesh.cells[test], green.k1),
             }
         };
         let pairs = own
@@ -72,7 +74,7 @@ impl Link {
         }
     }
 
-    fn terms(&self, kernels: &Kernels<'_>) -> Terms {
+    fn terms(&self, kernels: &Kernels, near: &[Near]) -> Terms {
         let mut sums = vec![Complex64::ZERO; SPAN];
         for Track {
             test,
@@ -80,13 +82,10 @@ impl Link {
             sources,
         } in &self.tracks
         {
-            let cells = Vec::from_iter(
-                sources
-                    .iter()
-                    .map(|(source, near)| terms(kernels, test, source, near.as_ref())),
-            );
-            let term =
-                |n: usize, a: usize, b: usize| Complex64::new(cells[n][a][0][b], cells[n][a][1][b]);
+            let cells = Vec::from_iter(sources.iter().map(|(source, place)| {
+                terms::Terms::new(&kernels.direct, test, source, place.map(|it| &near[it]))
+            }));
+            let term = |n: usize, a: usize, b: usize| cells[n].between(a, b);
             // A rooftop leaves one cell by its outer side, and enters the next by its inner one.
             for (d, sum) in sums.iter_mut().enumerate() {
                 let both = term(d + 1, OUTER, OUTER) + term(d + 1, INNER, INNER)
@@ -129,15 +128,30 @@ pub(super) struct Feeds {
 }
 
 impl Feeds {
-    pub fn new(frame: &Frame, mesh: &Mesh, basis: &Basis, green: &Green) -> Self {
+    pub fn new(
+        frame: &Frame,
+        mesh: &Mesh,
+        basis: &Basis,
+        green: &Green,
+        neighbours: &mut Neighbours,
+    ) -> Self {
         let mut links = Vec::new();
         for (a, own) in mesh.feeds.iter().enumerate() {
             for (b, &image) in (0..=a).flat_map(|b| frame.images.iter().map(move |it| (b, it))) {
-                let port = frame.image_of(mesh.feeds[b].port, image);
-                let beside = port.filter(|it| mesh.leads[*it].group == mesh.leads[own.port].group);
-                links.extend(
-                    beside.map(|it| Link::new(mesh, basis, green, [a, b], image, it == own.port)),
-                );
+                let port = frame.image_of(mesh.feeds[b].lead.port, image);
+                let beside = mesh
+                    .leads
+                    .iter()
+                    .find(|it| Some(it.port) == port && it.group == own.lead.group);
+                links.extend(beside.map(|it| {
+                    Link::new(
+                        (mesh, basis),
+                        (green, neighbours),
+                        [a, b],
+                        image,
+                        it.port == own.lead.port,
+                    )
+                }));
             }
         }
         // The openings radiate most, if there are any.
@@ -149,7 +163,7 @@ impl Feeds {
             Layer::Slot
         }];
         let cells = |feed: &Feed| {
-            let lead = &mesh.leads[feed.port];
+            let lead = &feed.lead;
             let behind = || {
                 sources
                     .iter()
@@ -171,16 +185,17 @@ impl Feeds {
     /// `perfect` are the kernels with perfect metal, if `kernels` are not.
     pub fn at(
         &self,
-        kernels: &Kernels<'_>,
-        perfect: Option<&Kernels<'_>>,
+        kernels: &Kernels,
+        perfect: Option<&Kernels>,
+        near: &[Near],
         indices: &[f64],
     ) -> Lines<'_> {
-        let own = |feed: usize, kernels: &Kernels<'_>| {
+        let own = |feed: usize, kernels: &Kernels| {
             let parts = self
                 .links
                 .iter()
                 .filter(|it| it.is_own && it.feeds[0] == feed);
-            let parts = Vec::from_iter(parts.map(|it| it.terms(kernels)));
+            let parts = Vec::from_iter(parts.map(|it| it.terms(kernels, near)));
             Terms(
                 (0..SPAN)
                     .map(|d| parts.iter().map(|it| it.0[d]).sum())
@@ -200,7 +215,7 @@ impl Feeds {
             links: self
                 .links
                 .iter()
-                .map(|it| (it, it.terms(kernels)))
+                .map(|it| (it, it.terms(kernels, near)))
                 .collect(),
             lone,
             raised,

@@ -1,207 +1,302 @@
-//! The Galerkin terms between the meshed part and each of its mirror images.
+//! The matrix between the meshed part and one of its mirror images.
+
+use std::array::from_fn;
+use std::ops::Range;
+use std::sync::Mutex;
 
 use faer::Mat;
 use num_complex::Complex64;
 use pulp::{Arch, Simd, WithSimd};
 use rayon::prelude::*;
+use wide::f32x4;
 
-use super::basis::Basis;
+use super::basis::{Basis, Share};
 use super::cell::Cell;
-use super::green::{Green, Kernels, LIFT, RANK};
-use super::near::{Near, tested};
-use crate::em::indices::Block;
+use super::echoes::Echoes;
+use super::feeds::INNER;
+use super::green::{Green, Kernels};
+use super::mesh::Mesh;
+use super::near::{Near, Neighbours};
+use super::terms::{Lanes, Spots, Terms};
 use crate::em::plane::Image;
 
-/// The test cells whose terms wait in memory together.
-const BATCH: usize = 64;
+/// The cells across a feed act as one from this many times the two radii. No cells are near there.
+const MERGED: f64 = 3.83;
 
-/// The terms between two cells: by the test cell's side, as real and imaginary parts, and by the source's side.
-pub(super) type Terms = [[[f64; 4]; 2]; 4];
-
-#[inline(always)]
-fn add(sum: &mut [f64; 4], factor: f64, values: &[f64; 4]) {
-    for lane in 0..4 {
-        sum[lane] += factor * values[lane];
-    }
+/// A cell, or all those across a feed, which share their unknowns.
+struct Row {
+    places: Range<usize>,
+    /// All of it as one.
+    whole: Spots,
+    shares: [Share; 4],
 }
 
-#[inline(always)]
-pub(super) fn terms(
-    kernels: &Kernels<'_>,
-    test: &Cell,
-    source: &Cell,
-    near: Option<&Near>,
-) -> Terms {
-    let block = Block::between(test.layer, source.layer);
-    let part = usize::from(near.is_some());
-    let table = &kernels.tables[part];
-    let lift = kernels
-        .lift
-        .filter(|_| block == Block::Strip)
-        .map(|it| &it[part].values[block]);
-    let bare = (test.bare + source.bare) / 2.0;
-    let lifted = kernels.lifted[0] * (1.0 - bare) + kernels.lifted[1] * bare;
-    let (mut terms, mut scalar) = ([[[0.0; 4]; 2]; 4], [[0.0; 4]; 2]);
-    for sample in &test.samples {
-        // By axis and part, the vector potential of each side. By part, the potential and its gradient.
-        let (mut vector, mut potential) = ([[[0.0; 4]; 2]; 2], [[0.0; 4]; 2]);
-        for from in &source.samples {
-            let arm = sample.at - from.at;
-            let mut values = table.nodes.read(&table.values[block], arm.norm_sqr());
-            if let Some(lift) = lift {
-                let [vector, _, scalar, _] = table.nodes.read(lift, arm.norm_sqr());
-                let added = [vector * lifted.re, vector * lifted.im, scalar * bare, 0.0];
-                add(&mut values, 1.0, &added);
-            }
-            for part in 0..2 {
-                add(&mut vector[0][part], values[part], &from.current[0]);
-                add(&mut vector[1][part], values[part], &from.current[1]);
-                add(
-                    &mut potential[part],
-                    values[2 + part] * from.charge,
-                    &[1.0, arm.re, arm.im, 0.0],
-                );
-            }
-        }
-        let tested = tested(sample, block);
-        for part in 0..2 {
-            for (side, terms) in terms.iter_mut().enumerate() {
-                add(&mut terms[part], tested[0][side], &vector[0][part]);
-                add(&mut terms[part], tested[1][side], &vector[1][part]);
-            }
-            if block == Block::Coupling {
-                add(&mut scalar[part], -potential[part][1], &tested[0]);
-                add(&mut scalar[part], -potential[part][2], &tested[1]);
-            } else {
-                add(&mut scalar[part], potential[part][0], &[sample.charge; 4]);
-            }
-        }
-    }
-    for (side, terms) in terms.iter_mut().enumerate() {
-        let mut shared = Complex64::new(scalar[0][side], scalar[1][side]);
-        if let Some(near) = near {
-            let sum = |part: usize, sets: &[f64; RANK]| {
-                let weights = &kernels.narrow[2 * block as usize + part];
-                (0..LIFT).map(|n| weights[n] * sets[n]).sum::<Complex64>()
-                    + [lifted, bare.into()][part] * sets[LIFT]
+/// The cells of one image of the mesh.
+pub(super) struct Sources {
+    cells: Vec<Spots>,
+    rows: Vec<Row>,
+}
+
+impl Sources {
+    fn new(cells: &[Cell], (mesh, basis): (&Mesh, &Basis), k1: f64) -> Self {
+        let row = |places: Range<usize>| {
+            let (own, first) = (&cells[places.clone()], basis.shares[places.start]);
+            let (whole, shares) = match own {
+                [cell] => (cell.clone(), first),
+                _ => {
+                    let shares = Vec::from_iter(
+                        basis.shares[places.clone()]
+                            .iter()
+                            .flat_map(|it| it[INNER])
+                            .map(|it| it.1.abs()),
+                    );
+                    (
+                        Cell::merged(own, &shares),
+                        first.map(|it| it.map(|(unknown, flux)| (unknown, flux.signum()))),
+                    )
+                }
             };
-            shared += sum(1, &near.scalar[side]);
-            for (other, sets) in near.vector[side].iter().enumerate() {
-                let term = sum(0, sets);
-                terms[0][other] += term.re;
-                terms[1][other] += term.im;
+            Row {
+                places,
+                whole: Spots::new(&whole, k1),
+                shares,
             }
+        };
+        Self {
+            cells: cells.iter().map(|it| Spots::new(it, k1)).collect(),
+            rows: mesh.rows().into_iter().map(row).collect(),
         }
-        add(&mut terms[0], shared.re, &[1.0; 4]);
-        add(&mut terms[1], shared.im, &[1.0; 4]);
     }
-    terms
 }
 
 /// The meshed cells and one image of them.
 pub(super) struct Pairs {
     image: Image,
-    sources: Vec<Cell>,
-    /// For each test cell, the sources up to it that are near it.
-    near: Vec<Vec<(usize, Near)>>,
+    pub sources: Sources,
+    /// For each test cell, the sources up to it that are near it, each with its place among the [`Neighbours`].
+    near: Vec<Vec<(usize, usize)>>,
+    pub echoes: Echoes,
 }
 
-/// One test cell against the sources up to it. It is compiled for each instruction set, and one is chosen at run time.
+/// What the terms of a mesh need at one frequency.
+#[derive(Clone, Copy)]
+pub(super) struct Filling<'a> {
+    pub basis: &'a Basis,
+    pub tests: &'a Sources,
+    pub near: &'a [Near],
+    pub kernels: &'a Kernels,
+}
+
+/// The terms of a test cell with each unknown.
+#[derive(Default)]
+struct Sums {
+    /// Of its sides, as [`Lanes`].
+    sides: Vec<[f64; 8]>,
+    /// Of its charge alone. Empty unless a via ends in it.
+    charge: Vec<Complex64>,
+}
+
+impl Sums {
+    /// Adds the `terms` with a source that has these `shares` and `vias`. `fluxes` are those of the test cell's sides, and `factors` weigh the
+    /// vector terms and the scalar ones.
+    #[inline(always)]
+    fn add(
+        &mut self,
+        (shares, vias): (&[Share; 4], &[usize]),
+        terms: &Terms,
+        fluxes: f32x4,
+        factors: [f32; 2],
+    ) {
+        let wide = |lanes: &Lanes, factor: f32x4| -> [f64; 8] {
+            let (re, im) = (
+                (lanes[0] * factor).to_array(),
+                (lanes[1] * factor).to_array(),
+            );
+            from_fn(|lane| f64::from(if lane < 4 { re[lane % 4] } else { im[lane % 4] }))
+        };
+        let scalar = wide(&terms.scalar, fluxes * factors[1]);
+        for (share, vector) in shares.iter().zip(&terms.vector) {
+            // A side without an unknown adds nothing to the first, which is quicker than a branch.
+            let ((unknown, flux), vector) =
+                (share.unwrap_or_default(), wide(vector, fluxes * factors[0]));
+            let sum = &mut self.sides[unknown];
+            for lane in 0..8 {
+                sum[lane] += flux * (vector[lane] + scalar[lane]);
+            }
+        }
+        for unknown in vias {
+            (0..8).for_each(|lane| self.sides[*unknown][lane] -= scalar[lane]);
+        }
+        if !self.charge.is_empty() {
+            let scalar = wide(&terms.scalar, f32x4::splat(factors[1]));
+            for (unknown, charge) in shares
+                .iter()
+                .flatten()
+                .copied()
+                .chain(vias.iter().map(|it| (*it, -1.0)))
+            {
+                self.charge[unknown] += Complex64::new(scalar[0], scalar[4]) * charge;
+            }
+        }
+    }
+}
+
+/// One row against the sources up to it. It is compiled for each instruction set, and one is chosen at run time.
 struct Column<'a> {
     pairs: &'a Pairs,
-    kernels: &'a Kernels<'a>,
-    basis: &'a Basis,
-    test: &'a Cell,
-    place: usize,
+    filling: Filling<'a>,
+    row: usize,
+    sums: &'a mut Sums,
 }
 
 impl WithSimd for Column<'_> {
-    /// For each side of the test cell, its term with each unknown.
-    type Output = [Vec<Complex64>; 4];
+    type Output = ();
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, _: S) -> Self::Output {
-        let mut sums = [(); 4].map(|()| vec![Complex64::ZERO; self.basis.unknowns.len()]);
-        let mut near = self.pairs.near[self.place].iter().peekable();
-        for (place, source) in self.pairs.sources[..=self.place].iter().enumerate() {
-            let near = near.next_if(|it| it.0 == place).map(|it| &it.1);
-            let terms = terms(self.kernels, self.test, source, near);
-            let hand = [1.0, self.pairs.image.handedness()][source.layer];
-            // The transpose holds the other half of a cell's own terms.
-            let factor = if place == self.place {
-                hand / 2.0
-            } else {
-                hand
-            };
-            for (other, share) in self.basis.shares[place].iter().enumerate() {
-                let Some((unknown, flux)) = *share else {
-                    continue;
-                };
-                for (sums, terms) in sums.iter_mut().zip(&terms) {
-                    sums[unknown] +=
-                        Complex64::new(terms[0][other], terms[1][other]) * (factor * flux);
-                }
+    fn with_simd<S: Simd>(self, _: S) {
+        let Filling {
+            basis,
+            kernels,
+            tests,
+            ..
+        } = self.filling;
+        let (own, sources, hands) = (
+            &tests.rows[self.row],
+            &self.pairs.sources,
+            [1.0, self.pairs.image.handedness() as f32],
+        );
+        let lanes = |shares: &[Share; 4]| {
+            f32x4::from_array(shares.map(|it| it.map_or(0.0, |it| it.1 as f32)))
+        };
+        let source = |place: usize| (&basis.shares[place], &basis.vias[place][..]);
+        // The transpose holds the other half of a cell's own terms.
+        let share = |place: usize, own: usize| if place == own { 0.5 } else { 1.0 };
+        let (fluxes, mut close) = (lanes(&own.shares), Vec::new());
+        for row in &sources.rows[..=self.row] {
+            if !own.whole.is_beyond(&row.whole, MERGED) {
+                close.extend(row.places.clone());
+                continue;
+            }
+            let terms = Terms::new(&kernels.direct, &own.whole, &row.whole, None);
+            self.sums.add(
+                (&row.shares, &basis.vias[row.places.start]),
+                &terms,
+                fluxes,
+                [hands[row.whole.layer] * share(row.places.start, own.places.start); 2],
+            );
+        }
+        for own in own.places.clone() {
+            let (test, fluxes, mut near) = (
+                &tests.cells[own],
+                lanes(&basis.shares[own]),
+                self.pairs.near[own].iter().peekable(),
+            );
+            for &place in close.iter().take_while(|it| **it <= own) {
+                let (cell, near) = (&sources.cells[place], near.next_if(|it| it.0 == place));
+                let terms = Terms::new(
+                    &kernels.direct,
+                    test,
+                    cell,
+                    near.map(|it| &self.filling.near[it.1]),
+                );
+                self.sums.add(
+                    source(place),
+                    &terms,
+                    fluxes,
+                    [hands[cell.layer] * share(place, own); 2],
+                );
+            }
+            let local = kernels.local.as_ref().unwrap_or(&kernels.direct);
+            for (echo, near) in self.pairs.echoes.of(own) {
+                let terms = Terms::new(
+                    local,
+                    test,
+                    &echo.spots,
+                    near.map(|it| &self.filling.near[it]),
+                );
+                self.sums.add(
+                    source(echo.place),
+                    &terms,
+                    fluxes,
+                    echo.factors.map(|it| it * share(echo.place, own)),
+                );
             }
         }
-        sums
     }
 }
 
 impl Pairs {
-    pub fn new(cells: &[Cell], image: Image, green: &Green) -> Self {
-        let (sources, height) = (
-            Vec::from_iter(cells.iter().map(|it| it.image(image))),
-            green.height(),
-        );
-        let near =
-            |(place, test): (usize, &Cell)| {
-                let sources = sources[..=place].iter().enumerate();
-                Vec::from_iter(sources.filter_map(|(it, source)| {
-                    Some((it, Near::between(green, height, test, source)?))
-                }))
-            };
+    pub fn new(
+        (mesh, basis): (&Mesh, &Basis),
+        image: Image,
+        green: &Green,
+        echoes: Echoes,
+        neighbours: &mut Neighbours,
+    ) -> Self {
+        let cells = Vec::from_iter(mesh.cells.iter().map(|it| it.image(image)));
         Self {
             image,
-            near: cells
-                .par_iter()
-                .with_max_len(8)
-                .enumerate()
-                .map(near)
-                .collect(),
-            sources,
+            near: neighbours.among(green, &mesh.cells, &cells, |test| 0..=test),
+            sources: Sources::new(&cells, (mesh, basis), green.k1),
+            echoes,
         }
     }
 
-    /// A matrix whose sum with its transpose holds the terms between the unknowns and their images.
-    pub fn half(&self, cells: &[Cell], basis: &Basis, kernels: &Kernels<'_>) -> Mat<Complex64> {
-        let mut half = Mat::<Complex64>::zeros(basis.unknowns.len(), basis.unknowns.len());
-        for first in (0..cells.len()).step_by(BATCH) {
-            let column = |place: usize| {
-                Arch::new().dispatch(Column {
-                    pairs: self,
-                    kernels,
-                    basis,
-                    test: &cells[place],
-                    place,
-                })
-            };
-            let columns: Vec<_> = (first..cells.len().min(first + BATCH))
-                .into_par_iter()
-                .map(column)
-                .collect();
-            for (sums, share) in columns
-                .iter()
-                .flatten()
-                .zip(basis.shares[first..].iter().flatten())
-            {
-                if let Some((unknown, flux)) = *share {
-                    let column = half.col_as_slice_mut(unknown).iter_mut();
-                    column
-                        .zip(sums)
-                        .for_each(|(entry, sum)| *entry += sum * flux);
+    /// Makes `half` a matrix whose sum with its transpose holds the terms between the unknowns and their images.
+    ///
+    /// The order of two sums changes no digit. Only a feed's first unknown gets more, from the cells before it, so those come last.
+    pub fn fill(&self, half: &mut Mat<Complex64>, filling: Filling<'_>) {
+        let (basis, rows, count) = (
+            filling.basis,
+            &filling.tests.rows,
+            filling.basis.unknowns.len(),
+        );
+        let columns = half
+            .col_iter_mut()
+            .filter_map(|it| it.try_as_col_major_mut());
+        let mut columns = Vec::from_iter(columns.map(|it| it.as_slice_mut()));
+        columns
+            .par_iter_mut()
+            .for_each(|it| it.fill(Complex64::ZERO));
+        let columns = Vec::from_iter(columns.into_iter().map(Mutex::new));
+        let column = |unknown: usize| columns[unknown].lock().expect("no sum panics");
+        let add = |sums: &mut Sums, row: usize| {
+            let vias = &basis.vias[rows[row].places.start];
+            sums.sides.clear();
+            sums.sides.resize(count, [0.0; 8]);
+            sums.charge = vec![Complex64::ZERO; if vias.is_empty() { 0 } else { count }];
+            Arch::new().dispatch(Column {
+                pairs: self,
+                filling,
+                row,
+                sums,
+            });
+            for (side, share) in rows[row].shares.iter().enumerate() {
+                if let Some((unknown, _)) = share {
+                    for (entry, sum) in column(*unknown).iter_mut().zip(&sums.sides) {
+                        *entry += Complex64::new(sum[side], sum[4 + side]);
+                    }
                 }
             }
-        }
-        half
+            for unknown in vias {
+                for (entry, sum) in column(*unknown).iter_mut().zip(&sums.charge) {
+                    *entry -= sum;
+                }
+            }
+        };
+        let is_last = |row: &usize| {
+            rows[*row]
+                .shares
+                .iter()
+                .flatten()
+                .any(|it| it.1.abs() != 1.0)
+        };
+        let (last, others): (Vec<_>, Vec<_>) = (0..rows.len()).rev().partition(is_last);
+        others
+            .into_par_iter()
+            .with_max_len(16)
+            .for_each_init(Sums::default, add);
+        let mut sums = Sums::default();
+        last.into_iter().for_each(|it| add(&mut sums, it));
     }
 }

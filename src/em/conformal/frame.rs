@@ -5,7 +5,8 @@ use i_overlay::core::overlay::{Overlay, ShapeType};
 use i_overlay::core::overlay_rule::OverlayRule;
 use i_overlay::i_float::int::point::IntPoint;
 
-use super::polygons::Circuit;
+use super::polygons::{Circuit, edges};
+use crate::em::circuit::Pocket;
 use crate::em::indices::Layer;
 use crate::em::plane::{Image, Point, Segment, cross, dot, length, most, sides};
 
@@ -28,7 +29,11 @@ pub(super) struct Frame {
 impl Frame {
     pub fn new(circuit: &Circuit) -> Self {
         let centers = Vec::from_iter(circuit.ports.iter().map(|it| circuit.end(it).at(0.5)));
-        let origin = centers.iter().sum::<Point>() / centers.len() as f64;
+        let origin = circuit
+            .walls
+            .map_or(centers.iter().sum::<Point>() / centers.len() as f64, |it| {
+                it.center
+            });
         let reach = most(
             circuit
                 .contours(Layer::Strip)
@@ -57,10 +62,10 @@ impl Frame {
             }
             frame
         };
-        let frames = [circuit.ports[0].direction]
-            .into_iter()
-            .chain(others)
-            .map(frame);
+        let first = circuit
+            .walls
+            .map_or(circuit.ports[0].direction, |it| it.direction);
+        let frames = [first].into_iter().chain(others).map(frame);
         let better = |best: Self, next: Self| {
             if next.images.len() > best.images.len() {
                 next
@@ -102,20 +107,47 @@ impl Frame {
     pub fn image_of(&self, port: usize, image: Image) -> Option<usize> {
         let center = |port: usize| self.circuit.end(&self.circuit.ports[port]).at(0.5);
         let wanted = image.of(center(port));
-        (0..self.circuit.ports.len()).find(|it| length(center(*it) - wanted) < 2.0 * self.tolerance)
+        let ports = &self.circuit.ports;
+        let is_alike = |it: &usize| ports[*it].is_internal == ports[port].is_internal;
+        (0..ports.len())
+            .filter(is_alike)
+            .find(|it| length(center(*it) - wanted) < 2.0 * self.tolerance)
+    }
+
+    /// In each wall of the box, and in each pair that meets at a corner.
+    pub fn mirrors(&self) -> impl Iterator<Item = Mirror> {
+        let sides = (0..9)
+            .filter(|it| *it != 4)
+            .map(|it| [it / 3, it % 3].map(|it| f64::from(it - 1)));
+        sides.filter_map(|sides| {
+            Some(Mirror {
+                walls: self.circuit.walls?,
+                sides,
+            })
+        })
     }
 
     fn is_symmetric(&self, plane: Image) -> bool {
         let circuit = &self.circuit;
-        let walls = circuit
-            .pockets
-            .iter()
-            .flat_map(|it| Vec::from_iter(sides(&it.corners())));
+        let walls = |it: &Pocket| Vec::from_iter(sides(&it.corners()));
+        let shapes = [
+            &circuit.metal,
+            &circuit.openings,
+            &circuit.vias,
+            &circuit.film,
+        ];
+        let others = [
+            circuit.pockets.iter().flat_map(walls).collect(),
+            circuit.walls.iter().flat_map(walls).collect(),
+            circuit.grounds.iter().map(|it| circuit.end(it)).collect(),
+        ];
+        let shapes = shapes
+            .into_iter()
+            .map(|it| Vec::from_iter(it.iter().flat_map(edges)));
         (0..circuit.ports.len()).all(|it| self.image_of(it, plane).is_some())
-            && self.mirror_themselves(&Vec::from_iter(walls), plane)
-            && Layer::ALL
-                .iter()
-                .all(|it| self.mirror_themselves(&Vec::from_iter(circuit.edges(*it)), plane))
+            && shapes
+                .chain(others)
+                .all(|it| self.mirror_themselves(&it, plane))
     }
 
     fn mirror_themselves(&self, edges: &[Segment], plane: Image) -> bool {
@@ -166,9 +198,33 @@ impl Frame {
     }
 }
 
+/// A reflection in one wall of a box, or in two.
+pub(super) struct Mirror {
+    walls: Pocket,
+    /// Along the box and across it: the side of the wall, or zero for none.
+    sides: [f64; 2],
+}
+
+impl Mirror {
+    pub fn of(&self, point: Point) -> Point {
+        let own = (point - self.walls.center) * self.walls.direction.conj();
+        let [x, y] = [(0, own.re), (1, own.im)].map(|(axis, at)| match self.sides[axis] {
+            0.0 => at,
+            side => side * self.walls.size()[axis] - at,
+        });
+        self.walls.center + Point::new(x, y) * self.walls.direction
+    }
+
+    /// That of an image's charge.
+    pub fn sign(&self) -> f64 {
+        self.sides.iter().map(|it| 1.0 - 2.0 * it.abs()).product()
+    }
+}
+
 /// A port's line beyond its plane.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Lead {
+    pub port: usize,
     /// The middle of the port's plane.
     pub center: Point,
     pub direction: Point,
@@ -180,13 +236,19 @@ pub(super) struct Lead {
 }
 
 impl Lead {
-    /// The leads of all ports, for feeds whose cells are `step` long.
+    /// The leads of all ports that are not internal, for feeds whose cells are `step` long.
     pub fn all(circuit: &Circuit, step: f64) -> Vec<Self> {
         let height = circuit.stack.height;
-        let mut leads = Vec::from_iter(circuit.ports.iter().enumerate().map(|(group, port)| {
+        let ports = circuit
+            .ports
+            .iter()
+            .enumerate()
+            .filter(|it| !it.1.is_internal);
+        let mut leads = Vec::from_iter(ports.map(|(group, port)| {
             let end = circuit.end(port);
             let width = cross(port.direction, end.1 - end.0).abs();
             Self {
+                port: group,
                 center: end.at(0.5),
                 direction: port.direction,
                 width,

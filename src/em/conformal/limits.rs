@@ -4,8 +4,8 @@ use crate::base::error::{Error, Result};
 use crate::base::units::Length;
 use crate::em::plane::{Point, shown};
 
-/// Without symmetry. Its two matrices then take 2 GB.
-const MOST_UNKNOWNS: f64 = 8000.0;
+/// Without symmetry. Its two matrices then take 3.2 GB.
+const MOST_UNKNOWNS: f64 = 10_000.0;
 /// The most wavelengths in the substrate from one end of the circuit to the other.
 pub(super) const MOST_WAVELENGTHS: f64 = 60.0;
 
@@ -57,15 +57,12 @@ pub(super) fn unmeshable(layer: &str, at: Point, least: f64) -> Error {
     )
 }
 
-pub(super) fn blocked(port: usize, what: &str, at: Point) -> Error {
-    Error::input(
-        format!(
-            "the line of P{} cannot be continued: straight ahead it meets {what}, at {}",
-            port + 1,
-            shown(at)
-        ),
-        "draw the line on until it faces away from the rest of the circuit, and move the port there",
+pub(super) fn box_too_large() -> Error {
+    Error::unmet(
+        "the box has too many modes to simulate with this mask in it",
+        "lower sweep.stop or solver.mesh, or make the box smaller",
     )
+    .about("housing.inner_length")
 }
 
 pub(super) fn walls_too_near() -> Error {

@@ -1,11 +1,15 @@
 //! The cells of both layers and of the feeds, for the part of a circuit that its mirror planes leave.
 
 use std::f64::consts::PI;
+use std::ops::Range;
 
 use super::cell::{Cell, Kind};
 use super::frame::{Frame, Lead};
 use super::outline::{self, Beyond, Vertex, Walls};
-use super::sizing::{Scales, Sizing};
+use super::pours::{COARSEST, Pours};
+use super::scales::Scales;
+use super::sizing::Sizing;
+use super::terminals::Terminal;
 use super::{interior, limits, rim};
 use crate::base::error::Result;
 use crate::em::fading::{LINE_CELLS, WAVE_CELLS};
@@ -23,7 +27,7 @@ const BARE_DEPTH: f64 = 1.2;
 
 /// A port's line beyond its lead.
 pub(super) struct Feed {
-    pub port: usize,
+    pub lead: Lead,
     /// The nodes across it, at the end of the lead and after each of its cells.
     pub stations: Vec<Vec<usize>>,
     /// Its first cell. They run across it, and then along.
@@ -39,8 +43,11 @@ pub(super) struct Mesh {
     /// The nodes of each cell's corners.
     pub corners: Vec<[usize; 4]>,
     pub feeds: Vec<Feed>,
-    /// One for each port.
+    /// Of the whole circuit, as are the terminals.
     pub leads: Vec<Lead>,
+    pub terminals: Vec<Terminal>,
+    /// The nodes along each edge from which a current may go down to the ground.
+    pub contacts: Vec<Vec<usize>>,
     /// The length of a feed's cells.
     pub step: f64,
     thickness: f64,
@@ -49,13 +56,17 @@ pub(super) struct Mesh {
 impl Mesh {
     pub fn new(frame: &Frame, scales: Scales, step: f64) -> Result<Self> {
         let leads = Lead::all(&frame.circuit, step);
-        check_leads(frame, &leads, FEED_CELLS as f64 * step)?;
+        let (terminals, pours) = (
+            Terminal::all(&frame.circuit),
+            Pours::new(&frame.circuit, scales),
+        );
         let noise = (FINEST * scales.height).max(2e-9);
         let refusal = |layer: Layer, at: Point| {
             limits::unmeshable(["top metal", "ground"][layer], frame.in_mask(at), noise)
         };
-        let drawn = Layer::ALL.map(|layer| contours(frame, &leads, layer, noise));
-        check_size(&drawn, scales, frame.images.len())?;
+        let drawn =
+            Layer::ALL.map(|layer| contours(frame, (&leads, &terminals), &pours, layer, noise));
+        check_size(&drawn, &pours, scales, frame.images.len())?;
         let walls = drawn.each_ref().map(|it| Walls::new(it, &frame.images));
         let contours = Layer::ALL.map(|layer| {
             let scale = |edge: Segment| {
@@ -76,9 +87,39 @@ impl Mesh {
             corners: Vec::new(),
             feeds: Vec::new(),
             leads,
+            terminals,
+            contacts: Vec::new(),
             step,
             thickness: frame.circuit.stack.thickness,
         };
+        for pad in pours
+            .pads
+            .iter()
+            .flat_map(|it| frame.cut(std::slice::from_ref(&it.1)))
+        {
+            let corners = pad.into_iter().map(|it| mesh.node(it)).collect();
+            mesh.add_plain(Layer::Strip, corners);
+        }
+        // At a port the current changes from the profile of the circuit's line to that of the feed.
+        let mut marks = Vec::from_iter(
+            mesh.leads
+                .iter()
+                .map(|it| (it.center, it.length.max(it.width / 2.0))),
+        );
+        // The cells do not follow a film's outline, so they must be small beside it.
+        for shape in &frame.circuit.film {
+            let size = area(&shape[0]) / sides(&shape[0]).map(Segment::length).sum::<f64>();
+            marks.extend(shape[0].iter().map(|it| (*it, 1.5 * size)));
+        }
+        marks.extend(&pours.marks);
+        let ends = frame
+            .circuit
+            .ports
+            .iter()
+            .filter(|it| it.is_internal)
+            .map(|it| frame.circuit.end(it));
+        marks.extend(ends.map(|it| (it.at(0.5), 0.4 * scales.largest)));
+        let none = Pours::default();
         for layer in Layer::ALL {
             if let Some(at) = outline::flaw(&contours[layer], &walls[layer], noise) {
                 return Err(refusal(layer, at));
@@ -88,33 +129,30 @@ impl Mesh {
                 scales,
                 pair.map(|it| &contours[it][..]),
                 pair.map(|it| &walls[it]),
-                if layer == Layer::Strip {
-                    &mesh.leads
-                } else {
-                    &[]
-                },
+                [(&pours, &marks[..]), (&none, &[])][layer],
             );
             let ends = mesh
                 .cover(layer, &contours[layer], &sizing)
                 .map_err(|at| refusal(layer, at))?;
             ends.into_iter().for_each(|it| mesh.add_feed(frame, it));
         }
-        mesh.feeds.sort_by_key(|it| it.port);
+        mesh.feeds.sort_by_key(|it| it.lead.port);
         if mesh.thickness > 0.0 {
-            mesh.find_bare(&walls[Layer::Strip], frame.circuit.stack.height);
+            mesh.find_bare(frame, &walls[Layer::Strip]);
         }
         Ok(mesh)
     }
 
     /// Gives each cell of the top metal its [`Cell::bare`]: the share of the sky that the metal leaves free, as seen from below it.
-    fn find_bare(&mut self, walls: &Walls, height: f64) {
+    fn find_bare(&mut self, frame: &Frame, walls: &Walls) {
         let beyond = FEED_CELLS as f64 * self.step;
         let feeds = self.leads.iter().flat_map(|lead| {
             let ([right, left], ends) = (lead.edges(0.0), lead.edges(beyond));
             [Segment(right.1, ends[0].1), Segment(ends[1].1, left.1)]
         });
-        let edges = Vec::from_iter(walls.0.iter().copied().chain(feeds));
-        let depth = BARE_DEPTH * height;
+        let ends = Walls::of_edges(self.contacts.iter().map(|it| self.span(it)), &frame.images);
+        let edges = Vec::from_iter(walls.0.iter().copied().chain(feeds).chain(ends.0));
+        let depth = BARE_DEPTH * frame.circuit.stack.height;
         let bare = |cell: &Cell| {
             let at = cell
                 .samples
@@ -150,6 +188,23 @@ impl Mesh {
     pub fn is_fed(&self, cell: usize) -> bool {
         let holds = |it: &Feed| (it.first..it.cells(FEED_CELLS).start).contains(&cell);
         self.feeds.iter().any(holds)
+    }
+
+    /// From the first of these `nodes` to the last.
+    pub fn span(&self, nodes: &[usize]) -> Segment {
+        Segment(self.nodes[nodes[0]], self.nodes[nodes[nodes.len() - 1]])
+    }
+
+    /// Its cells one by one, but for those across a feed, which share their unknowns.
+    pub fn rows(&self) -> Vec<Range<usize>> {
+        let fed = self
+            .feeds
+            .iter()
+            .flat_map(|feed| (0..FEED_CELLS).map(|it| feed.cells(it)));
+        let others = (0..self.cells.len()).filter(|it| !self.is_fed(*it));
+        let mut rows = Vec::from_iter(fed.chain(others.map(|it| it..it + 1)));
+        rows.sort_by_key(|it| it.start);
+        rows
     }
 
     /// Adds a cell whose first side lies on an outline.
@@ -205,14 +260,11 @@ impl Mesh {
                     let between = sizing.divided(Segment(from, to)).into_iter();
                     let between = Vec::from_iter(between.map(|it| self.node(it)));
                     contour.extend(&between);
-                    if rail.beyond == Beyond::Feed {
-                        ends.push(
-                            a.iter()
-                                .chain(&between)
-                                .chain(b.iter().rev())
-                                .copied()
-                                .collect(),
-                        );
+                    let across = a.iter().chain(&between).chain(b.iter().rev()).copied();
+                    match rail.beyond {
+                        Beyond::Feed => ends.push(across.collect()),
+                        Beyond::Ground => self.contacts.push(across.collect()),
+                        _ => {}
                     }
                     continue;
                 }
@@ -247,10 +299,13 @@ impl Mesh {
     /// Runs a feed on from the nodes `across` the end of a lead.
     fn add_feed(&mut self, frame: &Frame, across: Vec<usize>) {
         let ends = [across[0], across[across.len() - 1]].map(|it| self.nodes[it]);
-        let distance = |port: &usize| Segment(ends[0], ends[1]).distance(self.leads[*port].end());
-        let nearest = (0..self.leads.len()).min_by(|a, b| distance(a).total_cmp(&distance(b)));
-        let port = nearest.expect("there is a port");
-        let step = self.leads[port].direction * self.step;
+        let distance = |lead: &Lead| self.span(&across).distance(lead.end());
+        let nearest = self
+            .leads
+            .iter()
+            .min_by(|a, b| distance(a).total_cmp(&distance(b)));
+        let lead = *nearest.expect("there is a port");
+        let step = lead.direction * self.step;
         let on_plane = |at: Point| frame.planes().find(|it| it.holds([at, at + step]));
         let is_free = ends.map(|it| on_plane(it).is_none());
         let (first, last) = (self.cells.len(), across.len() - 2);
@@ -276,7 +331,7 @@ impl Mesh {
             stations.push(after);
         }
         self.feeds.push(Feed {
-            port,
+            lead,
             stations,
             first,
             halved: ends.into_iter().find_map(on_plane),
@@ -286,28 +341,34 @@ impl Mesh {
 
 impl Feed {
     /// Its cells at one place along it.
-    pub fn cells(&self, along: usize) -> std::ops::Range<usize> {
+    pub fn cells(&self, along: usize) -> Range<usize> {
         let count = self.stations[0].len() - 1;
         self.first + along * count..self.first + (along + 1) * count
-    }
-
-    /// How many times its meshed part makes up the whole line.
-    pub fn copies(&self) -> f64 {
-        if self.halved.is_some() { 2.0 } else { 1.0 }
     }
 }
 
 /// The meshed part of a layer's contours, with the leads.
-fn contours(frame: &Frame, leads: &[Lead], layer: Layer, noise: f64) -> Vec<Vec<Vertex>> {
+fn contours(
+    frame: &Frame,
+    (leads, terminals): (&[Lead], &[Terminal]),
+    pours: &Pours,
+    layer: Layer,
+    noise: f64,
+) -> Vec<Vec<Vertex>> {
     let circuit = &frame.circuit;
     let mut shapes = [&circuit.metal, &circuit.openings][layer].clone();
+    let is_top = layer == Layer::Strip;
     let mut ports = Vec::from_iter(
-        circuit
-            .ports
+        leads
             .iter()
-            .zip(leads)
-            .filter(|_| layer == Layer::Strip),
+            .filter(|_| is_top)
+            .map(|it| (circuit.ports[it.port], it)),
     );
+    pours
+        .pads
+        .iter()
+        .filter(|_| is_top)
+        .for_each(|it| shapes[it.0].clear());
     // From the last edge, so that the others keep their numbers.
     ports.sort_by_key(|it| std::cmp::Reverse(it.0.edge));
     for (port, lead) in &ports {
@@ -322,8 +383,11 @@ fn contours(frame: &Frame, leads: &[Lead], layer: Layer, noise: f64) -> Vec<Vec<
                 && [edge.0, edge.1].iter().all(is_on)
                 && dot(edge.inward(), lead.direction) < -0.9
         };
+        let is_contact =
+            terminals.iter().any(|it| it.has(edge, frame.tolerance)) || circuit.is_on_wall(edge);
         match frame.planes().any(|it| it.holds([edge.0, edge.1])) {
             true => Beyond::Mirror,
+            false if is_top && is_contact => Beyond::Ground,
             false if ports.iter().any(ends_lead) => Beyond::Feed,
             false => Beyond::Nothing,
         }
@@ -336,48 +400,13 @@ fn contours(frame: &Frame, leads: &[Lead], layer: Layer, noise: f64) -> Vec<Vec<
         .collect()
 }
 
-/// Refuses a line that would run into something within `beyond` of its lead's end.
-fn check_leads(frame: &Frame, leads: &[Lead], beyond: f64) -> Result<()> {
-    for (port, lead) in leads.iter().enumerate() {
-        // The line's own end, and what is level with it, are not in its way.
-        let ahead = |at: Point| (at - lead.center) * lead.direction.conj() - 0.02 * lead.width;
-        let meets = |edge: Segment| {
-            let edge = Segment(ahead(edge.0), ahead(edge.1));
-            let half = 0.505 * lead.width;
-            let corners = [
-                (0.0, -half),
-                (lead.length + beyond, -half),
-                (lead.length + beyond, half),
-                (0.0, half),
-            ];
-            let corners = corners.map(|(x, y)| Point::new(x, y));
-            let is_inside = sides(&corners).all(|it| cross(it.1 - it.0, edge.0 - it.0) > 0.0);
-            let place = is_inside
-                .then_some(edge.0)
-                .or_else(|| sides(&corners).find_map(|it| it.crossing(edge)));
-            place.map(|it| frame.in_mask(lead.center + (it + 0.02 * lead.width) * lead.direction))
-        };
-        let others = leads.iter().enumerate().filter(|it| it.0 != port);
-        let lines = others.flat_map(|(other, lead)| lead.edges(beyond).map(|it| (other, it)));
-        let met = [
-            (Layer::Strip, "other metal"),
-            (Layer::Slot, "an opening in the ground"),
-        ]
-        .into_iter();
-        let met = met.filter_map(|(layer, what)| {
-            Some((what.to_owned(), frame.circuit.edges(layer).find_map(meets)?))
-        });
-        let crossed = lines
-            .filter_map(|(other, edge)| Some((format!("that of P{}", other + 1), meets(edge)?)));
-        if let Some((what, at)) = met.chain(crossed).next() {
-            return Err(limits::blocked(port, &what, at));
-        }
-    }
-    Ok(())
-}
-
 /// Refuses, before any work is done, what is far too large.
-fn check_size(contours: &PerLayer<Vec<Vec<Vertex>>>, scales: Scales, images: usize) -> Result<()> {
+fn check_size(
+    contours: &PerLayer<Vec<Vec<Vertex>>>,
+    pours: &Pours,
+    scales: Scales,
+    images: usize,
+) -> Result<()> {
     let of = |contour: &Vec<Vertex>| {
         let points = Vec::from_iter(contour.iter().map(|it| it.0));
         let turns =
@@ -387,7 +416,9 @@ fn check_size(contours: &PerLayer<Vec<Vec<Vertex>>>, scales: Scales, images: usi
             + 15.0 * turns.sum::<f64>()
             + 0.2 * contour.len() as f64
     };
-    let estimate = contours.iter().flatten().map(of).sum::<f64>();
+    let saved =
+        3.0 * pours.area / images as f64 * (1.0 - COARSEST.powi(-2)) / scales.largest.powi(2);
+    let estimate = contours.iter().flatten().map(of).sum::<f64>() - saved;
     if estimate > 1.5 * limits::most_unknowns(images) as f64 {
         return Err(limits::too_large(
             &format!("about {:.0}", (estimate / 100.0).round() * 100.0),

@@ -1,4 +1,4 @@
-//! What real metal adds within each cell: the resistance of the top metal, and the walls of the ground's openings.
+//! What real metal adds within each cell: the resistance of the top metal and of any film, and the walls of the ground's openings.
 //!
 //! The rest of it is in the kernels. Beyond the ports' planes the top metal has no resistance, so that a feed
 //! carries a wave however much the circuit damps one.
@@ -8,13 +8,16 @@ use num_complex::Complex64;
 
 use super::basis::Basis;
 use super::cell::{Cell, Kind};
+use super::frame::Lead;
 use super::mesh::Mesh;
+use super::polygons::{Circuit, edges};
+use crate::base::constants::ETA0;
 use crate::em::foil::Foil;
 use crate::em::indices::Layer;
-use crate::em::plane::{Point, Segment, dot};
+use crate::em::plane::{Point, Segment, dot, encloses};
 use crate::em::stack::Stack;
 
-/// A cell that a port's plane cuts is sampled on this many panels each way.
+/// A cell that a port's plane or a film's outline cuts is sampled on this many panels each way.
 const PANELS: usize = 24;
 
 /// The integrals over one cell of the products of its sides' functions, were those not singular.
@@ -23,15 +26,25 @@ struct Overlaps {
     whole: [[f64; 4]; 4],
     /// Of their parts along the outline, for a cell that lies at one.
     along: [[f64; 4]; 4],
+    /// Of what lies on resistive film.
+    film: [[f64; 4]; 4],
 }
 
-pub(super) struct Metal(Vec<Overlaps>);
+pub(super) struct Metal {
+    cells: Vec<Overlaps>,
+    /// The resistance of a square of film, over that of free space.
+    film: f64,
+}
 
 impl Overlaps {
-    fn new(mesh: &Mesh, place: usize) -> Self {
+    fn new(mesh: &Mesh, place: usize, film: &[Segment]) -> Self {
         let cell = &mesh.cells[place];
+        let film = || film.iter().copied().filter(|_| cell.layer == Layer::Strip);
         let leads = || mesh.leads.iter().filter(|_| cell.layer == Layer::Strip);
-        let is_cut = leads().any(|it| it.plane().distance(cell.center) < cell.radius);
+        let is_cut = leads()
+            .map(Lead::plane)
+            .chain(film())
+            .any(|it| it.distance(cell.center) < cell.radius);
         let kind = match cell.kind {
             Kind::Edge { .. } => Kind::Quadrilateral,
             plain => plain,
@@ -42,16 +55,36 @@ impl Overlaps {
             cell: place,
             whole: Default::default(),
             along: Default::default(),
+            film: Default::default(),
         };
         let samples = plain.sampled([2, 2], [if is_cut { PANELS } else { 1 }; 2]);
-        for sample in samples
+        let on_film = Vec::from_iter(samples.iter().map(|it| f64::from(encloses(film(), it.at))));
+        // Along an outline the rows lie in parallel, so metal shorts any margin of film beside it.
+        let rows = Vec::from_iter(
+            on_film
+                .chunks(on_film.len().isqrt())
+                .map(|it| it.iter().sum::<f64>()),
+        );
+        let parallel = match cell.kind {
+            Kind::Edge { .. } if !rows.contains(&0.0) => {
+                (rows.len() as f64).powi(2)
+                    / (rows.iter().sum::<f64>() * rows.iter().map(|it| it.recip()).sum::<f64>())
+            }
+            Kind::Edge { .. } => 0.0,
+            _ => 1.0,
+        };
+        let shorted = [1.0, parallel.sqrt()];
+        for (sample, on_film) in samples
             .iter()
-            .filter(|it| !leads().any(|lead| lead.holds(it.at)))
+            .zip(on_film)
+            .filter(|it| !leads().any(|lead| lead.holds(it.0.at)))
         {
             let current =
                 |side: usize| Point::new(sample.current[0][side], sample.current[1][side]);
             for (i, j) in (0..16).map(|it| (it / 4, it % 4)) {
-                overlaps.whole[i][j] += dot(current(i), current(j)) / sample.area;
+                let whole = dot(current(i), current(j)) / sample.area;
+                overlaps.whole[i][j] += whole;
+                overlaps.film[i][j] += whole * on_film * shorted[i % 2] * shorted[j % 2];
                 overlaps.along[i][j] += dot(current(i), edge) * dot(current(j), edge) / sample.area;
             }
         }
@@ -60,13 +93,22 @@ impl Overlaps {
 }
 
 impl Metal {
-    pub fn new(mesh: &Mesh, stack: &Stack) -> Self {
+    pub fn new(mesh: &Mesh, circuit: &Circuit) -> Self {
+        let (stack, film) = (
+            &circuit.stack,
+            Vec::from_iter(circuit.film.iter().flat_map(edges)),
+        );
         let has_terms = |cell: &usize| match mesh.cells[*cell].layer {
-            Layer::Strip => stack.conductivity.is_some() && !mesh.is_fed(*cell),
+            Layer::Strip => {
+                (stack.conductivity.is_some() || !film.is_empty()) && !mesh.is_fed(*cell)
+            }
             Layer::Slot => stack.thickness > 0.0,
         };
         let cells = (0..mesh.cells.len()).filter(has_terms);
-        Self(cells.map(|it| Overlaps::new(mesh, it)).collect())
+        Self {
+            cells: cells.map(|it| Overlaps::new(mesh, it, &film)).collect(),
+            film: circuit.sheet_resistance / ETA0,
+        }
     }
 
     /// Adds half of each term to `half`, whose sum with its transpose is the matrix.
@@ -74,21 +116,29 @@ impl Metal {
         &self,
         half: &mut Mat<Complex64>,
         (mesh, basis): (&Mesh, &Basis),
-        (stack, foil): (&Stack, &Foil),
+        (stack, foil): (&Stack, Option<Foil>),
         k0: f64,
     ) {
         let filling = stack.backing.map_or(1.0, |it| it.permittivity);
-        for Overlaps { cell, whole, along } in &self.0 {
+        for Overlaps {
+            cell,
+            whole,
+            along,
+            film,
+        } in &self.cells
+        {
             let (shares, cell) = (&basis.shares[*cell], &mesh.cells[*cell]);
             let edge = matches!(cell.kind, Kind::Edge { .. }).then(|| cell.depth());
             // For the whole current, for what runs along the edge besides, and for the charge.
-            let weights: [Complex64; 3] = match cell.layer {
-                Layer::Strip => [
+            let weights: [Complex64; 3] = match (cell.layer, foil) {
+                (_, None) => Default::default(),
+                (Layer::Strip, Some(foil)) if foil.is_perfect() => Default::default(),
+                (Layer::Strip, Some(foil)) => [
                     foil.sheet(),
                     edge.map_or(Complex64::ZERO, |it| foil.strip_edge(it) - foil.sheet()),
                     Complex64::ZERO,
                 ],
-                Layer::Slot => {
+                (Layer::Slot, Some(foil)) => {
                     let contrast = stack.mean_permittivity() / filling;
                     let crowding = edge.map_or(0.0, |it| foil.crowding(it, contrast));
                     let walls = filling * foil.thickness;
@@ -98,8 +148,9 @@ impl Metal {
             for (i, j) in (0..16).map(|it| (it / 4, it % 4)) {
                 if let (Some((row, one)), Some((column, other))) = (shares[i], shares[j]) {
                     let vector = weights[0] * whole[i][j] + weights[1] * along[i][j];
+                    let film = Complex64::I * (k0 * self.film * film[i][j]);
                     half[(row, column)] +=
-                        (weights[2] / cell.area() - k0 * k0 * vector) * (one * other / 2.0);
+                        (weights[2] / cell.area() - k0 * k0 * vector + film) * (one * other / 2.0);
                 }
             }
         }

@@ -2,19 +2,23 @@
 //!
 //! | When | Step | Files |
 //! |---|---|---|
-//! | Once | Find the mirror planes, and keep one side of them | [`polygons`], [`frame`] |
-//! | | Mesh the outlines, their thin cells and the rest | [`outline`], [`sizing`], [`rim`], [`interior`], [`mesh`] |
-//! | | Put rooftops on the cells | [`cell`], [`basis`] |
+//! | Once | Find the mirror planes, and keep one side of them | [`polygons`], [`frame`], [`terminals`] |
+//! | | Mesh the outlines, their thin cells and the rest | [`outline`], [`scales`], [`sizing`], [`pours`], [`rim`], [`interior`], [`mesh`] |
+//! | | Put rooftops on the cells, and points on the vias | [`cell`], [`clouds`], [`basis`] |
 //! | | Integrate between cells that are near each other | [`near`] |
-//! | Each frequency | Tabulate the kernels, and fill a matrix for each mirror image | [`green`], [`fill`] |
-//! | | Find the terms of real metal, of pockets, of capacitors and of the ports | [`metal`], [`pocket`], [`capacitors`], [`feeds`] |
+//! | | Find the images in the walls, and those that de-embed internal ports | [`echoes`] |
+//! | Each frequency | Tabulate the kernels, and fill a matrix for each mirror image | [`green`], [`nodes`], [`terms`], [`fill`] |
+//! | | Find the terms of real metal, of vias, of pockets and the box, of capacitors and of the ports | [`metal`], [`posts`], [`cavity`], [`capacitors`], [`feeds`] |
 //! | Each symmetry class | Find the feeds' modes, and reduce the matrix to the ports | [`waves`], [`solver`] |
 //!
 //! [`response`] runs the solver across a sweep.
 
 mod basis;
 mod capacitors;
+mod cavity;
 mod cell;
+mod clouds;
+mod echoes;
 mod feeds;
 mod fill;
 mod frame;
@@ -24,17 +28,22 @@ mod limits;
 mod mesh;
 mod metal;
 mod near;
+mod nodes;
 mod outline;
-mod pocket;
 mod polygons;
+mod posts;
+mod pours;
 mod response;
 mod rim;
+mod scales;
 mod sizing;
 mod solver;
+mod terminals;
+mod terms;
 #[cfg(test)]
 mod tests;
 mod waves;
 
-pub(crate) use self::polygons::{Circuit, LineEnd, Polygons, Shape};
-pub(crate) use self::response::Plan;
+pub(crate) use self::polygons::{Circuit, LineEnd, Polygons, Shape, edges, inside};
+pub(crate) use self::response::{Plan, Response};
 pub(crate) use self::solver::Patch;

@@ -4,13 +4,18 @@
 //! The outer one has a fixed rule for all the cells that touch. Its errors then cancel in their sum, whose field is
 //! smooth. Each of two touching cells takes the outer place in turn, which keeps the matrix symmetric.
 
-use pulp::{Arch, Simd, WithSimd};
+use std::array::from_fn;
 
-use super::cell::{Cell, Sample};
-use super::green::{Green, Nodes, RANK};
+use pulp::{Arch, Simd, WithSimd};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::cell::{Cell, Kind, Sample};
+use super::green::{Green, RANK};
+use super::nodes::Nodes;
 use crate::base::numerics::quadrature::gauss;
 use crate::em::indices::Block;
-use crate::em::plane::{Segment, length};
+use crate::em::plane::{Segment, cross, length};
 
 /// Cells are near within this many diameters of the larger one, and touch within this many of its lengths.
 /// No regular mesh has these distances, so rounding decides nothing.
@@ -19,15 +24,103 @@ const TOUCHING: f64 = 0.37;
 /// How much wider each panel is than the last.
 const GROWTH: f64 = 4.0;
 
-type Sets = [f64; RANK];
+/// Two pairs of cells are alike if their corners agree within this many metres. No mask has this grid.
+const ALIKE: f64 = 1.0137e-10;
 
-/// For each fixed set of the kernels.
+type Sets = [f32; RANK];
+
+/// For each fixed set of the kernels: the integrals with each of the source's sides and then with its charge, by the test cell's side.
 #[derive(Clone, Default)]
-pub(super) struct Near {
-    /// By the test cell's side, and then by the source's.
-    pub vector: [[Sets; 4]; 4],
-    /// By the test cell's side. It is the same for each of the source's.
-    pub scalar: [Sets; 4],
+pub(super) struct Near(pub [[[f32; 4]; 5]; RANK]);
+
+/// The integrals of all pairs. Those that are alike, as along any straight line, share theirs.
+#[derive(Default)]
+pub(super) struct Neighbours {
+    pub all: Vec<Near>,
+    /// `None` for cells that prove to be far apart.
+    known: FxHashMap<Likeness, Option<usize>>,
+}
+
+/// The corners of two cells, as seen from the first, and their kinds.
+type Likeness = ([[i64; 2]; 7], [u8; 2]);
+
+fn likeness(test: &Cell, source: &Cell) -> Likeness {
+    let [a, b, c, d] = test.corners;
+    let turn = Segment(a, b).direction().conj() / ALIKE;
+    // The coupling between the layers changes its sign in a mirror.
+    let is_mirrored = test.layer == source.layer && cross(b - a, d - a) < 0.0;
+    let [e, f, g, h] = source.corners;
+    let corners = [b, c, d, e, f, g, h].map(|it| (it - a) * turn);
+    let corners = corners.map(|it| {
+        [it.re, if is_mirrored { -it.im } else { it.im }]
+            .map(|it| (it + 0.5f64.copysign(it)) as i64)
+    });
+    let kind = |cell: &Cell| match cell.kind {
+        Kind::Edge { .. } => 0,
+        Kind::Quadrilateral => 2,
+        Kind::Triangle => 4,
+    } + cell.layer as u8;
+    (corners, [test, source].map(kind))
+}
+
+impl Neighbours {
+    /// For each of the `tests`, those of its `candidates` among the `sources` that are near it, each with its place in [`Self::all`].
+    pub fn among<I: Iterator<Item = usize>>(
+        &mut self,
+        green: &Green,
+        tests: &[Cell],
+        sources: &[Cell],
+        candidates: impl Fn(usize) -> I + Sync,
+    ) -> Vec<Vec<(usize, usize)>> {
+        let (height, mut found) = (green.height(), Vec::new());
+        for first in (0..tests.len()).step_by(256) {
+            let close = |own: usize| {
+                let test = &tests[own];
+                let is_close = |source: &Cell| {
+                    length(test.center - source.center)
+                        < reach(test, source) + test.radius + source.radius
+                };
+                let close = candidates(own).filter(|it| is_close(&sources[*it]));
+                Vec::from_iter(close.map(|it| (it, likeness(test, &sources[it]))))
+            };
+            let close: Vec<_> = (first..tests.len().min(first + 256))
+                .into_par_iter()
+                .map(close)
+                .collect();
+            let mut new = Vec::new();
+            for (test, (source, likeness)) in (first..)
+                .zip(&close)
+                .flat_map(|(test, all)| all.iter().map(move |it| (test, it)))
+            {
+                self.known.entry(*likeness).or_insert_with(|| {
+                    new.push((&tests[test], &sources[*source], likeness));
+                    None
+                });
+            }
+            let integrals = new
+                .par_iter()
+                .with_max_len(64)
+                .map(|it| Near::between(green, height, it.0, it.1));
+            for (near, (.., likeness)) in integrals.collect::<Vec<_>>().into_iter().zip(&new) {
+                if let Some(near) = near {
+                    self.known.insert(**likeness, Some(self.all.len()));
+                    self.all.push(near);
+                }
+            }
+            let near = |close: &Vec<(usize, Likeness)>| {
+                close
+                    .iter()
+                    .filter_map(|it| Some((it.0, self.known[&it.1]?)))
+                    .collect()
+            };
+            found.par_extend(close.par_iter().map(near));
+        }
+        found
+    }
+}
+
+fn reach(test: &Cell, source: &Cell) -> f64 {
+    NEAR * 2.0 * test.radius.max(source.radius)
 }
 
 /// Nodes and weights from 0 to 1.
@@ -83,7 +176,7 @@ fn graded(rule: &mut Rule, focus: f64, distance: f64, detail: f64, map: impl Fn(
 
 struct Integral<'a> {
     nodes: Nodes,
-    table: &'a [[f64; 2 * RANK]],
+    table: &'a [[f32; 2 * RANK]],
     block: Block,
     /// Between the two layers, and the substrate's own.
     lift: f64,
@@ -93,9 +186,9 @@ struct Integral<'a> {
 }
 
 #[inline(always)]
-fn add(sum: &mut Sets, factor: f64, values: &[f64]) {
+fn add(sum: &mut Sets, factor: f64, values: &[f32]) {
     for lane in 0..RANK {
-        sum[lane] += factor * values[lane];
+        sum[lane] += factor as f32 * values[lane];
     }
 }
 
@@ -104,7 +197,8 @@ impl WithSimd for Integral<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, _: S) -> Near {
-        let (source, mut near) = (self.source, Near::default());
+        // By the test cell's side, and then by the source's and for its charge.
+        let (source, mut near) = (self.source, [[[0.0; RANK]; 5]; 4]);
         let (mut rows, mut points) = (Rule::new(), Rule::new());
         let (width, lifted) = (source.size[1], |distance: f64| {
             (distance * distance + self.lift * self.lift).sqrt()
@@ -136,10 +230,11 @@ impl WithSimd for Integral<'_> {
                 for &(u, along) in &points {
                     let values = self
                         .nodes
-                        .read(self.table, (offset - row.along * u).norm_sqr());
+                        .read(self.table, (offset - row.along * u).norm_sqr() as f32);
+                    let weights = [along, along * u].map(|it| it as f32);
                     for (lane, value) in values.into_iter().enumerate() {
-                        sums[0][lane] += along * value;
-                        sums[1][lane] += along * u * value;
+                        sums[0][lane] += weights[0] * value;
+                        sums[1][lane] += weights[1] * value;
                     }
                 }
                 for (moment, sums) in sums.iter().enumerate() {
@@ -155,9 +250,9 @@ impl WithSimd for Integral<'_> {
                 add(&mut potential, across * row.charge, &sums[0][RANK..]);
             }
             let tested = tested(sample, self.block);
-            for (side, scalar) in near.scalar.iter_mut().enumerate() {
+            for (side, [sums @ .., scalar]) in near.iter_mut().enumerate() {
                 for axis in 0..2 {
-                    for (sum, vector) in near.vector[side].iter_mut().zip(&vector) {
+                    for (sum, vector) in sums.iter_mut().zip(&vector) {
                         add(sum, tested[axis][side], &vector[axis]);
                     }
                     if self.block == Block::Coupling {
@@ -169,7 +264,9 @@ impl WithSimd for Integral<'_> {
                 }
             }
         }
-        near
+        Near(from_fn(|set| {
+            from_fn(|other| from_fn(|side| near[side][other][set]))
+        }))
     }
 }
 
@@ -185,17 +282,14 @@ pub(super) fn tested(sample: &Sample, block: Block) -> [[f64; 4]; 2] {
 
 impl Near {
     /// `None` for cells that are far apart. Across the substrate, `test` must be the one in the ground.
-    pub fn between(green: &Green, height: f64, test: &Cell, source: &Cell) -> Option<Self> {
-        let reach = NEAR * 2.0 * test.radius.max(source.radius);
-        let apart = test.center - source.center;
-        (length(apart) < reach + test.radius + source.radius).then_some(())?;
+    fn between(green: &Green, height: f64, test: &Cell, source: &Cell) -> Option<Self> {
         let block = Block::between(test.layer, source.layer);
         let lift = if block == Block::Coupling {
             height
         } else {
             0.0
         };
-        let gap = Some(test.gap(source).hypot(lift)).filter(|it| *it < reach)?;
+        let gap = Some(test.gap(source).hypot(lift)).filter(|it| *it < reach(test, source))?;
         let integral = |outer: &Cell, inner: &Cell| {
             // Across the substrate the field is smooth on the scale of its height, so panels can follow it.
             let panels = outer.size.map(|it| {
@@ -231,24 +325,15 @@ impl Near {
     }
 
     fn transposed(mut self) -> Self {
-        self.vector = std::array::from_fn(|a| std::array::from_fn(|b| self.vector[b][a]));
+        for [vector @ .., _] in &mut self.0 {
+            *vector = from_fn(|a| from_fn(|b| vector[b][a]));
+        }
         self
     }
 
     fn mean(mut self, other: &Self) -> Self {
-        let own = self
-            .vector
-            .as_flattened_mut()
-            .iter_mut()
-            .chain(&mut self.scalar)
-            .flatten();
-        let others = other
-            .vector
-            .as_flattened()
-            .iter()
-            .chain(&other.scalar)
-            .flatten();
-        own.zip(others)
+        let own = self.0.as_flattened_mut().as_flattened_mut().iter_mut();
+        own.zip(other.0.as_flattened().as_flattened())
             .for_each(|(own, other)| *own = (*own + other) / 2.0);
         self
     }

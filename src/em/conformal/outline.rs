@@ -23,6 +23,8 @@ pub(super) enum Beyond {
     Mirror,
     /// A port's feed.
     Feed,
+    /// The ground, through a wall of the box or an internal port.
+    Ground,
 }
 
 /// A vertex, and what lies beyond the edge that leaves it.
@@ -238,7 +240,7 @@ pub(super) fn flaw(contours: &[Vec<Vertex>], walls: &Walls, noise: f64) -> Optio
         let (at, [before, after]) = (contour[i].0, around(contour, i));
         let own = [before.1, after.1]
             .into_iter()
-            .filter(|it| *it != Beyond::Feed)
+            .filter(|it| [Beyond::Nothing, Beyond::Mirror].contains(it))
             .count();
         let near = walls.0.iter().filter(|it| it.distance(at) < noise).count();
         let crossing = || walls.0.iter().find_map(|it| it.crossing(after.0));

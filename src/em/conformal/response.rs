@@ -3,32 +3,37 @@
 //! A feed's cells are sized for the highest frequency that they serve, so a wide sweep gets several meshes.
 //! Where the circuit is short, its fields are solved at a higher frequency than its materials have, and scaled back.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{PI, TAU};
 use std::sync::atomic::{AtomicUsize, Ordering};
+
+use num_complex::Complex64;
+use serde::{Deserialize, Serialize};
 
 use super::basis::Basis;
 use super::frame::Frame;
 use super::green::Span;
 use super::limits;
 use super::mesh::Mesh;
-use super::polygons::Circuit;
-use super::sizing::Scales;
+use super::polygons::{self, Circuit};
+use super::scales::Scales;
 use super::solver::{Patch, Solver};
-use crate::base::constants::{C0, wavenumber};
+use crate::base::constants::{C0, ETA0, wavenumber};
 use crate::base::error::Result;
+use crate::base::numerics::blocks;
 use crate::base::numerics::interpolation::Pace;
 use crate::base::progress::Progress;
 use crate::em::dc::Wiring;
 use crate::em::fading::WAVE_CELLS;
 use crate::em::foil::Foil;
 use crate::em::indices::Layer;
-use crate::em::lines::Widths;
-use crate::em::network::{Matrix, referred};
+use crate::em::lines::{LineModel, Widths};
+use crate::em::mode::Mode;
+use crate::em::network::{Matrix, behind_lines, referred, renormalized};
 use crate::em::plane::{Segment, area, length, most, sides};
 use crate::em::section::{CrossSection, Solution};
 use crate::em::spectral::Medium;
 use crate::em::stack::Stack;
-use crate::em::sweep::{Delay, Sweep, Sweeps};
+use crate::em::sweep::{Delay, Sweep, Sweeps, modelled};
 use crate::em::symmetry::Symmetry;
 
 /// Cells in the wavelength of the ports' lines, at the highest frequency.
@@ -46,11 +51,21 @@ const SHORT: f64 = 0.1;
 const RESISTIVE: f64 = 20.0;
 /// The most turns that a wave to the far end and back may make across one interpolant.
 const MOST_TURNS: f64 = 12.0;
+/// The most resonances of a box that one interpolant takes.
+const MOST_RESONANCES: usize = 6;
+/// In a box, the sweep is followed at this many more frequencies, so that it passes over no resonance.
+const IN_BOX: u32 = 200;
+/// The seconds for each cell of a mesh, and in each solve for the square of the cells and the cube of the unknowns. They are from `cargo bench --bench masks`.
+const NEAR: f64 = 2e-4;
+const FILL: f64 = 2e-8;
+const ELIMINATION: f64 = 2.7e-11;
 
 /// A mesh, and the frequencies that it serves.
 struct Range {
     frequencies: Vec<f64>,
     span: Span,
+    /// For a short circuit with film: the frequency at which it is solved, materials and all. Its resistances are kept below that.
+    held: Option<f64>,
     mesh: Mesh,
     basis: Basis,
 }
@@ -58,28 +73,35 @@ struct Range {
 /// A circuit that is meshed, and so is known to be within the solver's limits.
 pub(crate) struct Plan {
     frame: Frame,
-    frequencies: Vec<f64>,
     /// The highest first.
     ranges: Vec<Range>,
     /// The time that a wave takes along all the lines, at most, if their metal is perfect.
     delay: f64,
+    /// The same for the longest way that a wave is likely to take.
+    transit: f64,
     /// The mean width of the lines' currents.
     width: f64,
     /// The time that any wave takes from one port to another, as far as that is known. It saves solves.
     pub shared_delay: f64,
+    /// The length of plain line that is taken off at each port.
+    pub setback: f64,
+    /// Those of its frequencies at which it is also solved in lossless materials, where all that it loses is radiated.
+    pub lossless: Vec<f64>,
 }
 
 /// What the solver found.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Response {
-    /// Its own numbers at each frequency, however unphysical.
-    pub matrices: Vec<Matrix>,
-    /// The same, and between the frequencies.
+    /// Its own numbers, however unphysical, at and between the frequencies.
     pub sweeps: Sweeps,
+    /// At each of [`Plan::lossless`], the entries of its matrix in lossless materials.
+    pub lossless: Vec<(f64, Vec<Complex64>)>,
     /// At [`Self::shown`].
     pub patches: Vec<Patch>,
     pub shown: f64,
     pub solves: usize,
+    pub unknowns: usize,
+    pub mirror_planes: usize,
 }
 
 /// The width of one line that is as long and as resistive as all the top metal, and no wider than `widest`.
@@ -118,18 +140,38 @@ impl Plan {
         let points = Layer::ALL
             .into_iter()
             .flat_map(|it| circuit.contours(it).flatten());
-        limits::check_wavelengths(most(points.map(|it| length(it - origin))) * medium.k1() / TAU)?;
+        let reach = most(points.map(|it| length(it - origin)));
+        limits::check_wavelengths(reach * medium.k1() / TAU)?;
         let edges = Layer::ALL.into_iter().flat_map(|it| circuit.edges(it));
         let total = edges.map(Segment::length).sum::<f64>() / 2.0 + 4.0 * stack.height;
+        let fed = (0..circuit.metal.len())
+            .filter(|it| circuit.ports.iter().any(|port| port.edge[0] == *it));
+        let fed = fed
+            .flat_map(|it| polygons::edges(&circuit.metal[it]))
+            .map(Segment::length)
+            .sum::<f64>()
+            / 2.0;
+        let way = (2.0 * fed / circuit.ports.len() as f64)
+            .max(2.0 * reach)
+            .min(total);
         let mut plan = Self {
             frame: Frame::new(circuit),
-            frequencies: frequencies.to_vec(),
+            transit: way * medium.k1() / (TAU * highest),
             ranges: Vec::new(),
             shared_delay: 0.0,
+            setback: 0.0,
+            lossless: Vec::new(),
             delay: total * medium.k1() / (TAU * highest),
             width: mean_width(circuit, medium.finest()),
         };
         let mut left = frequencies.to_vec();
+        if circuit.walls.is_some() {
+            let (low, high) = (left[0], left[left.len() - 1]);
+            let between = (1..IN_BOX)
+                .map(|it| low + (high - low) * (f64::from(it) - 0.137) / f64::from(IN_BOX));
+            left.extend(between.filter(|it| plan.resonances(1.25 * it) > 0));
+            left.sort_by(f64::total_cmp);
+        }
         left.dedup();
         let bottom = |top: f64| top / RANGE[usize::from(wavenumber(top) * stack.height > THICK)];
         while let Some(&last) = left.last() {
@@ -148,14 +190,17 @@ impl Plan {
                 0.0
             };
             let lowest = frequencies[0].max(resistive);
+            let held = (is_short(last) && !circuit.film.is_empty())
+                .then(|| plan.short(plan.short(highest)).max(last));
             let span = Span {
-                ends: [frequencies[0], last],
-                fields: is_short(last).then(|| plan.short(lowest)),
+                ends: held.map_or([frequencies[0], last], |it| [it; 2]),
+                fields: (is_short(last) && held.is_none()).then(|| plan.short(lowest)),
                 resistive,
                 reach: total / 2.0,
             };
+            let top = held.unwrap_or(top);
             let slowing = plan.slowing(span.fields.map_or(top, |_| lowest));
-            let lines = plan.lines(top, span)?;
+            let lines = plan.lines(stack, top, span)?;
             let top = span.fields.unwrap_or(top) * slowing;
             // A backing may make a slot's wave the slowest.
             let slot = stack
@@ -171,12 +216,16 @@ impl Plan {
                 height: medium.finest(),
             };
             let mesh = Mesh::new(&plan.frame, scales, on_lines / CELLS_A_WAVELENGTH)?;
-            let profiles =
-                Vec::from_iter(mesh.feeds.iter().map(|it| lines[it.port].profile.clone()));
+            let profiles = Vec::from_iter(
+                mesh.feeds
+                    .iter()
+                    .map(|it| lines[it.lead.port].profile.clone()),
+            );
             let basis = Basis::new(&plan.frame, &mesh, &profiles);
             plan.ranges.push(Range {
                 frequencies,
                 span,
+                held,
                 mesh,
                 basis,
             });
@@ -206,21 +255,86 @@ impl Plan {
 
     /// The highest frequency at which the circuit is short, with the metal that it has at `frequency`.
     fn short(&self, frequency: f64) -> f64 {
-        SHORT / (TAU * self.delay * self.slowing(frequency))
+        // A film charges the lines more slowly than a port does.
+        let circuit = &self.frame.circuit;
+        let squares = |it: &polygons::Shape| {
+            (polygons::edges(it).map(Segment::length).sum::<f64>() / 4.0).powi(2) / area(&it[0])
+        };
+        let film = circuit.sheet_resistance * most(circuit.film.iter().map(squares)).max(0.0);
+        SHORT / (TAU * self.delay * self.slowing(frequency) * (1.0 + 8.0 * film / ETA0).sqrt())
+    }
+
+    /// How many times the empty box resonates up to `frequency`.
+    fn resonances(&self, frequency: f64) -> usize {
+        let circuit = &self.frame.circuit;
+        circuit.walls.map_or(0, |walls| {
+            let wave = Medium::new(
+                &Stack {
+                    backing: None,
+                    ..circuit.stack
+                },
+                frequency,
+            )
+            .surface_wave()
+                / PI;
+            let across = |order: usize| {
+                (wave * wave - (order as f64 / walls.length).powi(2)).sqrt() * walls.width
+            };
+            (1..=(wave * walls.length) as usize)
+                .map(|it| across(it) as usize)
+                .sum()
+        })
+    }
+
+    /// The frequencies of a `range`, in the pieces that each get an interpolant.
+    fn pieces<'a>(&self, range: &'a Range) -> impl Iterator<Item = &'a [f64]> + use<'a> {
+        let all = &range.frequencies;
+        let [low, high] = [all[0], all[all.len() - 1]];
+        let turns = (2.0 * self.transit * (high - low) / MOST_TURNS)
+            .ceil()
+            .max(1.0) as usize;
+        let count =
+            turns.max((self.resonances(high) - self.resonances(low)).div_ceil(MOST_RESONANCES));
+        // Each begins where the last ends, so that they hold between the frequencies too.
+        let step = (all.len() - 1).div_ceil(count).max(1);
+        (0..(all.len() - 1).max(1))
+            .step_by(step)
+            .map(move |it| &all[it..all.len().min(it + step + 1)])
+    }
+
+    /// The number of solves that a `range` is likely to take.
+    fn solves(&self, range: &Range) -> usize {
+        let of = |piece: &[f64]| {
+            let [low, high] = [piece[0], piece[piece.len() - 1]];
+            let detail = 4.0 * self.transit * (high - low)
+                + 2.0 * (self.resonances(high) - self.resonances(low)) as f64;
+            piece.len().min(10 + detail as usize)
+        };
+        self.pieces(range).map(of).sum()
     }
 
     /// The mode of each port's line with perfect metal, at a `frequency` of `span`.
-    fn lines(&self, frequency: f64, span: Span) -> Result<Vec<Solution>> {
+    fn lines(&self, stack: &Stack, frequency: f64, span: Span) -> Result<Vec<Solution>> {
         let circuit = &self.frame.circuit;
         let section = CrossSection::new(Stack {
             conductivity: None,
-            ..circuit.stack.at(frequency)
+            ..stack.at(frequency)
         });
         let line = |port| {
             let widths = Widths::microstrip(circuit.end(port).length());
             section.solve(widths, Layer::Strip, span.fields.unwrap_or(frequency))
         };
-        circuit.ports.iter().map(line).collect()
+        let mut lines: Vec<Solution> = Vec::new();
+        for port in &circuit.ports {
+            let width = |it| circuit.end(it).length();
+            let alike = circuit
+                .ports
+                .iter()
+                .zip(&lines)
+                .find(|it| (width(it.0) - width(port)).abs() < 1e-10);
+            lines.push(alike.map_or_else(|| line(port), |it| Ok(it.1.clone()))?);
+        }
+        Ok(lines)
     }
 
     /// The size of the largest system.
@@ -229,8 +343,19 @@ impl Plan {
         self.ranges.iter().map(of).max().unwrap_or(0)
     }
 
+    /// About how long [`Self::solve`] takes on two cores.
+    pub fn expected_seconds(&self) -> f64 {
+        let of = |range: &Range| {
+            let [cells, unknowns] =
+                [range.mesh.cells.len(), range.basis.unknowns.len()].map(|it| it as f64);
+            let each = FILL * cells.powi(2) + ELIMINATION * unknowns.powi(3);
+            (NEAR * cells + each * self.solves(range) as f64) * self.classes() as f64
+        };
+        self.ranges.iter().map(of).sum()
+    }
+
     /// The number of systems at each frequency: 1, 2 or 4, for no, one or two mirror planes.
-    pub fn classes(&self) -> usize {
+    fn classes(&self) -> usize {
         self.frame.images.len()
     }
 
@@ -249,14 +374,110 @@ impl Plan {
 
     /// The response at `frequency`, from that with the fields at `fields` and the top metal at `metal`.
     fn scaled(&self, matrix: &Matrix, frequency: f64, [fields, metal]: [f64; 2]) -> Matrix {
-        // At DC, each shape of the top metal joins its ports.
-        let wiring = Wiring::new(&Vec::from_iter(
-            self.frame.circuit.ports.iter().map(|it| it.edge[0]),
-        ));
+        let (ports, nets) = (&self.frame.circuit.ports, self.frame.circuit.nets());
+        let wiring = Wiring::new(&Vec::from_iter(ports.iter().map(|it| nets[it.edge[0]])));
         let parts = wiring.parts(matrix);
         let lacking = |i, j| (parts[(i, j)].re * (metal - frequency) / fields).into();
         let resistances = Matrix::from_fn(parts.nrows(), parts.ncols(), lacking);
         wiring.network(parts * (frequency / fields), &resistances)
+    }
+
+    /// `matrix` without the [`Self::setback`] of its lines.
+    fn set_back(&self, matrix: Matrix, frequency: f64, impedance: f64) -> Result<Matrix> {
+        if self.setback == 0.0 {
+            return Ok(matrix);
+        }
+        let circuit = &self.frame.circuit;
+        let line = |port| {
+            CrossSection::new(circuit.stack)
+                .even(Widths::microstrip(circuit.end(port).length()), frequency)
+        };
+        let lines = circuit.ports.iter().map(line).collect::<Result<Vec<_>>>()?;
+        let own = lines.iter().map(|it| it.wave_impedance(frequency));
+        let steps = Vec::from_iter(own.map(|it| (impedance - it) / (impedance + it)));
+        Ok(behind_lines(
+            &renormalized(matrix.as_ref(), &steps),
+            frequency,
+            &lines,
+            -self.setback,
+            impedance,
+        ))
+    }
+
+    /// One solve at a `frequency` of a `range`, on the circuit's `stack` or on the same without loss.
+    fn solved(
+        &self,
+        solver: &Solver<'_>,
+        range: &Range,
+        stack: &Stack,
+        frequency: f64,
+        impedance: f64,
+    ) -> Result<(Matrix, Vec<Patch>)> {
+        let (span, materials) = (range.span, range.held.unwrap_or(frequency));
+        let lines = Vec::from_iter(self.lines(stack, materials, span)?.iter().map(|it| it.mode));
+        let solved = solver.solve((stack, materials), &lines, impedance)?;
+        let fields = span.fields.unwrap_or(materials);
+        let own = |(line, raised): (&Mode, Option<Complex64>)| {
+            raised.map_or(impedance.into(), |it| line.wave_impedance(fields) * it)
+        };
+        let mut matrix = referred(
+            &solved.matrix,
+            lines.iter().zip(solved.raised).map(own),
+            impedance,
+        );
+        if fields != frequency {
+            matrix = self.scaled(&matrix, frequency, [fields, materials.max(span.resistive)]);
+        }
+        Ok((self.set_back(matrix, frequency, impedance)?, solved.patches))
+    }
+
+    /// The sweeps of a `range`, and the currents at `shown` if that is among its frequencies.
+    fn swept(
+        &self,
+        range: &Range,
+        shown: f64,
+        (pace, detail): (Pace, f64),
+        solve: &(dyn Fn(f64) -> Result<(Matrix, Vec<Patch>)> + Sync),
+    ) -> Result<(Sweeps, Vec<Patch>)> {
+        let (mut sweeps, mut patches, symmetry) = (Vec::new(), Vec::new(), self.symmetry());
+        // The last solve of one piece is the first of the next.
+        let mut known = Vec::new();
+        for frequencies in self.pieces(range) {
+            if frequencies.contains(&shown) && patches.is_empty() {
+                let (matrix, found): (Matrix, _) = solve(shown)?;
+                known.push((shown, matrix));
+                patches = found;
+            }
+            // A resonance that hardly couples shows only near that of the empty box.
+            for pair in frequencies
+                .windows(2)
+                .filter(|it| self.resonances(it[0]) < self.resonances(it[1]))
+            {
+                if known.iter().all(|it| it.0 != pair[0]) {
+                    known.push((pair[0], solve(pair[0])?.0));
+                }
+            }
+            let delay = Delay {
+                seconds: self.shared_delay,
+                center: shown,
+            };
+            let model = modelled(frequencies, &known, (pace, detail), &|it| Ok(solve(it)?.0))?;
+            let mut sweep = Sweep::new(
+                frequencies,
+                &known,
+                symmetry.clone(),
+                delay,
+                (Pace::Together, detail),
+                |it| Ok(model(it)),
+            )?;
+            let last = frequencies[frequencies.len() - 1];
+            if self.frame.circuit.walls.is_some() {
+                sweep.confirm(|it| Ok(solve(it)?.0))?;
+            }
+            known = vec![(last, sweep.at(last))];
+            sweeps.push((last, sweep));
+        }
+        Ok((Sweeps(sweeps), patches))
     }
 
     /// The response in ports of this `impedance`, with the currents at the frequency that is nearest to `shown`.
@@ -265,16 +486,12 @@ impl Plan {
         let shown = *solved
             .min_by(|a, b| (*a - shown).abs().total_cmp(&(*b - shown).abs()))
             .expect("there is a frequency");
-        let pieces = |range: &Range| {
-            let span = range.frequencies[range.frequencies.len() - 1] - range.frequencies[0];
-            (2.0 * self.delay * span / MOST_TURNS).ceil().max(1.0) as usize
-        };
         let expected = self
             .ranges
             .iter()
-            .map(|it| it.frequencies.len().min(14 * pieces(it)) + 2)
+            .map(|it| self.solves(it) + 2)
             .sum::<usize>();
-        let (solves, symmetry) = (AtomicUsize::new(0), self.symmetry());
+        let solves = AtomicUsize::new(0);
         let report = |stage: &str| {
             let share = solves.load(Ordering::Relaxed) as f64 / expected as f64;
             progress.report(
@@ -291,60 +508,54 @@ impl Plan {
         } else {
             Pace::Together
         };
-        let (mut sweeps, mut patches) = (Vec::new(), Vec::new());
+        let (mut sweeps, mut lossless, mut patches) = (Vec::new(), Vec::new(), Vec::new());
         for range in self.ranges.iter().rev() {
             report("integrating over the mesh");
-            let span = range.span;
-            let solver = Solver::new(&self.frame, &range.mesh, &range.basis, span)?;
-            let solve = |frequency: f64| -> Result<_> {
+            let solver = Solver::new(&self.frame, &range.mesh, &range.basis, range.span)?;
+            let solve_on = |stack: &Stack, frequency: f64| {
                 report(&format!("solving for {} unknowns", self.unknowns()));
-                let lines = Vec::from_iter(self.lines(frequency, span)?.iter().map(|it| it.mode));
-                let indices = Vec::from_iter(lines.iter().map(|it| it.permittivity.sqrt()));
-                let solved = solver.solve(frequency, &indices)?;
+                let solved = self.solved(&solver, range, stack, frequency, impedance);
                 solves.fetch_add(1, Ordering::Relaxed);
-                let fields = span.fields.unwrap_or(frequency);
-                let own = lines.iter().zip(solved.raised);
-                let own = own.map(|(line, raised)| line.wave_impedance(fields) * raised);
-                let mut matrix = referred(&solved.matrix, own, impedance);
-                if span.fields.is_some() {
-                    matrix =
-                        self.scaled(&matrix, frequency, [fields, frequency.max(span.resistive)]);
-                }
-                Ok((matrix, solved.patches))
+                solved
             };
+            let solve = |frequency: f64| solve_on(&self.frame.circuit.stack, frequency);
             let lowest = range.frequencies[0];
             let detail = (lowest * self.slowing(lowest) / self.short(lowest)).min(1.0);
-            for frequencies in range
-                .frequencies
-                .chunks(range.frequencies.len().div_ceil(pieces(range)))
-            {
-                let mut known = Vec::new();
-                if frequencies.contains(&shown) {
-                    let (matrix, found): (Matrix, _) = solve(shown)?;
-                    (known, patches) = (vec![(shown, matrix)], found);
-                }
-                let delay = Delay {
-                    seconds: self.shared_delay,
-                    center: shown,
-                };
-                let sweep = Sweep::new(
-                    frequencies,
-                    &known,
-                    symmetry.clone(),
-                    delay,
-                    (pace, detail),
-                    |it| Ok(solve(it)?.0),
-                )?;
-                sweeps.push((frequencies[frequencies.len() - 1], sweep));
-            }
+            let ideal = self.frame.circuit.stack.lossless(shown);
+            let is_own = |it: &f64| {
+                range
+                    .frequencies
+                    .iter()
+                    .any(|own| (own / it - 1.0).abs() < 1e-11)
+            };
+            let own = Vec::from_iter(self.lossless.iter().copied().filter(is_own));
+            let without_loss = || -> Result<_> {
+                let model = (!own.is_empty()).then(|| {
+                    modelled(&own, &[], (pace, detail), &|it| Ok(solve_on(&ideal, it)?.0))
+                });
+                let model = model.transpose()?;
+                Ok(Vec::from_iter(model.iter().flat_map(|model| {
+                    own.iter().map(|it| (*it, blocks::flat(&model(*it))))
+                })))
+            };
+            let real = || self.swept(range, shown, (pace, detail), &solve);
+            let (real, without_loss) = match pace {
+                Pace::Together => rayon::join(real, without_loss),
+                Pace::InTurn => (real(), without_loss()),
+            };
+            let (own, found) = real?;
+            sweeps.extend(own.0);
+            patches.extend(found);
+            lossless.extend(without_loss?);
         }
-        let sweeps = Sweeps(sweeps);
         Ok(Response {
-            matrices: self.frequencies.iter().map(|it| sweeps.at(*it)).collect(),
-            sweeps,
+            sweeps: Sweeps(sweeps),
+            lossless,
             patches,
             shown,
             solves: solves.into_inner(),
+            unknowns: self.unknowns(),
+            mirror_planes: self.classes() / 2,
         })
     }
 }

@@ -79,7 +79,8 @@ fn rows(
 ) -> Vec<f64> {
     let (density, height) = (sizing.scales.density, sizing.scales.height);
     // The field has its edge's singularity up to about this depth.
-    let first = (least([0.2 * width, 0.6 * gap, 0.5 * height]) / density).min(0.5 * along);
+    let fine = (0.6 * gap).min(0.5 * height) + sizing.slack(at(0.0));
+    let first = (fine.min(0.2 * width) / density).min(0.5 * along);
     let (mut depths, mut depth) = (Vec::new(), 0.0);
     loop {
         let mark = sizing

@@ -1,19 +1,9 @@
 //! How large a cell may be, at each place of one layer.
 
-use super::frame::Lead;
 use super::outline::{Beyond, CORNER, Vertex, Walls, around, edges, turn};
+use super::pours::Pours;
+use super::scales::Scales;
 use crate::em::plane::{Point, Segment, least, length};
-
-/// What the whole mesh is measured against.
-#[derive(Clone, Copy)]
-pub(super) struct Scales {
-    /// 1 is the usual mesh; 2 has cells of about half the size.
-    pub density: f64,
-    /// The longest cell.
-    pub largest: f64,
-    /// The distance over which the substrate smooths a field.
-    pub height: f64,
-}
 
 pub(super) struct Sizing<'a> {
     pub scales: Scales,
@@ -22,6 +12,7 @@ pub(super) struct Sizing<'a> {
     opposite: &'a Walls,
     /// Places, each with the size of cell that is wanted there.
     sources: Vec<(Point, f64)>,
+    pours: &'a Pours,
 }
 
 fn corners(contours: &[Vec<Vertex>]) -> impl Iterator<Item = Point> {
@@ -33,12 +24,12 @@ fn corners(contours: &[Vec<Vertex>]) -> impl Iterator<Item = Point> {
 }
 
 impl<'a> Sizing<'a> {
-    /// For the first of the two layers, which has these `leads`.
+    /// For the first of the two layers, which has these `pours`, and `marks` that each ask for a size of cell.
     pub fn new(
         scales: Scales,
         contours: [&[Vec<Vertex>]; 2],
         [walls, opposite]: [&'a Walls; 2],
-        leads: &[Lead],
+        (pours, marks): (&'a Pours, &[(Point, f64)]),
     ) -> Self {
         let Scales {
             density, height, ..
@@ -66,19 +57,20 @@ impl<'a> Sizing<'a> {
                 ));
             }
         }
-        // At a port the current changes from the profile of the circuit's line to that of the feed.
-        sources.extend(
-            leads
-                .iter()
-                .map(|it| (it.center, it.length.max(it.width / 2.0) / density)),
-        );
+        sources.extend(marks.iter().map(|(at, size)| (*at, size / density)));
         sources.retain(|it| it.1 < scales.largest);
         Self {
             scales,
             walls,
             opposite,
             sources,
+            pours,
         }
+    }
+
+    /// What a cell may be larger by, where no field is.
+    pub fn slack(&self, point: Point) -> f64 {
+        self.pours.slack(point, self.scales)
     }
 
     /// Along an outline.
@@ -88,7 +80,7 @@ impl<'a> Sizing<'a> {
             .sources
             .iter()
             .map(|(at, size)| size + growth * length(point - at));
-        least(grown).min(self.scales.largest)
+        least(grown).min(self.scales.largest) + self.slack(point)
     }
 
     /// Across the mark that an edge of the other layer leaves.

@@ -1,32 +1,40 @@
 //! A meshed circuit, and its solution at one frequency.
 
-use faer::{Mat, MatMut};
+use std::sync::{Mutex, MutexGuard};
+
+use faer::{ColRef, Mat, MatMut};
 use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::basis::{Basis, flux_sign};
 use super::capacitors::Band;
+use super::cavity::{Modes, Weights};
+use super::echoes::Echoes;
 use super::feeds::{Feeds, Lines};
-use super::fill::Pairs;
+use super::fill::{Filling, Pairs};
 use super::frame::Frame;
 use super::green::{Distances, Green, Span};
 use super::limits;
 use super::mesh::{FEED_CELLS, Mesh};
 use super::metal::Metal;
-use super::pocket::Modes;
+use super::near::{Near, Neighbours};
+use super::posts::Posts;
 use super::waves::Waves;
+use crate::base::constants::ETA0;
 use crate::base::error::Result;
-use crate::em::elimination::{complement, contracted, pivoted_complement, substituted};
+use crate::em::elimination::{complement, contracted, pivoted_complement, slices, substituted};
 use crate::em::foil::Foil;
 use crate::em::indices::Layer;
-use crate::em::network::Matrix;
+use crate::em::mode::Mode;
+use crate::em::network::{Matrix, behind_lumps};
 use crate::em::plane::{Image, Point, hull, least, length, most};
+use crate::em::stack::Stack;
 
 /// A matrix and its transpose are added in squares of this side, which stay in the cache.
 const TILE: usize = 32;
 
 /// A cell, as a picture needs it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Patch {
     pub is_opening: bool,
     /// As the mask has them.
@@ -39,8 +47,8 @@ pub(crate) struct Patch {
 pub(super) struct Solved {
     /// Between the ports, in their feeds' own impedances.
     pub matrix: Matrix,
-    /// Each of those over its value with perfect metal.
-    pub raised: Vec<Complex64>,
+    /// Each of those over its value with perfect metal. An internal port has the impedance that was asked for, and none of these.
+    pub raised: Vec<Option<Complex64>>,
     /// The cells of the whole circuit.
     pub patches: Vec<Patch>,
 }
@@ -52,25 +60,34 @@ pub(super) struct Solver<'a> {
     green: Green,
     /// One for each image.
     pairs: Vec<Pairs>,
+    near: Vec<Near>,
     metal: Metal,
     capacitors: Vec<Band>,
     feeds: Feeds,
     pockets: Option<Modes>,
+    walls: Option<Modes>,
+    /// Matrices that a solve is done with. New memory would cost a tenth of the next.
+    spare: Mutex<Vec<Mat<Complex64>>>,
 }
 
 /// All that the classes share at one frequency.
 struct System<'a> {
     halves: Vec<Mat<Complex64>>,
     k0: f64,
-    pockets: Vec<f64>,
+    /// That of the internal ports, as the matrix has an impedance but for its factor `j`.
+    load: f64,
+    /// For each port, what its de-embedding leaves out: a shunt admittance and a series impedance, both over the ports'.
+    missed: [Vec<Complex64>; 2],
+    /// The pockets and the box, each with the weights of its modes.
+    cavities: Vec<(&'a Modes, Vec<Weights>)>,
     lines: Lines<'a>,
 }
 
 /// One class's solution.
 struct Part {
     class: Image,
-    /// The feeds that it has.
-    feeds: Vec<usize>,
+    /// The outlets that it has.
+    outlets: Vec<usize>,
     /// Between those, at the ports' planes.
     matrix: Matrix,
     /// Of each unknown of the class before the windows, for a wave into the first port's feed.
@@ -93,7 +110,11 @@ impl<'a> Solver<'a> {
         let diameters = || mesh.cells.iter().map(|it| 2.0 * it.radius);
         let distances = Distances {
             thinnest: least(mesh.cells.iter().map(|it| it.area() / it.radius)),
-            cells: [least(diameters()), most(diameters())],
+            cells: [
+                least(diameters().chain(basis.posts.iter().map(|it| it.1.finest()))),
+                most(diameters()),
+            ],
+            walls: circuit.walls.map(|it| it.length.min(it.width)),
             // A feed's bare line is followed for twice its length.
             extent: extent.max(
                 ((2 * FEED_CELLS + 3) as f64 * mesh.step).hypot(extent.min(200.0 * mesh.step)),
@@ -110,115 +131,212 @@ impl<'a> Solver<'a> {
         );
         let green = green
             .ok_or_else(|| pocket.map_or_else(limits::failed, |_| limits::walls_too_near()))?;
-        let pockets = green
-            .pocket
-            .map(|(_, widest)| Modes::new(frame, mesh, basis, widest))
-            .transpose()?;
-        let (pairs, feeds) = rayon::join(
-            || {
-                images
-                    .iter()
-                    .map(|it| Pairs::new(&mesh.cells, *it, &green))
-                    .collect()
-            },
-            || Feeds::new(frame, mesh, basis, &green),
+        let pockets = green.pocket.map(|(_, widest)| {
+            Modes::of_pockets(frame, (mesh, basis), widest).ok_or_else(limits::walls_too_near)
+        });
+        let walls = circuit.walls.map(|it| {
+            Modes::of_box(frame, (mesh, basis), it, &green).ok_or_else(limits::box_too_large)
+        });
+        let (pockets, walls, mut neighbours) = (
+            pockets.transpose()?,
+            walls.transpose()?,
+            Neighbours::default(),
         );
+        let pairs = |image: &Image| {
+            let echoes = Echoes::new(frame, mesh, *image, &green, &mut neighbours);
+            Pairs::new((mesh, basis), *image, &green, echoes, &mut neighbours)
+        };
         Ok(Self {
             frame,
             mesh,
             basis,
-            green,
-            pairs,
-            metal: Metal::new(mesh, &circuit.stack),
+            pairs: images.iter().map(pairs).collect(),
+            metal: Metal::new(mesh, circuit),
             capacitors: Band::all(frame, mesh, basis),
-            feeds,
+            feeds: Feeds::new(frame, mesh, basis, &green, &mut neighbours),
+            near: neighbours.all,
+            green,
             pockets,
+            walls,
+            spare: Mutex::default(),
         })
     }
 
-    /// `indices` are guesses at the phase constant of each port's line, over that of free space.
-    pub fn solve(&self, frequency: f64, indices: &[f64]) -> Result<Solved> {
-        let stack = &self.frame.circuit.stack;
-        let kernels = self.green.at(stack, frequency);
-        let perfect = self.green.perfect().map(|it| self.green.at(&it, frequency));
-        let indices = Vec::from_iter(self.mesh.feeds.iter().map(|it| indices[it.port]));
-        let (k0, cells) = (kernels.medium.k0, &self.mesh.cells);
-        let mut halves = Vec::from_iter(
-            self.pairs
-                .iter()
-                .map(|it| it.half(cells, self.basis, &kernels)),
+    fn spare(&self) -> MutexGuard<'_, Vec<Mat<Complex64>>> {
+        self.spare.lock().expect("nothing panics with them")
+    }
+
+    /// For any of its matrices. It may hold anything.
+    fn room(&self) -> Mat<Complex64> {
+        let (size, spare) = (
+            self.basis.unknowns.len() + self.basis.outlets.len(),
+            self.spare().pop(),
         );
-        if let Some(foil) = Foil::new(stack, frequency.max(self.green.span.resistive)) {
-            let (meshed, materials) = ((self.mesh, self.basis), (&stack.at(frequency), &foil));
-            self.metal.add(&mut halves[0], meshed, materials, k0);
+        spare.unwrap_or_else(|| Mat::zeros(size, size))
+    }
+
+    fn system(
+        &self,
+        (stack, frequency): (&Stack, f64),
+        modes: &[Mode],
+        impedance: f64,
+    ) -> System<'_> {
+        let Self {
+            frame,
+            mesh,
+            basis,
+            green,
+            ..
+        } = self;
+        let kernels = green.at(
+            stack,
+            frequency,
+            self.pairs.iter().any(|it| !it.echoes.is_empty()),
+        );
+        let (k0, foil) = (
+            kernels.medium.k0,
+            Foil::new(stack, frequency.max(green.span.resistive)),
+        );
+        let filling = Filling {
+            basis,
+            tests: &self.pairs[0].sources,
+            near: &self.near,
+            kernels: &kernels,
+        };
+        let ((lines, posts), mut halves) = rayon::join(
+            || {
+                let perfect = green
+                    .perfect()
+                    .filter(|_| stack.conductivity.is_some() && !mesh.feeds.is_empty());
+                let perfect = perfect.map(|it| green.at(&it, frequency, false));
+                let indices = Vec::from_iter(
+                    mesh.feeds
+                        .iter()
+                        .map(|it| modes[it.lead.port].permittivity.sqrt()),
+                );
+                (
+                    self.feeds
+                        .at(&kernels, perfect.as_ref(), &self.near, &indices),
+                    (!basis.posts.is_empty())
+                        .then(|| Posts::new((mesh, basis), green, &kernels.medium, foil)),
+                )
+            },
+            || {
+                let half = |pairs: &Pairs| {
+                    let mut half = self.room();
+                    pairs.fill(&mut half, filling);
+                    half
+                };
+                Vec::from_iter(self.pairs.iter().map(half))
+            },
+        );
+        self.metal.add(
+            &mut halves[0],
+            (mesh, basis),
+            (&stack.at(frequency), foil),
+            k0,
+        );
+        for (half, image) in halves.iter_mut().zip(&frame.images) {
+            posts.iter().for_each(|it| it.add(half, frame, *image));
         }
-        let system = System {
+        let pockets = self.pockets.iter().map(|it| (it, it.in_pockets(green, k0)));
+        let walls = self.walls.iter().zip(frame.circuit.walls);
+        let walls = walls
+            .map(|(modes, walls)| (modes, modes.in_box(&walls, green, &kernels, posts.as_ref())));
+        let mut missed = [(); 2].map(|()| vec![Complex64::ZERO; modes.len()]);
+        for (port, terminal) in mesh.terminals.iter().filter_map(|it| Some((it.port?, it))) {
+            let (beta, scale) = (
+                k0 * modes[port].permittivity.sqrt(),
+                -Complex64::I * ETA0 / k0,
+            );
+            let [current, charge] = terminal.missed(beta, green.rungs(&kernels));
+            missed[0][port] = scale * current * impedance / modes[port].impedance.powi(2);
+            missed[1][port] = scale * charge * beta * beta / impedance;
+        }
+        System {
+            missed,
             halves,
             k0,
-            pockets: self
-                .pockets
-                .iter()
-                .flat_map(|it| it.weights(&self.green, k0))
-                .collect(),
-            lines: self.feeds.at(&kernels, perfect.as_ref(), &indices),
-        };
+            load: k0 * impedance / ETA0,
+            cavities: pockets.chain(walls).collect(),
+            lines,
+        }
+    }
+
+    /// `materials` are the circuit's stack, or the same without loss, and the frequency. `modes` are those of each port's line, by its cross-section. `impedance` is that of the internal ports.
+    pub fn solve(
+        &self,
+        materials: (&Stack, f64),
+        modes: &[Mode],
+        impedance: f64,
+    ) -> Result<Solved> {
+        let system = self.system(materials, modes, impedance);
         let origins = self.origins().ok_or_else(limits::failed)?;
         let classes = self.frame.images.par_iter();
         let parts: Option<Vec<Part>> = classes
             .map(|it| self.part(&system, *it, origins[0].0))
             .collect();
         let parts = parts.ok_or_else(limits::failed)?;
+        self.spare().extend(system.halves);
         let count = parts.len() as f64;
         let matrix = Matrix::from_fn(origins.len(), origins.len(), |to, from| {
             let ((a, one), (b, other)) = (origins[to], origins[from]);
             let of = |part: &Part| {
-                let place = |feed| part.feeds.iter().position(|it| *it == feed);
+                let place = |outlet| part.outlets.iter().position(|it| *it == outlet);
                 Some(
                     part.matrix[(place(a)?, place(b)?)]
                         * one.sign(part.class)
                         * other.sign(part.class),
                 )
             };
-            let copies = self.mesh.feeds[a].copies() * self.mesh.feeds[b].copies();
+            let copies = self.basis.outlets[a].copies() * self.basis.outlets[b].copies();
             parts.iter().filter_map(of).sum::<Complex64>() * copies.sqrt() / count
         });
         if !matrix.is_all_finite() {
             return Err(limits::failed());
         }
         Ok(Solved {
-            matrix,
-            raised: origins.iter().map(|it| system.lines.raised[it.0]).collect(),
+            matrix: behind_lumps(
+                &behind_lumps(&matrix, &system.missed[0], 1.0),
+                &system.missed[1],
+                -1.0,
+            ),
+            raised: origins
+                .iter()
+                .map(|it| system.lines.raised.get(it.0).copied())
+                .collect(),
             patches: self.patches(&parts, origins[0].1),
         })
     }
 
-    /// For each port, the feed of the mesh and the image of it that is the port's.
+    /// For each port, the outlet of the mesh and the image of it that is the port's.
     fn origins(&self) -> Option<Vec<(usize, Image)>> {
+        let outlets = &self.basis.outlets;
         let all = || {
-            (0..self.mesh.feeds.len())
-                .flat_map(|feed| self.frame.images.iter().map(move |it| (feed, *it)))
+            (0..outlets.len())
+                .flat_map(|outlet| self.frame.images.iter().map(move |it| (outlet, *it)))
         };
         let origin = |port| {
-            all().find(|(feed, image)| {
-                self.frame.image_of(self.mesh.feeds[*feed].port, *image) == Some(port)
+            all().find(|(outlet, image)| {
+                self.frame.image_of(outlets[*outlet].port, *image) == Some(port)
             })
         };
-        (0..self.mesh.leads.len()).map(origin).collect()
+        (0..self.frame.circuit.ports.len()).map(origin).collect()
     }
 
     /// By Kohn's method: `S_ab = (M_ii - M_iu M_uu⁻¹ M_ui)_ab / sqrt(N_a N_b)`, where `i` are the incoming waves.
     fn part(&self, system: &System<'_>, class: Image, driven: usize) -> Option<Part> {
-        let waves = Waves::new(self.mesh, &system.lines, class)?;
-        let (count, mut values, mut between) = (waves.feeds.len(), Vec::new(), Matrix::zeros(0, 0));
+        let waves = Waves::new(self.mesh, self.basis, &system.lines, class)?;
+        let (count, mut values, mut between) =
+            (waves.outlets.len(), Vec::new(), Matrix::zeros(0, 0));
         if count > 0 {
             let places = self.basis.places(class);
-            let size = places.iter().flatten().count();
-            let mut room = Mat::zeros(size, size);
+            let mut room = self.room();
             let mut matrix = self.matrix(system, class, &places, &waves, room.as_mut());
             between = match complement(matrix.as_mut(), count) {
                 Some(own) => {
                     let [between, driving] = waves.at_ports(&own);
-                    if let Some(place) = waves.feeds.iter().position(|it| *it == driven) {
+                    if let Some(place) = waves.outlets.iter().position(|it| *it == driven) {
                         values = substituted(matrix.as_ref(), driving.col_as_slice(place));
                     }
                     between
@@ -229,55 +347,89 @@ impl<'a> Solver<'a> {
                     between
                 }
             };
+            self.spare().push(room);
         }
         Some(Part {
             class,
             matrix: between,
-            feeds: waves.feeds,
+            outlets: waves.outlets,
             values,
         })
     }
 
-    /// The lower triangle of `M`, which ends with the outgoing `waves` and then the incoming ones.
+    /// The lower triangle of `M`, which ends with the outgoing `waves`, the incoming ones, and those into the internal ports.
     fn matrix<'m>(
         &self,
         system: &System<'_>,
         class: Image,
         places: &[Option<usize>],
         waves: &Waves,
-        mut matrix: MatMut<'m, Complex64>,
+        mut room: MatMut<'m, Complex64>,
     ) -> MatMut<'m, Complex64> {
         let kept = Vec::from_iter((0..places.len()).filter(|it| places[*it].is_some()));
-        matrix.fill(Complex64::ZERO);
-        for (half, image) in system.halves.iter().zip(&self.frame.images) {
-            let (sign, size) = (image.sign(class), kept.len());
-            for (left, top) in (0..size)
-                .step_by(TILE)
-                .flat_map(|left| (left..size).step_by(TILE).map(move |top| (left, top)))
-            {
-                for j in left..size.min(left + TILE) {
-                    for i in top.max(j)..size.min(top + TILE) {
-                        matrix[(i, j)] +=
-                            (half[(kept[i], kept[j])] + half[(kept[j], kept[i])]) * sign;
+        let size = kept.len();
+        let mut matrix = room.as_mut().get_mut(..size, ..size);
+        let slices = slices(matrix.as_mut(), TILE)
+            .into_par_iter()
+            .with_max_len(2)
+            .enumerate();
+        slices.for_each(|(place, mut slice)| {
+            let (left, columns) = (place * TILE, &kept[place * TILE..][..slice.ncols()]);
+            for (top, rows) in (left..).step_by(TILE).zip(kept[left..].chunks(TILE)) {
+                let mut tile = [[Complex64::ZERO; TILE]; TILE];
+                for (half, image) in system.halves.iter().zip(&self.frame.images) {
+                    let sign = image.sign(class);
+                    for (sums, column) in tile
+                        .iter_mut()
+                        .zip(columns.iter().map(|it| half.col_as_slice(*it)))
+                    {
+                        sums.iter_mut()
+                            .zip(rows)
+                            .for_each(|(sum, row)| *sum += column[*row] * sign);
+                    }
+                    for (i, row) in rows.iter().map(|it| half.col_as_slice(*it)).enumerate() {
+                        tile.iter_mut()
+                            .zip(columns)
+                            .for_each(|(sums, column)| sums[i] += row[*column] * sign);
                     }
                 }
+                for (j, sums) in tile.iter().enumerate().take(columns.len()) {
+                    slice
+                        .as_mut()
+                        .get_mut(top..top + rows.len(), j)
+                        .copy_from(ColRef::from_slice(&sums[..rows.len()]));
+                }
             }
-        }
+        });
         for band in &self.capacitors {
             band.add(&mut matrix, system.k0, class, places);
         }
-        if let Some(pockets) = &self.pockets {
-            pockets.add(
+        for (modes, weights) in &system.cavities {
+            modes.add(
                 &mut matrix,
-                &system.pockets,
-                &self.frame.images,
-                class,
-                places,
+                weights,
+                self.frame.images.partition_point(|it| *it < class),
             );
         }
         let mut matrix = contracted(matrix, &waves.weights());
         waves.take_excess(&mut matrix);
-        matrix
+        let first = matrix.nrows();
+        let end = first + waves.internal().len();
+        // Each is a source behind its impedance. With these weights its wave has the norm of a feed's.
+        for (row, outlet) in (first..).zip(waves.internal()) {
+            let outlet = &self.basis.outlets[*outlet];
+            let (own, load) = (
+                Vec::from_iter(outlet.unknowns.iter().filter_map(|it| places[*it])),
+                system.load * outlet.copies(),
+            );
+            room.as_mut().row_mut(row).fill(Complex64::ZERO);
+            room[(row, row)] = Complex64::I;
+            for (place, &i) in own.iter().enumerate() {
+                room[(row, i)] = -Complex64::I * (2.0 * load).sqrt();
+                own[..=place].iter().for_each(|j| room[(i, *j)].im += load);
+            }
+        }
+        room.get_mut(..end, ..end)
     }
 
     /// The cells of every image, but for the feeds'. Port 1 is the `driven` image of its feed.

@@ -32,7 +32,9 @@ fn line(upper: &[Point], lower: &[Point], openings: &[Vec<Point>]) -> Circuit {
         ports: Vec::from([(0, -1.0), (far, 1.0)].map(|(edge, way)| LineEnd {
             edge: [0, 0, edge],
             direction: way.into(),
+            is_internal: false,
         })),
+        ..Polygons::default()
     };
     Circuit::new(Stack::ideal(4.0, 0.5 * MM), outlines)
 }
@@ -40,7 +42,7 @@ fn line(upper: &[Point], lower: &[Point], openings: &[Vec<Point>]) -> Circuit {
 fn solved(circuit: &Circuit) -> Result<Matrix> {
     let response =
         Plan::new(circuit, &[FREQUENCY], 1.0)?.solve(50.0, FREQUENCY, Progress(&|_, _| ()))?;
-    Ok(response.matrices[0].clone())
+    Ok(response.sweeps.at(FREQUENCY))
 }
 
 fn apart(a: &Matrix, b: &Matrix) -> f64 {

@@ -7,6 +7,7 @@ use faer::linalg::solvers::{DenseSolveCore, Solve};
 use faer::{Col, MatMut, Scale};
 use num_complex::Complex64;
 
+use super::basis::Basis;
 use super::feeds::Lines;
 use super::mesh::Mesh;
 use crate::em::fading::{Fading, LINE_CELLS, SPAN, Terms, WAVE_CELLS};
@@ -24,8 +25,8 @@ struct Wave {
 }
 
 pub(super) struct Waves {
-    /// The feeds that the class has. It has as many waves.
-    pub feeds: Vec<usize>,
+    /// The basis's outlets that the class has. The feeds come first, and it has as many waves as those.
+    pub outlets: Vec<usize>,
     /// The terms between two feeds, at each distance.
     terms: Vec<Matrix>,
     waves: Vec<Wave>,
@@ -88,13 +89,11 @@ fn modes(terms: &[Matrix], places: &[usize], lone: &Fading) -> Option<Vec<(Col<C
 
 impl Waves {
     /// `None` if the modes cannot be found.
-    pub fn new(mesh: &Mesh, lines: &Lines<'_>, class: Image) -> Option<Self> {
-        let has = |feed: &usize| {
-            mesh.feeds[*feed]
-                .halved
-                .is_none_or(|it| it.sign(class) > 0.0)
-        };
-        let feeds = Vec::from_iter((0..mesh.feeds.len()).filter(has));
+    pub fn new(mesh: &Mesh, basis: &Basis, lines: &Lines<'_>, class: Image) -> Option<Self> {
+        let outlets = Vec::from_iter(
+            (0..basis.outlets.len()).filter(|it| basis.outlets[*it].exists_in(class)),
+        );
+        let feeds = &outlets[..outlets.partition_point(|it| *it < mesh.feeds.len())];
         let (count, place) = (feeds.len(), |feed| feeds.iter().position(|it| *it == feed));
         let mut terms = vec![Matrix::zeros(count, count); SPAN];
         for (link, own) in &lines.links {
@@ -106,7 +105,7 @@ impl Waves {
                 terms[(b, a)] = terms[(a, b)];
             }
         }
-        let lead = |place: usize| &mesh.leads[mesh.feeds[feeds[place]].port];
+        let lead = |place: usize| &mesh.feeds[feeds[place]].lead;
         let (mut waves, mut staggers) = (Vec::new(), Vec::new());
         for (first, &feed) in feeds.iter().enumerate() {
             let group = lead(first).group;
@@ -130,12 +129,19 @@ impl Waves {
                 });
             }
         }
-        let currents = Matrix::from_fn(count, count, |feed, wave| {
-            waves[wave].currents[feed] * power(&lines.lone[feeds[feed]])
-                / power(&waves[wave].fading)
+        // An internal port is a wave of its own.
+        let currents = Matrix::from_fn(outlets.len(), outlets.len(), |feed, wave| {
+            match feed.max(wave) < count {
+                true => {
+                    waves[wave].currents[feed] * power(&lines.lone[feeds[feed]])
+                        / power(&waves[wave].fading)
+                }
+                false => f64::from(feed == wave).into(),
+            }
         });
+        staggers.resize(outlets.len(), Complex64::ONE);
         Some(Self {
-            feeds,
+            outlets,
             terms,
             waves,
             currents,
@@ -143,9 +149,14 @@ impl Waves {
         })
     }
 
+    /// The outlets that are internal ports.
+    pub fn internal(&self) -> &[usize] {
+        &self.outlets[self.waves.len()..]
+    }
+
     /// The weight of each rooftop of the windows in each outgoing wave, and then in each incoming one.
     pub fn weights(&self) -> Matrix {
-        let count = self.feeds.len();
+        let count = self.waves.len();
         Matrix::from_fn(count * WAVE_CELLS, 2 * count, |rooftop, wave| {
             let Wave {
                 currents, fading, ..
@@ -156,7 +167,7 @@ impl Waves {
 
     /// Takes what the fading adds out of a lower triangle that ends with the waves, in that order.
     pub fn take_excess(&self, matrix: &mut MatMut<'_, Complex64>) {
-        let count = self.feeds.len();
+        let count = self.waves.len();
         let (outgoing, incoming) = (matrix.nrows() - 2 * count, matrix.nrows() - count);
         for (a, one) in self.waves.iter().enumerate() {
             matrix[(incoming + a, outgoing + a)] -= one.fading.norm / 2.0;
@@ -180,11 +191,15 @@ impl Waves {
     /// From the `complement` in the incoming waves: the S-matrix between the feeds, each at its plane and in the
     /// impedance that it has by itself, and the incoming waves that drive each feed alone.
     pub fn at_ports(&self, complement: &Matrix) -> [Matrix; 2] {
-        let count = self.feeds.len();
+        let count = self.outlets.len();
         let scaled = |matrix: &Matrix, factor: &dyn Fn(usize, usize) -> Complex64| {
             Matrix::from_fn(count, count, |a, b| matrix[(a, b)] * factor(a, b))
         };
-        let amplitude = |wave: usize| self.waves[wave].amplitude;
+        let amplitude = |wave: usize| {
+            self.waves
+                .get(wave)
+                .map_or(Complex64::ONE, |it| it.amplitude)
+        };
         let modal = scaled(complement, &|a, b| {
             amplitude(a) * amplitude(b) / Complex64::I
         });

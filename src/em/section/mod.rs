@@ -36,6 +36,7 @@ pub(crate) struct CrossSection {
 }
 
 /// A mode with the shape of its current or field.
+#[derive(Clone)]
 pub(super) struct Solution {
     pub mode: Mode,
     /// The order and weight of each `T_n(u)/sqrt(1-u²)` on the mode's own conductor. The first weight is 1.

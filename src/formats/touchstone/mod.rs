@@ -8,5 +8,5 @@ mod write;
 
 #[cfg(any(test, fuzzing))]
 pub(crate) use self::read::parse;
-pub(crate) use self::read::{Network, from_file};
+pub(crate) use self::read::{ACTIVE, Network, PASSIVE, from_file};
 pub(crate) use self::write::file;

@@ -14,7 +14,9 @@ use crate::base::text::quoted;
 
 const MOST_BYTES: usize = 100_000_000;
 /// No passive part returns this much, however it was calibrated.
-const LARGEST_WAVE: f64 = 10.0;
+pub(crate) const PASSIVE: f64 = 10.0;
+/// And no amplifier this much, which is 120 dB.
+pub(crate) const ACTIVE: f64 = 1e6;
 const MOST_PORTS: usize = 999;
 /// A wave that stays under this was not measured.
 const NOTHING: f64 = 1e-9;
@@ -41,8 +43,8 @@ struct Point {
     impedances: Vec<f64>,
 }
 
-/// Reads the file at `path`, whose extension tells the number of ports in version 1.
-pub(crate) fn from_file(path: &Path) -> Result<Network> {
+/// Reads the file at `path`, whose extension tells the number of ports in version 1. No wave may be over `largest`.
+pub(crate) fn from_file(path: &Path, largest: f64) -> Result<Network> {
     let extension = path
         .extension()
         .unwrap_or_default()
@@ -51,7 +53,7 @@ pub(crate) fn from_file(path: &Path) -> Result<Network> {
     let ports = extension
         .strip_prefix(['s', 'y', 'z'])
         .and_then(|it| it.strip_suffix('p')?.parse().ok());
-    parse(&text::read(path, MOST_BYTES)?.text, ports).map_err(|error| {
+    parse_up_to(&text::read(path, MOST_BYTES)?.text, ports, largest).map_err(|error| {
         let problem = &error.diagnostics[0];
         Error::input(
             format!(
@@ -81,6 +83,8 @@ enum Part {
 
 /// What the option line and the keywords have said so far.
 struct Reader {
+    /// The greatest magnitude of a wave.
+    largest: f64,
     is_version_2: bool,
     has_options: bool,
     ports: Option<usize>,
@@ -107,8 +111,14 @@ struct Reader {
     points: Vec<Point>,
 }
 
+#[cfg(any(test, fuzzing))]
 pub(crate) fn parse(text: &str, ports: Option<usize>) -> Result<Network> {
+    parse_up_to(text, ports, PASSIVE)
+}
+
+fn parse_up_to(text: &str, ports: Option<usize>, largest: f64) -> Result<Network> {
     let mut reader = Reader {
+        largest,
         is_version_2: false,
         has_options: false,
         ports,
@@ -344,7 +354,7 @@ impl Reader {
                 Form::MagnitudeAngle => Complex64::from_polar(a, b.to_radians()),
                 Form::DecibelAngle => Complex64::from_polar(10_f64.powf(a / 20.0), b.to_radians()),
             };
-            if !wave.is_finite() || self.has_waves() && wave.norm() > LARGEST_WAVE {
+            if !wave.is_finite() || self.has_waves() && wave.norm() > self.largest {
                 return Err(Error::input(
                     format!("S{}{} is far above 1", row + 1, column + 1),
                     "check that the option line says MA, DB or RI as the data are",
@@ -434,7 +444,7 @@ impl Reader {
             };
         }
         let waves = scattering(&entries, self.kind, &references, stated[0]);
-        match waves.iter().all(|it| it.norm() <= LARGEST_WAVE) {
+        match waves.iter().all(|it| it.norm() <= self.largest) {
             true => Ok(waves),
             false => refuse(format!(
                 "the data at {} Hz are those of no passive part",

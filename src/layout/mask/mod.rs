@@ -108,6 +108,7 @@ impl Mask {
             ground_is_metal: spec.output.ground == Tone::Metal,
             outline: self.polygons(Layer::Outline).to_vec(),
             vias: self.polygons(Layer::Vias).to_vec(),
+            film: self.polygons(Layer::Resistor).to_vec(),
             launches: self.polygons(Layer::Launch).to_vec(),
             ..Artwork::default()
         }
@@ -203,10 +204,9 @@ pub(crate) fn ground_metal(layout: &Layout, spec: &Spec) -> Vec<Polygon> {
 /// The same for each copper layer under the ground. It is cleared in the rectangle around the keep-out, and under the pins' pads.
 pub(crate) fn lower_metal(layout: &Layout, spec: &Spec) -> Vec<Polygon> {
     let far = layout.reach(Layer::KeepOut);
-    let pin_pad = layout
+    let mut cleared = layout
         .launches()
-        .and_then(|launches| launches.pin_pad.as_ref());
-    let mut cleared = pin_pad.map_or(Vec::new(), |pad| pad.clearings.clone());
+        .map_or(Vec::new(), |it| it.clearings.clone());
     cleared.push(Polygon::between([-far.x, far.x], [-far.y, far.y]));
     copper(&cleared, layout, spec)
 }

@@ -5,6 +5,7 @@
 
 mod distance;
 mod edge;
+mod film;
 pub(crate) mod region;
 #[cfg(test)]
 mod tests;
@@ -37,6 +38,8 @@ pub(crate) struct Artwork {
     pub ground_is_metal: bool,
     pub outline: Vec<Polygon>,
     pub vias: Vec<Polygon>,
+    /// Resistive film on the top face.
+    pub film: Vec<Polygon>,
     /// Where metal may run to the outline.
     pub launches: Vec<Polygon>,
     /// How many vertices of a layer's polygon are not written, and only keep it joined to its neighbours.
@@ -260,6 +263,7 @@ fn examine(
         (Layer::Slot, &artwork.ground),
         (Layer::Outline, &artwork.outline),
         (Layer::Vias, &artwork.vias),
+        (Layer::Resistor, &artwork.film),
     ];
     let mut violations: Vec<Violation> = layers
         .iter()
@@ -277,6 +281,7 @@ fn examine(
             Face::new(Layer::Slot, ground, is_bounded || artwork.ground_is_metal),
         ]
     });
+    let film = std::cell::LazyCell::new(|| region::merged(&artwork.film));
     let mut measured = Vec::new();
     for rule in Rule::ALL {
         let Some(limit) = process.value(rule) else {
@@ -292,6 +297,16 @@ fn examine(
                 .filter(|it| it.layer != Layer::Strip || !it.shapes.is_empty())
                 .map(|it| vias::rings(&artwork.vias, (&it.shapes, it.is_metal), limit, measuring))
                 .collect(),
+            _ if rule.is_of_film() && artwork.film.is_empty() => continue,
+            Rule::MinResistorWidth | Rule::MinResistorGap | Rule::MinResistorOverlap => {
+                vec![film::distances(
+                    rule,
+                    limit,
+                    &film,
+                    &faces[0].shapes,
+                    measuring,
+                )]
+            }
             Rule::Grid | Rule::MaxVertices => layers
                 .map(|(layer, polygons)| as_written(rule, limit, layer, polygons, &artwork.joints))
                 .into(),

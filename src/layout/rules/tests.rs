@@ -166,7 +166,7 @@ fn grid_and_vertex_cap_apply_to_polygons_as_written() {
 #[test]
 fn validity_needs_no_process() {
     let none = Process {
-        given: [None; 9],
+        given: [None; Rule::ALL.len()],
         ..only(Rule::Grid, 0.0)
     };
     let faults = |strip| {
@@ -245,4 +245,30 @@ fn the_tree_finds_what_all_pairs_find() {
         assert!((found.worst.unwrap() * 1e9 - minimum).abs() < 1e-3);
         assert_eq!(found.passed, minimum >= 30_000.0);
     }
+}
+
+#[test]
+fn a_resistor_is_measured_between_its_contacts_and_under_them() {
+    let rectangle = |x: [i32; 2], y: [i32; 2]| Polygon::between(x, y);
+    let pads =
+        |half: i32| Vec::from([[-900, -100], [100, 900]].map(|x| rectangle(x, [-half, half])));
+    let with = |half: i32, film: &[Polygon]| Artwork {
+        film: film.to_vec(),
+        ..top(pads(half))
+    };
+    let resistor = rectangle([-160, 170], [-150, 150]);
+    // The pads are flush with the film, and then wider.
+    for half in [150, 400] {
+        let artwork = with(half, std::slice::from_ref(&resistor));
+        assert!(values(&artwork, Rule::MinResistorWidth, 200).is_empty());
+        assert_eq!(values(&artwork, Rule::MinResistorWidth, 201), [200.0]);
+        assert!(values(&artwork, Rule::MinResistorOverlap, 60).is_empty());
+        assert_eq!(values(&artwork, Rule::MinResistorOverlap, 71), [60.0, 70.0]);
+        let abutting = with(half, &[rectangle([-100, 170], [-150, 150])]);
+        assert_eq!(values(&abutting, Rule::MinResistorOverlap, 60), [0.0]);
+        assert!(values(&abutting, Rule::MinResistorOverlap, 0).is_empty());
+    }
+    let pair = with(400, &[resistor, rectangle([-160, 170], [190, 390])]);
+    assert!(values(&pair, Rule::MinResistorGap, 40).is_empty());
+    assert_eq!(values(&pair, Rule::MinResistorGap, 41), [40.0]);
 }

@@ -63,6 +63,7 @@ impl Violation {
             Layer::Strip => "the top metal",
             Layer::Slot => "the ground",
             Layer::Vias => "the vias",
+            Layer::Resistor => "the film",
             _ => "the outline",
         };
         let um = |nanometers: i32| significant(f64::from(nanometers) / 1e3, 10);
@@ -119,6 +120,18 @@ impl Violation {
             Rule::MinRing => (
                 format!("the ring of metal around a via is {value} wide"),
                 "move the via, or enlarge its pad",
+            ),
+            Rule::MinResistorWidth => (
+                format!("a resistor is {value} wide or long"),
+                "enlarge the film between its contacts",
+            ),
+            Rule::MinResistorGap => (
+                format!("a gap in the film is {value} wide"),
+                "widen the gap",
+            ),
+            Rule::MinResistorOverlap => (
+                format!("film and metal overlap by {value}"),
+                "run the film further under the metal",
             ),
             _ if self.value == 0.0 => (
                 format!("a shape of {face} reaches or lies beyond the outline"),

@@ -105,6 +105,7 @@ pub(super) fn layers(design: &Design) -> Table {
         }
         (Layer::KeepOut, _) => "what must stay free under the ground. Do not fabricate",
         (Layer::Vias, _) => "holes through the substrate, plated to join both faces",
+        (Layer::Resistor, _) => "top face. Drawn = resistive film that stays",
         (Layer::Launch, _) => "where metal runs to the edge on purpose. Do not fabricate",
         (Layer::Ports, _) => "the ports' names. Do not fabricate",
         (Layer::Notes, _) if design.layout().lands().is_some() => {
@@ -113,8 +114,10 @@ pub(super) fn layers(design: &Design) -> Table {
         (Layer::Notes, _) => "remarks. Do not fabricate",
     };
     let drawn = |layer: &Layer| {
-        !matches!(layer, Layer::Outline | Layer::Vias | Layer::Launch)
-            || !design.mask().polygons(*layer).is_empty()
+        !matches!(
+            layer,
+            Layer::Outline | Layer::Vias | Layer::Launch | Layer::Resistor
+        ) || !design.mask().polygons(*layer).is_empty()
     };
     let mut table = Table::labelled("Layers and tone");
     for (layer, id) in output.layers().filter(|(layer, _)| drawn(layer)) {

@@ -111,7 +111,10 @@ fn process(design: &Design) -> Table {
                 .map(|value| (label, value)),
         );
     }
-    if Rule::ALL.iter().any(|rule| process.is_assumed(*rule)) {
+    if Rule::ALL
+        .iter()
+        .any(|rule| !rule.is_of_film() && process.is_assumed(*rule))
+    {
         table.add(
             "Assumed values",
             "are not from a fab's guide: please confirm them",

@@ -181,7 +181,7 @@ pub(super) fn assembly(design: &Design) -> Table {
         let count = launches.thru.map_or("four", |_| "six");
         let jacks =
             format!("{count} edge-launch SMA jacks, {CONNECTOR_NAME} or another with its pads");
-        table.add("Launches", launches.note());
+        table.extend(design.launch_note().map(|note| ("Launches", note)));
         table.extend(
             launches
                 .fit_usual_connector

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::outcome::Record;
 use crate::base::error::{Error, Result};
@@ -16,6 +17,7 @@ use crate::study::designer::design_with;
 const MOST_THREADS: usize = 1024;
 
 type OnProgress = dyn Fn(&str, f64) + Send + Sync;
+type OnEstimate = dyn Fn(Duration) + Send + Sync;
 type OnWarning = dyn Fn(&str) + Send + Sync;
 
 /// Runs jobs, one a method. A new one has no cache, uses every core, and prints nothing.
@@ -40,6 +42,7 @@ pub struct Session {
     pub(super) cache: Cache,
     threads: Option<usize>,
     on_progress: Option<Arc<OnProgress>>,
+    on_estimate: Option<Arc<OnEstimate>>,
     on_warning: Option<Arc<OnWarning>>,
 }
 
@@ -58,7 +61,7 @@ impl Session {
         Self::default()
     }
 
-    /// Stores solved designs where the command does: in `deronde` under `XDG_CACHE_HOME`, or the system's usual place.
+    /// Stores solved designs and masks where the command does: in `deronde` under `XDG_CACHE_HOME`, or the system's usual place.
     pub fn user_cache(self) -> Self {
         Self {
             cache: Cache::of_user(),
@@ -66,7 +69,7 @@ impl Session {
         }
     }
 
-    /// Stores solved designs in `folder`. An entry serves only the executable that wrote it, and one that
+    /// Stores solved designs and masks in `folder`. An entry serves only the executable that wrote it, and one that
     /// cannot be read or written is computed.
     pub fn cache_in(self, folder: impl Into<PathBuf>) -> Self {
         Self {
@@ -88,6 +91,14 @@ impl Session {
     pub fn on_progress(self, report: impl Fn(&str, f64) + Send + Sync + 'static) -> Self {
         Self {
             on_progress: Some(Arc::new(report)),
+            ..self
+        }
+    }
+
+    /// Calls `report` with the time that a mask's simulation is expected to take, before its fields are solved.
+    pub fn on_estimate(self, report: impl Fn(Duration) + Send + Sync + 'static) -> Self {
+        Self {
+            on_estimate: Some(Arc::new(report)),
             ..self
         }
     }
@@ -153,6 +164,12 @@ impl Session {
         self.on_progress
             .as_deref()
             .map_or(Progress::SILENT, |report| Progress(report))
+    }
+
+    pub(super) fn expect(&self, seconds: f64) {
+        if let Some(report) = &self.on_estimate {
+            report(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX));
+        }
     }
 
     pub(super) fn warn(&self, warnings: &[String]) {

@@ -18,7 +18,8 @@ use crate::layout::Port;
 use crate::output::simulation::{report, text};
 use crate::spec::limits::Verdict;
 use crate::spec::{Setting, SpecBuilder};
-use crate::study::simulation::{Choice, Simulated};
+use crate::study::network::{Network, by_row};
+use crate::study::simulation::{Choice, Context, Simulated};
 
 /// The options of [`Session::simulate`].
 #[derive(Clone, Debug, Default)]
@@ -64,6 +65,7 @@ impl Session {
     /// Simulates a GDS or DXF file, and writes its Touchstone file and a report into `folder`, under the file's stem.
     ///
     /// `spec` needs only `[substrate]` and `[sweep]`. With `[coupler]`, a four-port gets a verdict.
+    /// Its `[parts]` are mounted, and the ports that are left make the result.
     ///
     /// ```
     /// use deronde::{Model, Outcome, Session, SimulateOptions, Spec, Verdict};
@@ -83,7 +85,7 @@ impl Session {
     ///
     /// # Errors
     /// If the spec or the mask cannot be read, a port is not at the end of a line, the mask cannot be meshed or is
-    /// too large, or a file cannot be written. A failed verdict is no error, but the result's [`failure`](Outcome::failure).
+    /// too large, a part does not fit or oscillates, or a file cannot be written. A failed verdict is no error, but the result's [`failure`](Outcome::failure).
     pub fn simulate(
         &self,
         mask: impl AsRef<Path>,
@@ -105,14 +107,13 @@ impl Session {
         .to_string_lossy()
         .into_owned();
         let mut found = self.run(|progress| {
-            Simulated::new(
-                mask,
-                setting,
-                &options.choice,
-                options.refine,
+            let context = Context {
+                cache: &self.cache,
                 progress,
-                |it| self.warn(it),
-            )
+                warn: &|warnings| self.warn(warnings),
+                expect: &|seconds| self.expect(seconds),
+            };
+            Simulated::new(mask, setting, &options.choice, options.refine, context)
         })?;
         let stem = file_stem(&name);
         if folder.join(format!("{stem}.lock.toml")).exists() {
@@ -149,17 +150,28 @@ impl Session {
 }
 
 impl MaskSimulation {
-    /// The ends of the lines, which are the reference planes.
+    /// The ends of the lines that no part takes, which are the reference planes. They are in the order of the S-matrix.
     pub fn ports(&self) -> &[Port] {
         &self.found.ports
     }
 
     /// Each frequency of the spec's sweep, with the S-matrix there by row: `rows[1][0]` is S21.
     pub fn sweep(&self) -> impl Iterator<Item = (Frequency, Vec<Vec<Complex64>>)> {
-        self.found.response.iter().map(|(frequency, matrix)| {
-            let rows = matrix.row_iter().map(|it| it.iter().copied().collect());
-            (Frequency(*frequency), rows.collect())
-        })
+        self.found.response.iter().map(by_row)
+    }
+
+    /// The same as a network, to join to others.
+    pub fn network(&self) -> Network {
+        Network {
+            impedance: self.found.setting.impedance,
+            points: self.found.response.clone(),
+            warnings: self.found.warnings.clone(),
+        }
+    }
+
+    /// Whether the bare mask's response came from the session's cache, so that no fields were solved.
+    pub fn is_cached(&self) -> bool {
+        self.found.is_cached
     }
 
     /// The response at a coupler's centre frequency. `None` unless the mask is judged as a coupler.

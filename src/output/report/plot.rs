@@ -89,7 +89,12 @@ impl Plot {
                 name: name.to_owned(),
                 color,
                 shape,
-                points: thinned(&points),
+                // Room for those that trace a resonance.
+                points: if points.len() > 2 * MOST_POINTS {
+                    thinned(&points)
+                } else {
+                    points
+                },
             });
         }
         self

@@ -7,6 +7,7 @@ use crate::base::error::Result;
 use crate::base::markup::Markup;
 use crate::coupler::response::SMatrix;
 use crate::design::Design;
+use crate::em::sweep::traced;
 use crate::spec::limits::{Figure, Limit, split_db};
 use crate::spec::{Spec, SweepRange};
 
@@ -16,7 +17,10 @@ const DEEPEST_DB: f64 = 50.0;
 pub(super) fn plots(design: &Design) -> Result<Markup> {
     let spec = design.spec();
     let sweep = design
-        .response(&thinned(&design.sweep_range().frequencies()))
+        .response(&traced(
+            &thinned(&design.sweep_range().frequencies()),
+            &design.resonances(),
+        ))
         .map_err(|error| spec.locate(error.about("sweep.stop")))?;
     Ok(of_coupler(
         spec,

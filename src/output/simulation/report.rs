@@ -1,12 +1,12 @@
 //! The report of a simulated mask.
 
-use super::picture::View;
-use super::text::{self, entry};
+use super::parts;
+use super::text::{self, LISTED_PORTS, entry};
+use super::view::View;
 use crate::base::markup::{Markup, markup};
-use crate::base::units::{Frequency, Length, significant};
+use crate::base::units::{Frequency, Impedance, Length, significant};
 use crate::coupler::response::SMatrix;
 use crate::em::network::{Matrix, loss_db};
-use crate::em::stack::Stack;
 use crate::output::report::axis::Axis;
 use crate::output::report::page::{self, Section, aside, columns, list};
 use crate::output::report::plot::{Color, Plot, thinned};
@@ -20,7 +20,9 @@ const COLORS: [Color; 4] = [Color::Blue, Color::Orange, Color::Green, Color::Pur
 
 pub(in crate::output) fn file(found: &Simulated, name: &str) -> String {
     let (view, mut sections) = (View::new(found), Vec::new());
-    let shown = thinned(&Vec::from_iter(&found.response));
+    let mut shown = thinned(&Vec::from_iter(&found.response));
+    shown.extend(&found.at_resonances);
+    shown.sort_by(|a, b| a.0.total_cmp(&b.0));
     if let Some((spec, judged)) = found.setting.coupler.as_ref().zip(found.judged.as_ref()) {
         let caveats = markup!(
             "Simulated as drawn, not measured. Each figure is the worst with any port driven."
@@ -43,11 +45,11 @@ pub(in crate::output) fn file(found: &Simulated, name: &str) -> String {
         sections.push(Section::new("Verdict", "verdict", body));
     }
     sections.extend([
-        Section::new("Response", "response", plots(&shown)),
+        Section::new("Response", "response", plots(found, &shown)),
         Section::new("Mesh and ports", "mesh", mesh(found, &view)),
         Section::new("Current", "current", current(found, &view)),
         warnings(&found.warnings, &found.notes),
-        Section::new("Stack", "stack", stack(&found.setting.stack)),
+        Section::new("Stack", "stack", stack(found)),
     ]);
     let sweep = found.setting.sweep;
     let subtitle = format!(
@@ -61,8 +63,9 @@ pub(in crate::output) fn file(found: &Simulated, name: &str) -> String {
     page::page(name, &subtitle, &sections)
 }
 
-fn plots(sweep: &[&(f64, Matrix)]) -> Markup {
-    let ports = sweep[0].1.nrows();
+fn plots(found: &Simulated, sweep: &[&(f64, Matrix)]) -> Markup {
+    let (ports, driven) = (found.ports.len(), found.ports[0].name());
+    let reached = text::reached(found);
     let frequency = Axis::new("Frequency", "GHz", 4);
     let trace = |figure: &dyn Fn(&Matrix) -> f64| {
         Vec::from_iter(sweep.iter().map(|(at, matrix)| (at / 1e9, figure(matrix))))
@@ -90,23 +93,33 @@ fn plots(sweep: &[&(f64, Matrix)]) -> Markup {
     };
     let (loss, first) = (
         Axis::new("Loss", "dB", 2).spanning(1.0).down_to(60.0),
-        || (0..ports).map(|to| (to, 0)),
+        || reached.iter().map(|to| (*to, 0)),
     );
-    let mut plots = of("With P1 driven, as losses", loss, first().collect(), |it| {
-        loss_db(it.norm())
-    });
+    let mut plots = of(
+        &format!("With {driven} driven, as losses"),
+        loss,
+        first().collect(),
+        |it| loss_db(it.norm()),
+    );
     let phases = first().skip(usize::from(ports > 1)).collect();
     plots.extend(of(
-        "Phase, with P1 driven",
+        &format!("Phase, with {driven} driven"),
         Axis::new("Phase", "deg", 1),
         phases,
         |it| it.arg().to_degrees(),
     ));
     if ports > 1 {
         plots.extend(of(
-            "Return loss of each port",
+            if ports > LISTED_PORTS {
+                "Return loss of the worst ports"
+            } else {
+                "Return loss of each port"
+            },
             loss,
-            (0..ports).map(|it| (it, it)).collect(),
+            text::strongest(found, |matrix, port| matrix[(port, port)].norm())
+                .into_iter()
+                .map(|it| (it, it))
+                .collect(),
             |it| loss_db(it.norm()),
         ));
     }
@@ -114,22 +127,43 @@ fn plots(sweep: &[&(f64, Matrix)]) -> Markup {
     let axis = Axis::new("Share", "%", 2).spanning(1.0);
     plots.push(
         Plot::new("Power that reaches no port", frequency, axis)
-            .line("Heat and radiation", Color::Blue, lost)
+            .line(
+                if found.setting.parts.is_empty() {
+                    "Heat and radiation"
+                } else {
+                    "Heat and radiation, less any gain"
+                },
+                Color::Blue,
+                lost,
+            )
             .markup(),
     );
-    Markup::from_iter([
-        columns(plots),
-        aside("Simulated, not measured. The Touchstone file has every entry."),
-    ])
+    let mut caption = "Simulated, not measured. The Touchstone file has every entry.".to_owned();
+    if ports > LISTED_PORTS {
+        caption += &format!(
+            " Of its {ports} ports, each kind of plot shows the {LISTED_PORTS} with the strongest waves."
+        );
+    }
+    if found.ports[..] != found.mask_ports[..ports] {
+        let names = Vec::from_iter(found.ports.iter().map(|port| port.name()));
+        caption += &format!(
+            " The entries count the ports that no part takes: {}.",
+            names.join(", ")
+        );
+    }
+    Markup::from_iter([columns(plots), aside(&caption)])
 }
 
 fn mesh(found: &Simulated, view: &View<'_>) -> Markup {
     Markup::from_iter([
         view.mesh(),
         aside(
-            "As seen from the top. The solver continues each line beyond its port's plane, which is red.",
+            "As seen from the top. The solver continues each line beyond its port's plane, unless the port is internal or at a wall.",
         ),
         text::ports(found).html(),
+        parts::table(found)
+            .map(|table| table.html())
+            .unwrap_or_default(),
         list(text::effort(found)),
     ])
 }
@@ -143,14 +177,28 @@ fn current(found: &Simulated, view: &View<'_>) -> Markup {
         .into_iter()
         .filter_map(|(is_opening, title)| Some(block(title, view.strength(is_opening)?)));
     let caption = format!(
-        "At {:.4}, with P1 driven. Each cell shows its mean magnitude, against the strongest of its picture.",
-        Frequency(found.shown)
+        "At {:.4}, with P1 driven{}. Each cell shows its mean magnitude, against the strongest of its picture.",
+        Frequency(found.shown),
+        if found.setting.parts.is_empty() {
+            ""
+        } else {
+            " and a matched load in place of each part"
+        }
     );
     blocks.chain([aside(&caption)]).collect()
 }
 
-fn stack(stack: &Stack) -> Markup {
+fn stack(found: &Simulated) -> Markup {
+    let stack = &found.setting.stack;
     let mut table = tables::stack(stack, [None; 2]);
+    let film = found.setting.sheet_resistance;
+    table.extend(film.map(|ohms| ("Film", format!("{} a square", Impedance(ohms)))));
+    table.extend(found.circuit.walls.map(|walls| {
+        (
+            "Box",
+            format!("{} by {} inside", Length(walls.length), Length(walls.width)),
+        )
+    }));
     table.extend(
         stack
             .lid

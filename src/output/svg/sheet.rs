@@ -27,7 +27,9 @@ impl Side {
             (Layer::Slot, Self::Back) => "slot facing",
             (Layer::Outline, _) => "edge",
             (Layer::KeepOut, _) => "keepout",
-            (Layer::Ports | Layer::Notes | Layer::Vias | Layer::Launch, _) => "mark",
+            (Layer::Ports | Layer::Notes | Layer::Vias | Layer::Launch | Layer::Resistor, _) => {
+                "mark"
+            }
         }
     }
 

@@ -42,7 +42,7 @@ pub(crate) struct LaunchOptions {
     /// Whether the spec asks for them. If they are only the default, a board that they do not fit goes without.
     pub is_asked: bool,
     /// In the order of [`Self::SIZES`].
-    pub sizes: [Option<f64>; 7],
+    pub sizes: [Option<f64>; 8],
     pub revision: Revision,
     pub thru: bool,
 }
@@ -51,11 +51,11 @@ impl LaunchOptions {
     pub const NONE: Self = Self {
         kind: Launch::None,
         is_asked: true,
-        sizes: [None; 7],
+        sizes: [None; 8],
         revision: Revision::Second,
         thru: false,
     };
-    pub const SIZES: [&str; 7] = [
+    pub const SIZES: [&str; 8] = [
         "layout.pad_pitch",
         "layout.pad_width",
         "layout.pad_length",
@@ -63,7 +63,12 @@ impl LaunchOptions {
         "layout.mounting_hole",
         "layout.pin_pad_width",
         "layout.pin_pad_opening",
+        "layout.signal_pad_width",
     ];
+    /// Places in [`Self::SIZES`].
+    pub const PIN: usize = 5;
+    pub const OPENING: usize = 6;
+    pub const SIGNAL: usize = 7;
 
     /// Whether they are connectors with a pad for the pin, and with metal up to the board's edge.
     pub fn reach_the_edge(&self) -> bool {
@@ -132,6 +137,14 @@ fn launch(keys: &mut Checked<'_>, is_pcb: bool, is_board: bool) -> LaunchOptions
         },
         thru,
     };
+    let signal = LaunchOptions::SIZES[LaunchOptions::SIGNAL];
+    if is_first && kind != Launch::None && keys.gives(signal) {
+        keys.refuse(
+            signal,
+            format!("{signal} has no effect on a launch of revision 1"),
+            "set launch_revision = 2, or leave the key out",
+        );
+    }
     let has_no_pin = kind != Launch::None && !options.reach_the_edge();
     for key in given
         .into_iter()

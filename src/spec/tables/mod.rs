@@ -4,5 +4,6 @@
 pub(super) mod layout;
 pub(super) mod output;
 pub(super) mod process;
+pub(super) mod resistor;
 pub(super) mod surroundings;
 pub(super) mod tolerance;

@@ -1,5 +1,6 @@
 //! `[output]`.
 
+use super::resistor;
 use crate::base::text::{folded, quoted};
 use crate::base::units::Length;
 use crate::spec::checked::Checked;
@@ -101,13 +102,18 @@ impl OutputOptions {
     }
 }
 
-/// `needed` are those of [`Layer::OF_LAUNCHES`] that the layout draws on.
+/// `needed` are those of [`Layer::OPTIONAL`] that the layout draws on.
 pub(in crate::spec) fn read(keys: &mut Checked<'_>, needed: &[Layer]) -> Option<OutputOptions> {
     let ground = match keys.choice("output.ground") {
         Some("metal") => Tone::Metal,
         _ => Tone::Openings,
     };
-    let (layers, blank) = (layers(keys, ground, needed), blank(keys));
+    let film = keys.gives(resistor::KEY).then_some(Layer::Resistor);
+    let needed = [needed, film.as_slice()].concat();
+    let (layers, blank) = (layers(keys, ground, &needed), blank(keys));
+    if layers[Layer::Resistor as usize].is_some() {
+        keys.require(resistor::KEY, ", or remove output.resistor_layer");
+    }
     let unit = keys.choice("output.dxf_unit")?;
     Some(OutputOptions {
         ground,
@@ -170,7 +176,7 @@ fn given(
             Some(Value::Name(text)) => layer_id(text, usual, is_one_name)
                 .map(Some)
                 .ok_or_else(|| text.clone()),
-            _ => Ok((!Layer::OF_LAUNCHES.contains(&layer)).then_some(usual)),
+            _ => Ok((!Layer::OPTIONAL.contains(&layer)).then_some(usual)),
         }
     })
 }
@@ -213,6 +219,7 @@ fn layers(
                 keys.refuse(key, format!("{key}: {} is not a layer", quoted(text)), help);
             }
             (Ok(None), Layer::Strip | Layer::Slot) => keys.refuse(key, format!("{key}: a mask needs both faces"), "give a number or a name, or leave the key out"),
+            (Ok(None), Layer::Resistor) if needed.contains(&layer) && keys.gives(key) => keys.refuse(key, format!("{key}: the film of [resistor] needs a layer"), "give a number or a name, or remove [resistor]"),
             (Ok(None), _) if needed.contains(&layer) && keys.gives(key) => {
                 let what = if layer == Layer::Vias { "their vias" } else { "this layer, to pass the rule on edge clearance" };
                 keys.refuse(key, format!("{key}: the launches need {what}"), "give a number or a name, or set layout.launch to \"none\"");
@@ -234,6 +241,18 @@ fn layers(
             id.name.push('_');
         }
         layers[layer as usize] = Some(id);
+    }
+    // A mask that is only read may have vias, unless their usual layer is another's.
+    if keys.reads_a_mask()
+        && !keys.gives(Layer::Vias.key())
+        && layers[Layer::Vias as usize].is_none()
+    {
+        let usual = LayerId::usual(Layer::Vias);
+        let is_free = layers
+            .iter()
+            .flatten()
+            .all(|it| it.number != usual.number && it.name != usual.name);
+        layers[Layer::Vias as usize] = is_free.then_some(usual);
     }
     let mut distinct = layers.clone();
     while let Some(pair) = clash(distinct.each_ref().map(Option::as_ref)) {
@@ -310,8 +329,7 @@ pub(in crate::spec) fn entries(options: &OutputOptions) -> Entries {
             format!("{} {}/{}", id.name, id.number, id.datatype)
         });
         entries.extend(
-            (id.is_some() || !Layer::OF_LAUNCHES.contains(&layer))
-                .then(|| (layer.key(), text.into())),
+            (id.is_some() || !Layer::OPTIONAL.contains(&layer)).then(|| (layer.key(), text.into())),
         );
     }
     if let Some(blank) = options.blank {

@@ -84,14 +84,17 @@ fn heavy_copper(process: &Process, is_lock: bool) -> Option<String> {
     })
 }
 
-/// A preset's rules for vias are left out unless the mask `has_vias`.
-pub(in crate::spec) fn entries(process: &Process, has_vias: bool) -> Entries {
+/// A preset's rules for vias are left out unless the mask `has_vias`, and those for film unless it `has_film`.
+pub(in crate::spec) fn entries(process: &Process, has_vias: bool, has_film: bool) -> Entries {
     let mut entries = Entries::from_iter(
         process
             .preset
             .map(|preset| ("process.preset", preset.name.into())),
     );
-    let applies = |it: &Rule| has_vias || !it.is_of_vias() || process.given[*it as usize].is_some();
+    let applies = |it: &Rule| {
+        (has_vias || !it.is_of_vias()) && (has_film || !it.is_of_film())
+            || process.given[*it as usize].is_some()
+    };
     for rule in Rule::ALL.into_iter().filter(applies) {
         let written = |value: f64| {
             if rule == Rule::MaxVertices {

@@ -3,8 +3,8 @@
 use crate::base::constants::C0;
 use crate::base::numerics::grading::{Grading, Limits};
 use crate::coupler::shapes::Shapes;
-use crate::em::circuit::Pocket;
-use crate::em::stack::Stack;
+use crate::em::conformal::Circuit;
+use crate::em::plane::{Point, least, most};
 use crate::layout::{Layout, from_grid};
 
 /// The planes along each feed at which its waves are sampled, two cells apart.
@@ -21,6 +21,8 @@ const GROWTH: f64 = 0.25;
 const FLATNESS: f64 = 0.55;
 /// The cells in a bend, over those at a feed's edge.
 const STAIR: f64 = 0.6;
+/// The cells across a via or a piece of film, whose outlines are staircases.
+const ACROSS_SMALL: f64 = 8.0;
 
 /// Grid lines in metres. The ground's top face is at z = 0.
 pub(super) struct Grid {
@@ -147,11 +149,11 @@ impl Grid {
     pub fn new(
         shapes: &Shapes,
         whole: Option<&Layout>,
-        stack: &Stack,
-        pocket: Option<Pocket>,
+        circuit: &Circuit,
         frequency: f64,
         density: f64,
     ) -> Option<Self> {
+        let (stack, pocket) = (&circuit.stack, circuit.pockets.first());
         let (h, t, radius) = (stack.height, stack.thickness, shapes.disk.radius);
         let [neck, slot_edge] = shapes.slot_corner;
         let in_air = C0 / frequency;
@@ -197,9 +199,20 @@ impl Grid {
             y.edge(strip.half_width, -1.0, on_metal(2.0 * strip.half_width));
         }
         y.cover(0.0, radius, disk);
-        if let Some(pocket) = pocket {
-            x.line(pocket.length / 2.0);
-            y.line(pocket.width / 2.0);
+        let boxes = pocket.into_iter().chain(&circuit.walls);
+        for walls in boxes.clone() {
+            x.line(walls.length / 2.0);
+            y.line(walls.width / 2.0);
+        }
+        for shape in circuit.vias.iter().chain(&circuit.film) {
+            let along = [|at: &Point| at.re, |at: &Point| at.im];
+            for (lines, along) in [&mut x, &mut y].into_iter().zip(along) {
+                let (start, end) = (
+                    least(shape[0].iter().map(along)),
+                    most(shape[0].iter().map(along)),
+                );
+                lines.cover(start, end, (end - start) / (ACROSS_SMALL * density));
+            }
         }
 
         let (exit, mut axes) = (Exit::new(shapes, whole), [x, y]);
@@ -229,9 +242,12 @@ impl Grid {
             }
         }
         let reach = [neck + 2.0 * radius, radius];
-        let walls = pocket.map_or([0.0; 2], |it| {
-            [it.length, it.width].map(|it| it / 2.0 + 3.0 * step)
-        });
+        let beyond = |axis: usize| {
+            boxes
+                .clone()
+                .map(move |it| it.size()[axis] / 2.0 + 3.0 * step)
+        };
+        let walls = [0, 1].map(|axis| beyond(axis).fold(0.0, f64::max));
         let first_station =
             (exit.plane.max(reach[exit.axis] + 2.0 * step) + 2.0 * step).max(walls[exit.axis]);
         let (source, across) = (2 * STATIONS + 3, 1 - exit.axis);
@@ -354,12 +370,11 @@ fn a_third_of_every_edges_cell_is_metal() {
             reference_offset: 3e-4,
             capacitance: None,
         };
-        let stack = Stack::ideal(9.8, 635e-6);
+        let stack = crate::em::stack::Stack::ideal(9.8, 635e-6);
         let grid = Grid::new(
             &Shapes::new(&geometry, &stack),
             None,
-            &stack,
-            None,
+            &Circuit::new(stack, Default::default()),
             6e9,
             between(0.5, 2.0),
         )

@@ -6,6 +6,7 @@ use super::grid::{ABSORBER_CELLS, Exit, Grid, STATIONS};
 use crate::base::constants::{C0, MU0};
 use crate::base::error::{Error, Result};
 use crate::coupler::shapes::Shapes;
+use crate::em::circuit::Pocket;
 use crate::em::conformal::{Circuit, Shape};
 use crate::em::plane::Point;
 use crate::em::stack::Stack;
@@ -16,6 +17,10 @@ const MOST_CELLS: usize = 50_000_000;
 /// The run ends when the energy has fallen to this share of its peak, or else after this many periods.
 const END_ENERGY: f64 = 3e-6;
 const MOST_PERIODS: f64 = 30.0;
+/// A resonance that the ports load to a quality `Q` begins at about `pi / Q` of the pulse. One with 800 takes longest to settle, at 250 periods.
+const MOST_PERIODS_IN_A_BOX: f64 = 400.0;
+/// From a feed's edge to the side of its tunnel through a box's wall, in substrate heights.
+const TUNNEL: f64 = 3.0;
 /// The pulse is the slope of a Gaussian of this width, in periods. Unlike openEMS's own it has no DC,
 /// whose charge would linger in the absorbers and keep the run from ending.
 const PULSE_WIDTH: f64 = 0.3;
@@ -106,12 +111,11 @@ impl Model {
         frequency: f64,
         density: f64,
     ) -> Result<Self> {
-        let (stack, pocket, whole) = (
-            &circuit.stack,
-            circuit.pockets.first().copied(),
-            (lead > 0.0).then_some(layout),
-        );
-        let grid = Grid::new(shapes, whole, stack, pocket, frequency, density)
+        let (stack, whole) = (&circuit.stack, (lead > 0.0).then_some(layout));
+        let most_periods = circuit
+            .walls
+            .map_or(MOST_PERIODS, |_| MOST_PERIODS_IN_A_BOX);
+        let grid = Grid::new(shapes, whole, circuit, frequency, density)
             .filter(|grid| grid.cells() <= MOST_CELLS)
             .ok_or_else(|| {
                 Error::unmet(
@@ -154,9 +158,9 @@ impl Model {
 "#,
             x = sides[0],
             y = sides[1],
-            steps = ((MOST_PERIODS / frequency + 5.0 * transit) / grid.time_step()).min(4e9),
+            steps = ((most_periods / frequency + 5.0 * transit) / grid.time_step()).min(4e9),
             highest = 2.0 * frequency,
-            below = boundary(pocket.is_some() || stack.floor.is_some()),
+            below = boundary(!circuit.pockets.is_empty() || stack.floor.is_some()),
             above = boundary(stack.lid.is_some()),
             phase = format!("((t*{frequency:e}-{})/{PULSE_WIDTH})", PULSE_PERIODS / 2.0),
             materials = materials(circuit, &grid, frequency),
@@ -203,6 +207,38 @@ fn feed(grid: &Grid, port: usize) -> ([f64; 2], f64) {
 fn on_feed(grid: &Grid, priority: u32, mut ranges: [[f64; 2]; 3]) -> String {
     ranges.swap(1, grid.exit.axis);
     block(priority, ranges)
+}
+
+/// All around a box, from the ground to the lid. Each feed leaves through a tunnel that is too narrow for any other wave.
+fn wall_blocks(walls: &Pocket, stack: &Stack, grid: &Grid) -> Vec<String> {
+    let axes = [1 - grid.exit.axis, grid.exit.axis];
+    let [side, end] = axes.map(|axis| walls.size()[axis] / 2.0);
+    let [far_side, far_end] = axes.map(|axis| -grid.lines[axis][0]);
+    let [inner, outer] = grid.exit.across;
+    let [inner, outer] = [inner - TUNNEL * stack.height, outer + TUNNEL * stack.height];
+    let quarter = [
+        [[side, far_side], [0.0, far_end]],
+        [[0.0, inner], [end, far_end]],
+        [[outer, side], [end, far_end]],
+    ];
+    let solid = quarter
+        .into_iter()
+        .filter(|[across, _]| across[0] < across[1]);
+    let images = solid.flat_map(|[across, along]| {
+        [(1.0, 1.0), (1.0, -1.0), (-1.0, 1.0), (-1.0, -1.0)].map(|(one, other)| {
+            let height = [0.0, stack.height + walls.depth];
+            on_feed(
+                grid,
+                10,
+                [
+                    across.map(|it| one * it),
+                    along.map(|it| other * it),
+                    height,
+                ],
+            )
+        })
+    });
+    images.collect()
 }
 
 fn materials(circuit: &Circuit, grid: &Grid, frequency: f64) -> String {
@@ -299,6 +335,44 @@ fn materials(circuit: &Circuit, grid: &Grid, frequency: f64) -> String {
             walls.map(|[x, y]| block(10, [x, y, [-depth, 0.0]])),
         );
     }
+    if let Some(walls) = &circuit.walls {
+        text += &property(
+            "Metal",
+            r#"Name="walls""#,
+            "",
+            wall_blocks(walls, stack, grid),
+        );
+    }
+    if !circuit.vias.is_empty() {
+        let vias = circuit
+            .vias
+            .iter()
+            .map(|shape| prism(40, shape, [0.0, stack.height]));
+        text += &property("Metal", r#"Name="vias""#, "", vias);
+    }
+    if !circuit.film.is_empty() {
+        // The grid line on the substrate's face takes its conductance from the half cell above it.
+        let half_cell = grid.middle(2, stack.height, 0) - stack.height;
+        let films = |priority, z| {
+            circuit
+                .film
+                .iter()
+                .map(move |shape| prism(priority, shape, z))
+        };
+        let conductivity = 1.0 / (circuit.sheet_resistance * half_cell);
+        text += &property(
+            "Material",
+            r#"Name="above the film""#,
+            r#"<Property Epsilon="1"/>"#,
+            films(34, top),
+        );
+        text += &property(
+            "Material",
+            r#"Name="film""#,
+            &format!(r#"<Property Epsilon="1" Kappa="{conductivity:e}"/>"#),
+            films(35, [stack.height, stack.height + 0.9 * half_cell]),
+        );
+    }
     for (name, capacitor) in ["left", "right"].into_iter().zip(&circuit.capacitors) {
         let (Rect([x, y]), capacitance) = (capacitor.area(), capacitor.capacitance);
         if capacitance > 0.0 {
@@ -364,4 +438,48 @@ fn ports(stack: &Stack, grid: &Grid) -> String {
         );
     }
     text
+}
+
+#[test]
+fn a_via_joins_both_faces_and_a_film_has_its_sheet_resistance() {
+    use crate::em::conformal::Polygons;
+    let square = |x: f64| {
+        vec![
+            [[0.0, 0.0], [4e-4, 0.0], [4e-4, 4e-4], [0.0, 4e-4]]
+                .iter()
+                .map(|[a, b]| Point::new(x + a, 3e-3 + b))
+                .collect(),
+        ]
+    };
+    let stack = Stack::ideal(9.8, 635e-6);
+    let outlines = Polygons {
+        vias: vec![square(0.0)],
+        film: vec![square(1e-3)],
+        sheet_resistance: 25.0,
+        ..Polygons::default()
+    };
+    let circuit = Circuit::new(stack, outlines);
+    let grid = Grid::new(
+        &Shapes::new(&crate::testing::alumina(), &stack),
+        None,
+        &circuit,
+        6e9,
+        1.0,
+    )
+    .unwrap();
+    let text = materials(&circuit, &grid, 6e9);
+    let after = |name: &str, key: &str| -> f64 {
+        let (_, rest) = text.split_once(&format!("Name=\"{name}\"")).unwrap();
+        rest.split_once(&format!("{key}=\""))
+            .unwrap()
+            .1
+            .split('"')
+            .next()
+            .unwrap()
+            .parse()
+            .unwrap()
+    };
+    crate::testing::assert_near(after("vias", "Length"), 635.0, 1e-6);
+    let above = grid.lines[2][grid.nearest(2, stack.height) + 1] - stack.height;
+    crate::testing::assert_near(after("film", "Kappa") * above / 2.0, 1.0 / 25.0, 1e-6);
 }

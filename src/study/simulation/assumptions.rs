@@ -2,11 +2,15 @@
 
 use super::ground::is_mouth;
 use super::left_out::mean_width;
-use crate::em::conformal::{Circuit, Shape};
+use crate::base::constants::C0;
+use crate::base::units::Frequency;
+use crate::em::conformal::{Circuit, LineEnd, Shape, edges, inside};
 use crate::em::plane::{Point, Segment, encloses, least, length, shown, sides};
 
 /// A line's field has faded this many substrate heights to its side.
-const FRINGE: f64 = 2.0;
+pub(super) const FRINGE: f64 = 2.0;
+/// In wavelengths inside the substrate.
+const LONGEST_VIA: f64 = 0.07;
 /// Metal without a port is a pour if it is this many times as wide as a port's line: anywhere, or beside the port.
 const POUR: [f64; 2] = [1.5, 0.5];
 
@@ -20,17 +24,32 @@ fn first_of(mut places: impl Iterator<Item = Point>) -> Option<String> {
     })
 }
 
-/// The top metal that no port feeds.
+/// The top metal that nothing joins to a port or to the ground.
 fn floating(circuit: &Circuit) -> impl Iterator<Item = &Shape> {
-    let numbered = circuit.metal.iter().enumerate();
-    numbered
-        .filter(|(place, _)| circuit.ports.iter().all(|it| it.edge[0] != *place))
-        .map(|it| it.1)
+    let nets = circuit.nets();
+    let floats = move |place: usize| {
+        nets[place].is_some()
+            && circuit
+                .ports
+                .iter()
+                .all(|it| nets[it.edge[0]] != nets[place])
+    };
+    (0..circuit.metal.len())
+        .filter(move |it| floats(*it))
+        .map(|it| &circuit.metal[it])
+}
+
+fn has_via(circuit: &Circuit, edges: impl Iterator<Item = Segment> + Clone) -> bool {
+    circuit
+        .vias
+        .iter()
+        .any(|it| encloses(edges.clone(), inside(it)))
 }
 
 /// What is assumed of any such mask. `edge` is the ground's outer edge, if the mask draws one.
 pub(super) fn notes(circuit: &Circuit, edge: Option<&[Point]>) -> Vec<String> {
     let extent = match (edge, circuit.openings.is_empty()) {
+        _ if circuit.walls.is_some() => "The ground and the substrate are taken to fill the box.",
         (Some(_), _) => {
             "The ground is taken to go on for ever beyond its outer edge, as is the substrate."
         }
@@ -42,21 +61,56 @@ pub(super) fn notes(circuit: &Circuit, edge: Option<&[Point]>) -> Vec<String> {
         }
     };
     let islands = circuit.openings.iter().flat_map(|it| &it[1..]);
-    let islands = first_of(islands.map(|it| it[0]))
-        .map(|at| format!("An island in an opening of the ground, {at}, is taken to float."));
+    let islands = first_of(
+        islands
+            .filter(|it| !has_via(circuit, sides(it)))
+            .map(|it| it[0]),
+    )
+    .map(|at| format!("An island in an opening of the ground, {at}, is taken to float."));
     let floating = first_of(floating(circuit).map(|it| it[0][0]))
         .map(|at| format!("Top metal that no port feeds, {at}, is taken to float."));
-    let all = [Some(extent.to_owned()), islands, floating];
+    let vias = first_of(circuit.vias.iter().map(inside)).map(|at| {
+        format!("A via, {at}, joins the top metal to what lies under it in the ground. Its wall is taken to be of the same metal, and as thick.")
+    });
+    let all = [Some(extent.to_owned()), islands, floating, vias];
     all.into_iter().flatten().collect()
 }
 
 /// What is assumed, and may well make the result unlike the board's.
-pub(super) fn warnings(circuit: &Circuit, edge: Option<&[Point]>) -> Vec<String> {
+pub(super) fn warnings(circuit: &Circuit, edge: Option<&[Point]>, highest: f64) -> Vec<String> {
     let of_edge = edge.into_iter().flat_map(|edge| {
         let [notch, split] = open_gaps(circuit, edge);
         [split, notch, overhang(circuit, edge)]
     });
-    of_edge.chain([pours(circuit)]).flatten().collect()
+    let others = [
+        pours(circuit),
+        unstitched(circuit),
+        long_vias(circuit, highest),
+    ];
+    of_edge.chain(others).flatten().collect()
+}
+
+fn unstitched(circuit: &Circuit) -> Option<String> {
+    let bare = circuit
+        .grounds
+        .iter()
+        .filter(|it| !has_via(circuit, edges(&circuit.metal[it.edge[0]])));
+    let at = first_of(bare.map(|it| circuit.end(it).at(0.5)))?;
+    Some(format!(
+        "a pour without vias is grounded only at its end beside a port, {at}. It resonates with the ground under it, as it would on such a board. If the board has vias, draw them"
+    ))
+}
+
+fn long_vias(circuit: &Circuit, highest: f64) -> Option<String> {
+    let stack = circuit.stack;
+    let from = LONGEST_VIA * C0 / (stack.height * stack.permittivity.sqrt());
+    let is_inside = |it: &LineEnd| it.is_internal && !circuit.is_at_wall(it);
+    (highest > from && (!circuit.vias.is_empty() || circuit.ports.iter().any(is_inside))).then(|| {
+        format!(
+            "above {:.3} the substrate is over {LONGEST_VIA} wavelengths thick. The current in a via or an internal port is taken to be even along it, and the error of that is not known there",
+            Frequency(from)
+        )
+    })
 }
 
 /// Of the openings that reach the ground's `edge` once, and of those that reach it more often.
@@ -117,6 +171,6 @@ fn pours(circuit: &Circuit) -> Option<String> {
     };
     let at = first_of(floating(circuit).filter(is_pour).map(|it| it[0][0]))?;
     Some(format!(
-        "a pour on the top, {at}, is taken to float, since nothing joins it to the ground. It can then resonate, as a grounded one does not. If it is ground on the board, as beside a coplanar line, the result is not that board's; without the pour, it is that of the plain microstrip"
+        "a pour on the top, {at}, is taken to float, since nothing joins it to the ground. It can then resonate, as a grounded one does not. If it is ground on the board, draw its vias"
     ))
 }

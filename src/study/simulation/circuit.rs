@@ -4,17 +4,15 @@ use std::f64::consts::TAU;
 use std::path::Path;
 
 use super::launches::Launches;
-use super::left_out::{self, WITHOUT_VIAS};
 use super::ports::{self, NAMES};
-use super::{assumptions, cracks, ground};
+use super::{assumptions, boxing, cracks, ground, left_out, terminals};
 use crate::base::error::{Diagnostic, Error, ErrorKind, Result};
 use crate::base::text::quoted;
 use crate::base::units::{Frequency, Length};
-use crate::coupler::synthesis::Compensation;
 use crate::design::Enclosure;
 use crate::em::circuit::Pocket;
-use crate::em::conformal::{Circuit, LineEnd, Polygons, Shape};
-use crate::em::plane::{Point, Segment, least, most, shown};
+use crate::em::conformal::{Circuit, LineEnd, Polygons, Shape, edges, inside};
+use crate::em::plane::{Point, Segment, encloses, least, most, shown};
 use crate::formats::cells::{Flat, Hierarchy};
 use crate::formats::mask_file;
 use crate::layout::mask::etched;
@@ -112,7 +110,7 @@ impl Reading {
                 .iter()
                 .map(|(depth, text, at)| (*depth, text.clone(), at.in_meters())),
         );
-        let places = match choice.ports.is_empty() {
+        let mut places = match choice.ports.is_empty() {
             true => ports::named(
                 &labels,
                 &name(Layer::Ports)
@@ -120,7 +118,8 @@ impl Reading {
             )?,
             false => choice.ports.clone(),
         };
-        let mut vias = flat.artwork.vias.clone();
+        let [mut vias, drawn_film] =
+            [&flat.artwork.vias, &flat.artwork.film].map(|it| region::merged(it));
         if let Some(launches) = setting
             .coupler
             .as_ref()
@@ -128,31 +127,42 @@ impl Reading {
         {
             notes.extend(launches.remove(&mut metal, &mut openings, &mut vias));
         }
-        let (mut metal, mut openings) = (shapes(&metal), shapes(&openings));
+        // A via brings its own ends, where no metal is drawn for it.
+        let mut film = region::outside(&region::outside(&drawn_film, &metal), &vias);
+        film.retain(|it| !region::is_sliver(it, 3.0));
+        if !(vias.is_empty() && film.is_empty()) {
+            metal =
+                region::non_zero(&[metal.concat(), vias.concat(), drawn_film.concat()].concat());
+            let bare = region::inside(&vias, &openings)
+                .into_iter()
+                .find(|it| !region::is_sliver(it, 3.0));
+            warnings.extend(bare.map(|it| format!(
+                "a via has no ring of ground around it, at {}. It is simulated as ending in metal of its own size, and less exactly than others: draw its pad in the ground",
+                shown(it[0][0].in_meters())
+            )));
+            openings = region::outside(&openings, &vias);
+        }
+        let outline = flat.artwork.outline.iter().flat_map(Polygon::points);
+        let outline = bounds(outline.map(layout::Point::in_meters));
+        let mut walls = boxing::walls(setting, outline);
+        if let Some(walls) = &walls {
+            warnings.extend(boxing::cut(
+                walls,
+                [&mut metal, &mut vias, &mut film],
+                &mut places,
+            )?);
+        }
+        let [mut metal, mut openings, mut vias, film] =
+            [&metal, &openings, &vias, &film].map(shapes);
+        // The hole of a ring carries no current.
+        vias.iter_mut().for_each(|it| it.truncate(1));
         notes.extend(ports::square_off(&places, &mut metal));
         if let Some(edge) = &edge {
             notes.extend(ground::close_recesses(&mut openings, edge, &metal));
         }
-        let fed = |metal: &[Shape]| -> Result<Vec<usize>> {
-            Ok(ports::at(&places, metal)?
-                .iter()
-                .map(|it| it.edge[0])
-                .collect())
-        };
-        if !vias.is_empty() {
-            let fed = fed(&metal)?;
-            dropped.extend(left_out::grounded(&mut metal, &vias, &fed));
-        }
-        if setting
-            .coupler
-            .as_ref()
-            .is_some_and(|it| it.compensation == Compensation::Capacitor)
-        {
-            dropped.push(
-                "the spec's capacitors are no part of the mask, and are not simulated".to_owned(),
-            );
-        }
-        let fed = fed(&metal)?;
+        let mut fed = Vec::from_iter(ports::at(&places, &metal)?.iter().map(|it| it.edge[0]));
+        let holder = |at: Point| metal.iter().position(|it| encloses(edges(it), at));
+        fed.extend(vias.iter().chain(&film).filter_map(|it| holder(inside(it))));
 
         let keep_out = region::merged(&flat.keep_out);
         let hollow = setting
@@ -176,7 +186,14 @@ impl Reading {
             .pocket
             .map(|it| ground::pockets(it, &keep_out, &openings));
         let ports = ports::at(&places, &metal)?;
-        let circuit = Circuit {
+        if let Some(at) = walls.and_then(|it| boxing::uncovered(&it, &openings)) {
+            dropped.push(format!(
+                "the walls of the box are not simulated, and neither are its resonances, since an opening in the ground reaches beyond them, at {}",
+                shown(at)
+            ));
+            walls = None;
+        }
+        let mut circuit = Circuit {
             pockets: pockets.transpose()?.unwrap_or_default(),
             ..Circuit::new(
                 stack,
@@ -184,22 +201,19 @@ impl Reading {
                     metal,
                     openings,
                     ports,
+                    grounds: Vec::new(),
+                    vias,
+                    film,
+                    sheet_resistance: setting.sheet_resistance.unwrap_or_default(),
+                    walls,
                 },
             )
         };
+        notes.extend(terminals::close(&mut circuit, &setting.parts)?);
+        notes.extend(walls.as_ref().map(boxing::note));
         notes.extend(assumptions::notes(&circuit, edge.as_deref()));
-        warnings.extend(assumptions::warnings(&circuit, edge.as_deref()));
+        warnings.extend(assumptions::warnings(&circuit, edge.as_deref(), highest));
         notes.extend(circuit.pockets.iter().map(of_pocket));
-        // A coupler's box is judged by its resonances. No other mask has a band to judge it in.
-        match (setting.housing.inner, &setting.coupler) {
-            (Some(_), Some(_)) => notes.push(
-                "The lid has no walls, so the resonances of the box are not simulated.".to_owned(),
-            ),
-            (Some(_), None) => dropped.push(
-                "the walls of the box are not simulated, and neither are its resonances".to_owned(),
-            ),
-            (None, _) => {}
-        }
         let port = |(port, name): (&LineEnd, &'static str)| {
             let end = circuit.end(port);
             let degrees = port.direction.arg().rem_euclid(TAU).to_degrees();
@@ -212,25 +226,15 @@ impl Reading {
             }
         };
         // A line may run on through a wall, but the box must cover every opening in the ground, and every pocket.
-        let slots = extent(
-            circuit
-                .openings
-                .iter()
-                .flat_map(|shape| &shape[0])
-                .copied()
-                .chain(circuit.pockets.iter().flat_map(Pocket::corners)),
-        );
-        let board = extent(
-            flat.artwork
-                .outline
-                .iter()
-                .flat_map(Polygon::points)
-                .map(layout::Point::in_meters),
-        );
+        let slots = circuit.openings.iter().flat_map(|shape| &shape[0]).copied();
+        let slots = bounds(slots.chain(circuit.pockets.iter().flat_map(Pocket::corners)));
+        let [slots, board] =
+            [slots, outline].map(|it| it.map(|[low, high]| [high.re - low.re, high.im - low.im]));
         let enclosure = setting
             .coupler
             .as_ref()
             .and_then(|spec| Enclosure::new(spec, slots.unwrap_or_default(), board));
+        let enclosure = enclosure.map(|it| it.with_walls(walls.is_some()));
         warnings.extend(
             dropped
                 .iter()
@@ -252,11 +256,14 @@ impl Reading {
     }
 }
 
-/// The size along x and y of the rectangle around `points`, if there are any.
-fn extent(points: impl Iterator<Item = Point> + Clone) -> Option<[f64; 2]> {
+/// The lower left and the upper right corner of the rectangle around `points`, if there are any.
+fn bounds(points: impl Iterator<Item = Point> + Clone) -> Option<[Point; 2]> {
     points.clone().next()?;
-    let axes = [|at: Point| at.re, |at: Point| at.im];
-    Some(axes.map(|axis| most(points.clone().map(axis)) - least(points.clone().map(axis))))
+    let (x, y) = (points.clone().map(|it| it.re), points.map(|it| it.im));
+    Some([
+        Point::new(least(x.clone()), least(y.clone())),
+        Point::new(most(x), most(y)),
+    ])
 }
 
 /// The cell's name, the cell, and the file.
@@ -300,17 +307,18 @@ fn unbiased(metal: &Region, openings: &Region, bias: Length) -> Result<[Region; 
     })
 }
 
-/// That these layers are not simulated, and what that does.
+/// That these layers are not simulated, and what to do if they should be.
 fn of_other_layers(layers: &[String]) -> String {
-    let is_of_vias = |name: &&String| {
-        **name == format!("{}/0", Layer::Vias.number()) || name.to_uppercase().contains("VIA")
+    let is_of_film = |name: &String| {
+        *name == format!("{}/0", Layer::Resistor.number()) || name.to_uppercase().contains("RESIST")
     };
-    let cause = match layers.iter().find(is_of_vias) {
-        Some(name) => format!("Layer {name} is taken to hold vias, which cannot be modelled"),
-        None => "Vias and a third layer of metal cannot be modelled".to_owned(),
+    let film = match layers.iter().any(is_of_film) {
+        true => "For resistive film, give resistor.sheet_resistance. ",
+        false => "",
     };
     format!(
-        "the shapes on these layers are not simulated: {}. {cause}. Without its vias, {WITHOUT_VIAS}",
+        "the shapes on these layers are not simulated: {}. {film}A third layer of metal cannot be modelled. If one holds vias, name it as output.via_layer: \
+         without them, a shorted stub acts as an open one, and a grounded pad or pour floats",
         layers.join(", ")
     )
 }

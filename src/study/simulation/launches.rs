@@ -1,20 +1,21 @@
 //! The parts of a board that belong to its launches. They are left out of its simulation, as they are of its design.
 
 use crate::design::drawn;
-use crate::em::plane::{Point, most};
+use crate::em::plane::{Point, encloses, most, sides};
 use crate::layout::rules::region::{self, Region};
 use crate::layout::{self, Polygon};
-use crate::spec::{Layer, Spec};
+use crate::spec::Spec;
 
 /// No mask reaches this many nanometres from its origin.
 const FAR: i32 = 1_000_000_000;
+/// A port within this many metres of a shape is on it.
+const ON_LINE: f64 = 2e-5;
 const ROUNDED_STEPS: f64 = 5.0;
 
 pub(super) struct Launches {
     /// All that lies beyond the reference planes, and a lock file's thru line.
     outside: Region,
-    /// A lock file's own holes, and the pads that they ground.
-    grounded: Region,
+    ports: Vec<Point>,
 }
 
 impl Launches {
@@ -34,51 +35,45 @@ impl Launches {
             true => Polygon::between(span, [-FAR, FAR]),
             false => Polygon::between([-FAR, FAR], span),
         };
-        let (mut outside, mut grounded) =
-            (vec![beyond([-FAR, low]), beyond([high, FAR])], Vec::new());
+        let mut outside = vec![beyond([-FAR, low]), beyond([high, FAR])];
         if let Some((layout, _)) = spec.is_analysis().then(|| drawn(spec).ok()).flatten() {
             outside.extend(
                 layout
                     .launches()
                     .and_then(|launches| launches.thru_area.clone()),
             );
-            let holes = region::merged(&Vec::from_iter(layout.polygons(Layer::Vias).cloned()));
-            let has_hole = |pad: &&Polygon| {
-                !region::inside(&region::merged(&[(*pad).clone()]), &holes).is_empty()
-            };
-            grounded.extend(layout.polygons(Layer::Strip).filter(has_hole).cloned());
         }
         Some(Self {
             outside: region::merged(&outside),
-            grounded: region::merged(&grounded),
+            ports: ports.to_vec(),
         })
     }
 
-    /// Takes them out of a mask, and says so if there were any. A pad that has been enlarged or moved stays, with its vias.
+    /// Takes them out of a mask, and says so if there were any. A line is cut at its plane, and a pad that passes a plane goes whole, with its vias.
     pub fn remove(
         &self,
         metal: &mut Region,
         openings: &mut Region,
-        vias: &mut Vec<Polygon>,
+        vias: &mut Region,
     ) -> Option<String> {
-        let before = (metal.clone(), vias.len());
-        let is_within = |shape: &Region, cover: &Region| {
-            region::outside(shape, cover)
-                .iter()
-                .all(|rest| region::is_sliver(rest, 3.0))
+        let is_nothing = |left: Region| left.iter().all(|rest| region::is_sliver(rest, 3.0));
+        let has_port = |shape: &Vec<Vec<layout::Point>>| {
+            let outline = Vec::from_iter(shape[0].iter().map(layout::Point::in_meters));
+            let touches = |at: &Point| {
+                encloses(sides(&outline), *at)
+                    || sides(&outline).any(|it| it.distance(*at) < ON_LINE)
+            };
+            self.ports.iter().any(touches)
         };
-        let (pads, rest): (Region, Region) = region::outside(metal, &self.outside)
-            .into_iter()
-            .partition(|shape| is_within(&vec![shape.clone()], &self.grounded));
-        *metal = rest;
-        openings.retain(|shape| !is_within(&vec![shape.clone()], &self.outside));
-        vias.retain(|via| {
-            let inside_planes =
-                region::outside(&region::merged(std::slice::from_ref(via)), &self.outside);
-            !is_within(&inside_planes, &pads)
-        });
-        (vias.len() < before.1 || !is_within(&before.0, metal)).then(|| {
-            "The launches are left out, as in the design: all that lies beyond the reference planes, and a lock file's own ground pads, holes and thru line.".to_owned()
+        let passes =
+            |shape: &Vec<_>| !is_nothing(region::inside(&vec![shape.clone()], &self.outside));
+        let any = metal.iter().any(passes);
+        let pads = Vec::from_iter(metal.extract_if(.., |it| passes(it) && !has_port(it)));
+        *metal = region::outside(metal, &self.outside);
+        openings.retain(|shape| !is_nothing(region::outside(&vec![shape.clone()], &self.outside)));
+        vias.retain(|via| !passes(via) && is_nothing(region::inside(&vec![via.clone()], &pads)));
+        any.then(|| {
+            "The launches are left out, as in the design: all that passes the outermost ports' planes, and a lock file's thru line. To take them in, give the ends of their pads as the ports.".to_owned()
         })
     }
 }

@@ -1,11 +1,9 @@
-//! The shapes that are not simulated: those that cannot matter, and those that vias ground.
+//! The shapes that cannot matter, and are not simulated.
 
-use super::ports::NAMES;
 use crate::base::constants::C0;
-use crate::em::conformal::Shape;
-use crate::em::plane::{Point, Segment, area, encloses, least, length, most, shown, sides};
+use crate::em::conformal::{Shape, edges};
+use crate::em::plane::{Point, Segment, area, encloses, least, length, most};
 use crate::em::stack::Stack;
-use crate::layout::{self, Polygon};
 
 /// A shape that is over this many wavelengths across matters wherever it is.
 const LARGE: f64 = 0.25;
@@ -19,13 +17,6 @@ const SHORT: f64 = 0.5;
 const RESONANT: f64 = 4.0;
 /// Pieces resonate as one across a gap of under this many times their width.
 const TIGHT: f64 = 0.75;
-
-/// What it does to a circuit that its vias are missing.
-pub(super) const WITHOUT_VIAS: &str = "a shorted stub acts as an open one, and a grounded pad or pour floats, so the response may be quite unlike the board's";
-
-fn edges(shape: &Shape) -> impl Iterator<Item = Segment> + Clone {
-    shape.iter().flat_map(|it| sides(it))
-}
 
 fn perimeter(shape: &Shape) -> f64 {
     edges(shape).map(Segment::length).sum()
@@ -91,7 +82,7 @@ fn spread(
 }
 
 /// Whether each shape of the `metal`, and then each of the `openings`, could matter up to the frequency `highest`: it is
-/// `fed` or large, or it reaches one that matters. It reaches further if it could resonate, alone or with its close neighbours,
+/// `fed` by a port, a via or a film, or is large, or it reaches one that matters. It reaches further if it could resonate, alone or with its close neighbours,
 /// but not if it is an opening that the carrier covers, outside the `pockets` that are drawn.
 pub(super) fn kept(
     [metal, openings]: [&[Shape]; 2],
@@ -142,29 +133,4 @@ pub(super) fn kept(
         pieces[one].is_within(reaches[other], &pieces[other]) && !is_covered(other)
     });
     is_kept
-}
-
-/// Removes each shape of `metal` that has a via, but for those that are `fed`, and gives the warnings.
-pub(super) fn grounded(metal: &mut Vec<Shape>, vias: &[Polygon], fed: &[usize]) -> Vec<String> {
-    let center = |via: &Polygon| {
-        let corners = via.points().iter().map(layout::Point::in_meters);
-        corners.sum::<Point>() / via.points().len().max(1) as f64
-    };
-    let vias = Vec::from_iter(vias.iter().map(center));
-    let via_of = |shape: &Shape| vias.iter().find(|at| encloses(edges(shape), **at));
-    let shorted = fed.iter().zip(NAMES).find_map(|(shape, name)| {
-        Some(format!(
-            "a via at {} joins the line of {name} to the ground, and is simulated as if it were not there: {WITHOUT_VIAS}",
-            shown(*via_of(&metal[*shape])?)
-        ))
-    });
-    let (count, mut place) = (metal.len(), 0..);
-    metal.retain(|it| place.next().is_some_and(|it| fed.contains(&it)) || via_of(it).is_none());
-    let left_out = format!(
-        "vias cannot be modelled. The mask's {} are left out, with the {} pads that they ground. The first is at {}",
-        vias.len(),
-        count - metal.len(),
-        shown(vias[0])
-    );
-    shorted.into_iter().chain([left_out]).collect()
 }

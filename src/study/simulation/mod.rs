@@ -1,32 +1,37 @@
 //! The response of a mask file, and the verdict on it if it should be a coupler.
 
 mod assumptions;
+mod boxing;
+mod chips;
 mod circuit;
 mod cracks;
+mod fields;
 mod ground;
 mod judging;
 mod launches;
 mod left_out;
 mod ports;
+mod terminals;
 
 use std::path::Path;
 
 pub(crate) use self::circuit::Choice;
 use self::circuit::Reading;
+pub(crate) use self::fields::Context;
+use self::fields::Request;
 pub(crate) use self::judging::Judged;
+use super::parts::Parts;
 use crate::base::error::Result;
-use crate::base::progress::Progress;
+use crate::base::numerics::blocks;
 use crate::base::units::Impedance;
-use crate::coupler::response::SMatrix;
 use crate::design::{Assessment, of_materials};
-use crate::dimension::simulation::reported;
-use crate::em::circuit::Pocket;
-use crate::em::conformal::{Circuit, Patch, Plan};
+use crate::em::conformal::{Circuit, Patch, Response};
 use crate::em::fading::doubt;
 use crate::em::network::{Clip, Matrix, passive};
 use crate::em::plane::most;
+use crate::em::sweep::{Resonance, traced};
 use crate::layout::Port;
-use crate::spec::{Model, Setting, Spec, band_frequencies};
+use crate::spec::{Model, Setting, band_frequencies};
 
 /// A refined mesh is this much denser.
 const FINER: f64 = 1.5;
@@ -75,20 +80,30 @@ impl Refinement {
 pub(crate) struct Simulated {
     pub setting: Setting,
     pub cell: String,
+    /// The bare mask, as the solver had it.
+    pub circuit: Circuit,
+    /// Those of `circuit`.
+    pub mask_ports: Vec<Port>,
+    /// Those that no part takes, which are the ports of `response`.
     pub ports: Vec<Port>,
-    pub pockets: Vec<Pocket>,
-    /// Across the spec's sweep.
+    /// Across the spec's sweep, with the parts.
     pub response: Vec<(f64, Matrix)>,
+    /// Those of the bare mask in its box, and the response across each.
+    pub resonances: Vec<Resonance>,
+    pub at_resonances: Vec<(f64, Matrix)>,
     pub judged: Option<Judged>,
     /// A coupler's verdict. Any other mask has one only if something that matters was left out.
     pub assessment: Option<Assessment>,
     pub refinement: Option<Refinement>,
-    /// The cells, with their currents at `shown`.
+    /// The cells of the bare mask, with their currents at `shown`.
     pub patches: Vec<Patch>,
     pub shown: f64,
     pub unknowns: usize,
     pub mirror_planes: usize,
+    /// In the run that solved the fields.
     pub solves: usize,
+    /// Whether that was an earlier run.
+    pub is_cached: bool,
     /// The numbers of shapes on the top and in the ground that were left out.
     pub left_out: [usize; 2],
     pub other_layers: Vec<String>,
@@ -97,66 +112,85 @@ pub(crate) struct Simulated {
 }
 
 impl Simulated {
-    /// Calls `warn` with what is known before the solver runs.
     pub fn new(
         mask: &Path,
         mut setting: Setting,
         choice: &Choice,
         refine: bool,
-        progress: Progress<'_>,
-        warn: impl Fn(&[String]),
+        context: Context<'_>,
     ) -> Result<Self> {
         let swept = setting.sweep.frequencies();
         let judged_at = setting
             .coupler
             .iter()
             .flat_map(|it| [vec![it.frequency], band_frequencies(it.band)].concat());
-        let judged_at = Vec::from_iter(judged_at);
+        let mut judged_at = Vec::from_iter(judged_at);
         let mut frequencies = [&swept[..], &judged_at].concat();
         frequencies.sort_by(f64::total_cmp);
         frequencies.dedup_by(|next, kept| *next < *kept * (1.0 + 1e-12));
+        let highest = frequencies[frequencies.len() - 1];
 
-        progress.report("meshing", 0.0);
-        let reading = Reading::new(mask, &setting, choice, frequencies[frequencies.len() - 1])?;
-        let mut warnings = [&setting.warnings[..], &reading.warnings].concat();
-        let is_judged = setting
-            .coupler
-            .as_ref()
-            .filter(|_| reading.ports.len() == 4);
+        context.progress.report("meshing", 0.0);
+        let mut reading = Reading::new(mask, &setting, choice, highest)?;
+        let parts = mounted(&setting, &mut reading, &frequencies)?;
+        let ports = Vec::from_iter(parts.free.iter().map(|port| reading.ports[*port]));
+        let mut warnings = [&setting.warnings[..], &reading.warnings, &parts.warnings].concat();
+        let is_judged = setting.coupler.as_ref().filter(|_| ports.len() == 4);
         warnings.extend(judging::warnings(
             &setting,
-            reading.ports.len(),
+            ports.len(),
             &reading.violations,
         ));
-        warn(&warnings);
-        let densities = [setting.mesh, FINER * setting.mesh];
-        let plans = densities[..1 + usize::from(refine)]
-            .iter()
-            .map(|it| Plan::new(&reading.circuit, &frequencies, *it));
-        let plans = plans.collect::<Result<Vec<Plan>>>()?;
-
+        (context.warn)(&warnings);
         let shown = judged_at.first().copied().unwrap_or(swept[swept.len() / 2]);
-        let work = Vec::from_iter(plans.iter().map(|it| (it.unknowns() as f64).powi(2)));
-        let (mut before, mut responses) = (0.0, Vec::new());
-        for (plan, own) in plans.iter().zip(&work) {
-            let report = |stage: &str, share: f64| {
-                progress.report(stage, (before + share * own) / work.iter().sum::<f64>())
-            };
-            responses.push(plan.solve(setting.impedance, shown, Progress(&report))?);
-            before += own;
-        }
-        let place = |at: f64| frequencies.partition_point(|it| *it * (1.0 + 1e-12) < at);
+        let request = Request {
+            circuit: &reading.circuit,
+            frequencies: &frequencies,
+            lossless: &is_judged.map_or(Vec::new(), |it| it.judged_frequencies()),
+            densities: &[setting.mesh, FINER * setting.mesh][..1 + usize::from(refine)],
+            impedance: setting.impedance,
+            shown,
+        };
+        let (mut meshes, is_cached) = request.fields(context)?;
+        let last = meshes.pop().expect("there is a mesh");
+
+        // Only the bare mask is held to passivity: a part may have gain.
+        let bare = |fields: &Response, at: f64| passive(fields.sweeps.at(at), at);
         let check = |at: f64| {
-            let mut each = responses
+            meshes
                 .iter()
-                .map(|response| response.matrices[place(at)].clone());
-            each.try_for_each(|matrix| passive(matrix, at).map(drop))
+                .chain([&last])
+                .try_for_each(|fields| bare(fields, at).map(drop))
         };
         let (range, shrunk) = setting.sweep.trusted(shown, check)?;
         let swept = range.frequencies();
+        let mut resonances = reading
+            .circuit
+            .walls
+            .map_or(Vec::new(), |_| last.sweeps.resonances());
+        resonances.retain(|it| (swept[0]..=swept[swept.len() - 1]).contains(&it.frequency));
+        if judged_at.len() > 1 {
+            judged_at = [&judged_at[..1], &traced(&judged_at[1..], &resonances)].concat();
+        }
+        let parts = match resonances.is_empty() {
+            true => parts,
+            false => Parts::new(
+                &setting.parts,
+                reading.ports.len(),
+                &traced(&frequencies, &resonances),
+                setting.impedance,
+            )?,
+        };
         let kept = [&swept[..], &judged_at].concat();
-        let raw = &responses[responses.len() - 1].matrices;
-        let clip = Clip::of(kept.iter().map(|at| (*at, raw[place(*at)].clone())));
+        let joined = |fields: &Response, wanted: &[f64]| {
+            let host = wanted.iter().map(|at| Ok((*at, bare(fields, *at)?)));
+            parts.join_all(&host.collect::<Result<Vec<_>>>()?)
+        };
+        let found = joined(&last, &kept)?;
+        let mut between = traced(&swept, &resonances);
+        between.retain(|it| swept.binary_search_by(|own| own.total_cmp(it)).is_err());
+        let at_resonances = joined(&last, &between)?.points;
+        let clip = Clip::of(kept.iter().map(|at| (*at, last.sweeps.at(*at))));
         let widest = most(
             reading
                 .circuit
@@ -166,53 +200,38 @@ impl Simulated {
         );
         let doubt = doubt(&setting.stack, widest, most(kept.iter().copied()));
         let of_solving = [shrunk, clip.and_then(Clip::warning), doubt];
-        let of_solving = Vec::from_iter(of_solving.into_iter().flatten());
-        warn(&of_solving);
-        warnings.extend(of_solving);
-        let pick = |matrices: &[Matrix], wanted: &[f64]| -> Result<Vec<_>> {
-            wanted
-                .iter()
-                .map(|at| Ok((*at, passive(matrices[place(*at)].clone(), *at)?)))
-                .collect()
-        };
-        let lossless = is_judged.map(|spec| {
-            lossless(
-                spec,
-                &reading.circuit,
-                densities[usize::from(refine)],
-                frequencies[frequencies.len() - 1],
-            )
-        });
-        let lossless = lossless.transpose()?.unwrap_or_default();
-        let judge = |matrices: &[Matrix]| -> Result<Option<Judged>> {
-            let solved = pick(matrices, &judged_at)?;
-            Ok(is_judged.map(|spec| Judged::new(spec, &solved, &lossless, &reading)))
-        };
-        let (last, plan) = (
-            responses.pop().expect("there is a plan"),
-            &plans[plans.len() - 1],
+        let of_solving = Vec::from_iter(
+            of_solving
+                .into_iter()
+                .flatten()
+                .chain(found.warnings)
+                .chain(resonances.iter().map(|it| it.warning())),
         );
-        let judged = judge(&last.matrices)?;
-        let unrefined = responses
-            .first()
-            .map(|first| judge(&first.matrices))
-            .transpose()?;
-        let refinement = responses.first().zip(unrefined).map(|(first, unrefined)| {
-            let pairs = kept.iter().map(|at| {
-                (
-                    *at,
-                    [first, &last].map(|response| &response.matrices[place(*at)]),
-                )
-            });
-            let coupling_db = unrefined
+        (context.warn)(&of_solving);
+        warnings.extend(of_solving);
+        let radiated = radiated(&last, &parts)?;
+        let judge = |points: &[(f64, Matrix)]| {
+            is_judged
+                .map(|spec| Judged::new(spec, &points[swept.len()..], &radiated, &reading, &ports))
+        };
+        let judged = judge(&found.points);
+        let refinement = meshes.first().map(|first| -> Result<_> {
+            let coarse = joined(first, &kept)?.points;
+            let pairs = coarse
+                .iter()
+                .zip(&found.points)
+                .map(|((at, a), (_, b))| (*at, [a, b]));
+            let coupling_db = judge(&coarse)
                 .zip(judged.as_ref())
                 .map(|(a, b)| a.coupling_against(b));
-            Refinement::new(plans[0].unknowns(), pairs, coupling_db)
+            Ok(Refinement::new(first.unknowns, pairs, coupling_db))
         });
+        let refinement = refinement.transpose()?;
         let mut notes = [reading.notes, of_materials(&setting.stack, last.shown)].concat();
         notes.extend(clip.and_then(Clip::note));
         notes.push(format!(
-            "S-parameters are simulated, not measured, on an unbounded board. They refer to {} at the ends of the ports' lines.",
+            "S-parameters are simulated, not measured, {}. They refer to {} at the ends of the ports' lines.",
+            reading.circuit.walls.map_or("on an unbounded board", |_| "in a closed box"),
             Impedance(setting.impedance),
         ));
         let unverified = (!reading.dropped.is_empty()).then(|| {
@@ -225,7 +244,8 @@ impl Simulated {
                 reading.dropped,
             )
         });
-        let response = pick(&last.matrices, &swept)?;
+        let mut response = found.points;
+        response.truncate(swept.len());
         setting.sweep = range;
         Ok(Self {
             assessment: judged
@@ -233,16 +253,20 @@ impl Simulated {
                 .map(|it| it.assessment.clone())
                 .or(unverified),
             cell: reading.cell,
-            ports: reading.ports,
-            pockets: reading.circuit.pockets,
+            circuit: reading.circuit,
+            mask_ports: reading.ports,
+            ports,
             response,
+            resonances,
+            at_resonances,
             judged,
             refinement,
             patches: last.patches,
             shown: last.shown,
-            unknowns: plan.unknowns(),
-            mirror_planes: plan.classes() / 2,
+            unknowns: last.unknowns,
+            mirror_planes: last.mirror_planes,
             solves: last.solves,
+            is_cached,
             left_out: reading.left_out,
             other_layers: reading.other_layers,
             notes,
@@ -252,18 +276,31 @@ impl Simulated {
     }
 }
 
-/// The response of `circuit` in lossless materials, wherever `spec` is judged, on the mesh of a sweep up to `highest`.
-fn lossless(spec: &Spec, circuit: &Circuit, density: f64, highest: f64) -> Result<Vec<SMatrix>> {
-    let circuit = Circuit {
-        stack: circuit.stack.lossless(spec.frequency),
-        ..circuit.clone()
+/// The spec's parts at these `frequencies`. The mask gets its chip capacitors.
+fn mounted(setting: &Setting, reading: &mut Reading, frequencies: &[f64]) -> Result<Parts> {
+    let parts = Parts::new(
+        &setting.parts,
+        reading.ports.len(),
+        frequencies,
+        setting.impedance,
+    )?;
+    if let Some(spec) = &setting.coupler
+        && let Some(dropped) = chips::mount(spec, &mut reading.circuit)?
+    {
+        reading.warnings.push(dropped.clone());
+        reading.dropped.push(dropped);
+    }
+    Ok(parts)
+}
+
+/// The share of the power that the mask loses in lossless materials, with each of its four free ports driven.
+fn radiated(fields: &Response, parts: &Parts) -> Result<Vec<(f64, [f64; 4])>> {
+    let at = |(frequency, entries): &(f64, Vec<_>)| {
+        let joined = parts.join(*frequency, &passive(blocks::square(entries), *frequency)?)?;
+        Ok((
+            *frequency,
+            [0, 1, 2, 3].map(|port| joined.lost_in_host(port).max(0.0)),
+        ))
     };
-    let frequencies = spec.judged_frequencies();
-    let plan = Plan::up_to(&circuit, &frequencies, highest, density)?;
-    let solved = plan.solve(spec.impedance, spec.frequency, Progress::SILENT)?;
-    frequencies
-        .iter()
-        .zip(solved.matrices)
-        .map(|(at, matrix)| reported(*at, matrix))
-        .collect()
+    fields.lossless.iter().map(at).collect()
 }

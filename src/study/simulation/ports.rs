@@ -6,9 +6,12 @@ use crate::base::units::Length;
 use crate::em::conformal::{LineEnd, Shape};
 use crate::em::plane::{Point, Segment, cross, dot, hull, least, length, most, shown, sides};
 
-pub(super) const NAMES: [&str; 16] = [
+pub(super) const NAMES: [&str; 64] = [
     "P1", "P2", "P3", "P4", "P5", "P6", "P7", "P8", "P9", "P10", "P11", "P12", "P13", "P14", "P15",
-    "P16",
+    "P16", "P17", "P18", "P19", "P20", "P21", "P22", "P23", "P24", "P25", "P26", "P27", "P28",
+    "P29", "P30", "P31", "P32", "P33", "P34", "P35", "P36", "P37", "P38", "P39", "P40", "P41",
+    "P42", "P43", "P44", "P45", "P46", "P47", "P48", "P49", "P50", "P51", "P52", "P53", "P54",
+    "P55", "P56", "P57", "P58", "P59", "P60", "P61", "P62", "P63", "P64",
 ];
 /// The sine of the angle by which a line's sides may be out of square with its end.
 const SQUARE: f64 = 0.05;
@@ -262,6 +265,7 @@ pub(super) fn at(places: &[Point], metal: &[Shape]) -> Result<Vec<LineEnd>> {
                 (end.sides[0] + 1) % metal[shape][contour].len(),
             ],
             direction: end.direction,
+            is_internal: false,
         };
         if let Some(other) = ports.iter().position(|it| it.edge == port.edge) {
             let message = format!(

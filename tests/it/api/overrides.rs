@@ -18,7 +18,7 @@ fn keys() -> Vec<String> {
     let mut keys = Vec::new();
     for (name, entry) in schema["properties"].as_object().unwrap() {
         match entry["properties"].as_object() {
-            _ if name == "library" => {}
+            _ if name == "library" || name == "parts" => {}
             Some(table) => keys.extend(table.keys().map(|key| format!("{name}.{key}"))),
             None => keys.push(name.clone()),
         }
