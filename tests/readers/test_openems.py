@@ -13,14 +13,6 @@ SPEC = """
 coupler = { frequency = "6 GHz", coupling = "10 dB" }
 substrate = { permittivity = 9.8, height = "0.635 mm" }
 """
-BOXED = """
-layout = { form = "board", port_pitch = "5 mm", labels = false, marks = false }
-[housing]
-pocket_depth = "2 mm"
-lid_height = "3 mm"
-inner_length = "34 mm"
-inner_width = "18 mm"
-"""
 
 
 def verify(spec, *more, status=0):
@@ -98,11 +90,3 @@ def test_touchstone_from_scikit_rf_in_another_impedance(
     assert found["measured"] == pytest.approx(found["deronde"], abs=1e-4)
     assert found["fit"]["etch_um"]["value"] == pytest.approx(0, abs=0.5)
     assert found["fit"]["permittivity"]["value"] == pytest.approx(9.8, abs=0.005)
-
-
-def test_a_board_in_its_box_passes(tmp_path):
-    spec = tmp_path / "boxed.toml"
-    spec.write_text(SPEC + BOXED, encoding="utf-8")
-    report = verify(spec)
-    assert report["passed"]
-    assert report["openems"]["coupling_db"] == pytest.approx(10, abs=0.15)

@@ -48,7 +48,7 @@ impl<'a> Job<'a> {
             &design.circuit()?,
             &Shapes::new(design.geometry(), &spec.stack),
             (layout, design.setup().lead),
-            spec.frequency,
+            (spec.frequency, &design.resonances()),
             density,
         )?;
         let name = format!(

@@ -1,6 +1,6 @@
 //! The coupler as an input file for openEMS.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{PI, TAU};
 
 use super::grid::{ABSORBER_CELLS, Exit, Grid, STATIONS};
 use crate::base::constants::{C0, MU0};
@@ -11,14 +11,15 @@ use crate::em::conformal::{Circuit, Shape};
 use crate::em::plane::Point;
 use crate::em::stack::Stack;
 use crate::em::structure::Rect;
+use crate::em::sweep::Resonance;
 use crate::layout::Layout;
 
 const MOST_CELLS: usize = 50_000_000;
 /// The run ends when the energy has fallen to this share of its peak, or else after this many periods.
 const END_ENERGY: f64 = 3e-6;
 const MOST_PERIODS: f64 = 30.0;
-/// A resonance that the ports load to a quality `Q` begins at about `pi / Q` of the pulse. One with 800 takes longest to settle, at 250 periods.
-const MOST_PERIODS_IN_A_BOX: f64 = 400.0;
+/// In a box, the run goes on until each resonance rings at the ports with this share of the pulse.
+const RINGING: f64 = 0.0015;
 /// From a feed's edge to the side of its tunnel through a box's wall, in substrate heights.
 const TUNNEL: f64 = 3.0;
 /// The pulse is the slope of a Gaussian of this width, in periods. Unlike openEMS's own it has no DC,
@@ -35,6 +36,8 @@ pub(super) struct Model {
     pub(super) frequency: f64,
     /// The time that a wave spends on the feeds beyond the bare cell, at most.
     pub(super) transit: f64,
+    /// About how many the run takes besides.
+    periods: f64,
 }
 
 /// The name of the probe, and of its file, for the voltage or current of a port at a station.
@@ -108,13 +111,18 @@ impl Model {
         circuit: &Circuit,
         shapes: &Shapes,
         (layout, lead): (&Layout, f64),
-        frequency: f64,
+        (frequency, resonances): (f64, &[Resonance]),
         density: f64,
     ) -> Result<Self> {
         let (stack, whole) = (&circuit.stack, (lead > 0.0).then_some(layout));
-        let most_periods = circuit
-            .walls
-            .map_or(MOST_PERIODS, |_| MOST_PERIODS_IN_A_BOX);
+        // Only the ports damp a resonance here, and they let a lossless one move S by a half.
+        let rings = |it: &Resonance| {
+            let start = TAU * it.swing / it.quality;
+            it.quality * (0.5 / it.swing).max(1.0) / PI * (start / RINGING).ln() * frequency
+                / it.frequency
+        };
+        let ringing = resonances.iter().map(rings).fold(0.0, f64::max);
+        let most_periods = MOST_PERIODS + 10.0 * (ringing / 10.0).ceil();
         let grid = Grid::new(shapes, whole, circuit, frequency, density)
             .filter(|grid| grid.cells() <= MOST_CELLS)
             .ok_or_else(|| {
@@ -171,6 +179,8 @@ impl Model {
             grid,
             frequency,
             transit,
+            // The energy in a box of perfect metal hardly falls.
+            periods: circuit.walls.map_or(TYPICAL_PERIODS, |_| most_periods),
         })
     }
 
@@ -180,7 +190,7 @@ impl Model {
 
     /// About how many time steps the run takes.
     pub fn steps(&self) -> f64 {
-        (TYPICAL_PERIODS / self.frequency + 2.0 * self.transit) / self.grid.time_step()
+        (self.periods / self.frequency + 2.0 * self.transit) / self.grid.time_step()
     }
 
     /// The length of the pulse, in seconds.
