@@ -8,6 +8,8 @@ use serde::{Deserialize, Serialize};
 use crate::base::error::{Error, Result};
 
 const MOST_SAMPLES: usize = 80;
+/// The last sample may move a model by this many times what it may miss that sample by.
+const MOST_MOVED: f64 = 10.0;
 
 pub(crate) type Sample = (f64, Vec<Complex64>);
 
@@ -168,10 +170,23 @@ pub(crate) fn lagrange(nodes: &[f64], x: f64) -> Vec<f64> {
     nodes.iter().map(weight).collect()
 }
 
-fn distance(a: Vec<Complex64>, b: Vec<Complex64>) -> f64 {
-    let gaps = a.iter().zip(b).map(|(a, b)| (a - b).norm());
-    gaps.map(|gap| if gap.is_nan() { f64::INFINITY } else { gap })
-        .fold(0.0, f64::max)
+/// The one of `places` at which two models differ most, and their difference there.
+fn furthest(one: &impl Rational, other: &impl Rational, places: &[f64]) -> (usize, Vec<Complex64>) {
+    let apart = |x: f64| Vec::from_iter(one.at(x).iter().zip(other.at(x)).map(|(a, b)| a - b));
+    let size = |gap: &Complex64| {
+        if gap.is_nan() {
+            f64::INFINITY
+        } else {
+            gap.norm()
+        }
+    };
+    let gaps = places
+        .iter()
+        .map(|x| apart(*x).iter().map(size).fold(0.0, f64::max));
+    let (index, _) = gaps
+        .enumerate()
+        .fold((0, -1.0), |a, b| if b.1 > a.1 { b } else { a });
+    (index, apart(places[index]))
 }
 
 /// An interpolant of `solve`, whose values are of order one, that holds at the rising `frequencies`.
@@ -217,7 +232,7 @@ pub(crate) fn sweep<Model: Rational>(
     samples.extend(known);
     samples.sort_by(|a, b| a.0.total_cmp(&b.0));
 
-    let mut passed = 0;
+    let (mut passed, mut doubted) = (0, None);
     while passed < Model::CHECKS && !open.is_empty() {
         if samples.len() >= MOST_SAMPLES {
             return Err(Error::unmet(
@@ -226,11 +241,12 @@ pub(crate) fn sweep<Model: Rational>(
             )
             .about("sweep.stop"));
         }
-        let [main, rival] = [1, 2].map(|variant| Model::fit(&samples, variant));
-        let gaps = open.iter().map(|&f| distance(main.at(f), rival.at(f)));
-        let (index, _) = gaps
-            .enumerate()
-            .fold((0, -1.0), |a, b| if b.1 > a.1 { b } else { a });
+        let main = Model::fit(&samples, 1);
+        let (index, _) = furthest(
+            &main,
+            &doubted.take().unwrap_or_else(|| Model::fit(&samples, 2)),
+            &open,
+        );
         let frequency = open.remove(index);
         let values = solve(frequency)?;
         let error = Vec::from_iter(main.at(frequency).iter().zip(&values).map(|(a, b)| a - b));
@@ -239,6 +255,13 @@ pub(crate) fn sweep<Model: Rational>(
             samples.partition_point(|(f, _)| *f < frequency),
             (frequency, values),
         );
+        // One check may miss a sharp resonance, which the new sample then moves.
+        if Model::CHECKS == 1 && passed == 1 && !open.is_empty() {
+            let (_, moved) = furthest(&main, &Model::fit(&samples, 1), &open);
+            if !is_small(&Vec::from_iter(moved.iter().map(|it| it / MOST_MOVED))) {
+                (passed, doubted) = (0, Some(main));
+            }
+        }
     }
     Ok(Model::fit(&samples, 1))
 }
