@@ -38,7 +38,7 @@ pub(crate) fn square(entries: &[Complex64]) -> Mat<Complex64> {
 
 impl Rational for Blocks {
     const FIRST: usize = 9;
-    const CHECKS: usize = 1;
+    const ENDS_EARLY: bool = true;
 
     /// Of all the weights that fit the other samples too, it takes those nearest to a polynomial's. So it has no pole that the data do not ask for.
     fn fit(samples: &[Sample], variant: usize) -> Self {

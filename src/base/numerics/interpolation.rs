@@ -23,9 +23,10 @@ pub(crate) enum Pace {
 
 /// A rational model of several functions.
 pub(crate) trait Rational {
-    /// The samples that a sweep begins with, and the further ones in a row that it must predict.
+    /// The samples that a sweep begins with.
     const FIRST: usize;
-    const CHECKS: usize;
+    /// Whether one check may end that sweep, if its sample hardly moves the model.
+    const ENDS_EARLY: bool;
 
     /// Of `samples`, which are in order. A `variant` of 1 is the best, and one of 2 another that is as likely.
     fn fit(samples: &[Sample], variant: usize) -> Self;
@@ -102,7 +103,7 @@ impl Interpolant {
 
 impl Rational for Interpolant {
     const FIRST: usize = 7;
-    const CHECKS: usize = 2;
+    const ENDS_EARLY: bool = false;
 
     /// Passes through most of `samples`, which are in order, and near every fourth from `first_spare`.
     fn fit(samples: &[Sample], first_spare: usize) -> Self {
@@ -192,7 +193,7 @@ fn furthest(one: &impl Rational, other: &impl Rational, places: &[f64]) -> (usiz
 /// An interpolant of `solve`, whose values are of order one, that holds at the rising `frequencies`.
 ///
 /// Each new solve is made where two interpolants of the earlier ones differ most, and is first
-/// used to check them. The sweep ends when enough errors in a row are small.
+/// used to check them. The sweep ends when two errors in a row are small.
 pub(crate) fn sweep<Model: Rational>(
     frequencies: &[f64],
     known: Vec<Sample>,
@@ -232,8 +233,8 @@ pub(crate) fn sweep<Model: Rational>(
     samples.extend(known);
     samples.sort_by(|a, b| a.0.total_cmp(&b.0));
 
-    let (mut passed, mut doubted) = (0, None);
-    while passed < Model::CHECKS && !open.is_empty() {
+    let mut passed = 0;
+    while passed < 2 && !open.is_empty() {
         if samples.len() >= MOST_SAMPLES {
             return Err(Error::unmet(
                 "the response has too many resonances across this sweep",
@@ -241,12 +242,8 @@ pub(crate) fn sweep<Model: Rational>(
             )
             .about("sweep.stop"));
         }
-        let main = Model::fit(&samples, 1);
-        let (index, _) = furthest(
-            &main,
-            &doubted.take().unwrap_or_else(|| Model::fit(&samples, 2)),
-            &open,
-        );
+        let [main, rival] = [1, 2].map(|variant| Model::fit(&samples, variant));
+        let (index, _) = furthest(&main, &rival, &open);
         let frequency = open.remove(index);
         let values = solve(frequency)?;
         let error = Vec::from_iter(main.at(frequency).iter().zip(&values).map(|(a, b)| a - b));
@@ -256,11 +253,11 @@ pub(crate) fn sweep<Model: Rational>(
             (frequency, values),
         );
         // One check may miss a sharp resonance, which the new sample then moves.
-        if Model::CHECKS == 1 && passed == 1 && !open.is_empty() {
+        if Model::ENDS_EARLY && passed == 1 && !open.is_empty() {
             let (_, moved) = furthest(&main, &Model::fit(&samples, 1), &open);
-            if !is_small(&Vec::from_iter(moved.iter().map(|it| it / MOST_MOVED))) {
-                (passed, doubted) = (0, Some(main));
-            }
+            passed += usize::from(is_small(&Vec::from_iter(
+                moved.iter().map(|it| it / MOST_MOVED),
+            )));
         }
     }
     Ok(Model::fit(&samples, 1))

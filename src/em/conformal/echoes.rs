@@ -70,7 +70,7 @@ impl Echoes {
                         let hand = [1.0, hand * image.handedness()][cells[place].layer] as f32;
                         echoes.all.push(Echo {
                             place,
-                            spots: Spots::new(&cells[place], green.k1),
+                            spots: Spots::new(&cells[place]),
                             factors: factors.map(|it| it * hand),
                         });
                         echoes.all.len() as u32 - 1

@@ -50,8 +50,7 @@ impl Link {
             let at =
                 |n: usize| mesh.cells[source].moved(|it| image.of(it) + step * (n as f64 - 1.0));
             let cells = Vec::from_iter((0..SPAN + 2).map(at));
-            let mut sources =
-                Vec::from_iter(cells.iter().map(|it| (Spots::new(it, green.k1), None)));
+            let mut sources = Vec::from_iter(cells.iter().map(|it| (Spots::new(it), None)));
             let near =
                 neighbours.among(green, &mesh.cells[test..=test], &cells, |_| 0..cells.len());
             near[0]
@@ -60,7 +59,7 @@ impl Link {
             Track {
                 sources,
                 weight: share(test) * share(source),
-                test: Spots::new(&mesh.cells[test], green.k1),
+                test: Spots::new(&mesh.cells[test]),
             }
         };
         let pairs = own

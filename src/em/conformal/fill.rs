@@ -38,7 +38,7 @@ pub(super) struct Sources {
 }
 
 impl Sources {
-    fn new(cells: &[Cell], (mesh, basis): (&Mesh, &Basis), k1: f64) -> Self {
+    fn new(cells: &[Cell], (mesh, basis): (&Mesh, &Basis)) -> Self {
         let row = |places: Range<usize>| {
             let (own, first) = (&cells[places.clone()], basis.shares[places.start]);
             let (whole, shares) = match own {
@@ -58,12 +58,12 @@ impl Sources {
             };
             Row {
                 places,
-                whole: Spots::new(&whole, k1),
+                whole: Spots::new(&whole),
                 shares,
             }
         };
         Self {
-            cells: cells.iter().map(|it| Spots::new(it, k1)).collect(),
+            cells: cells.iter().map(Spots::new).collect(),
             rows: mesh.rows().into_iter().map(row).collect(),
         }
     }
@@ -237,7 +237,7 @@ impl Pairs {
         Self {
             image,
             near: neighbours.among(green, &mesh.cells, &cells, |test| 0..=test),
-            sources: Sources::new(&cells, (mesh, basis), green.k1),
+            sources: Sources::new(&cells, (mesh, basis)),
             echoes,
         }
     }

@@ -58,8 +58,6 @@ pub(super) struct Table {
 pub(super) struct Field {
     /// The whole kernels, and their smooth parts.
     pub tables: [Table; 2],
-    /// The square of a distance at which the whole kernels are no smoother than those parts are anywhere.
-    pub smooth: f32,
     /// For each part, the weights of its fixed sets, and what the last gains for each unit of `bare`.
     pub narrow: [([Complex32; RANK], Complex32); KERNEL_PARTS],
 }
@@ -469,9 +467,6 @@ impl Green {
         };
         Field {
             tables: [0, 1].map(table),
-            smooth: (2.0 * self.widths[self.first_narrow])
-                .min(2.0 / self.k1)
-                .powi(2) as f32,
             narrow: std::array::from_fn(narrow),
         }
     }

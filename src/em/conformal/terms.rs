@@ -14,66 +14,39 @@ use super::near::Near;
 use crate::em::indices::{Block, Layer};
 use crate::em::plane::Point;
 
-/// One point serves across a cell from this many times that size away. No regular mesh has this distance.
-const FAR: f64 = 6.1;
-/// And only if the cell is under this many radians in the substrate.
-const SMALL: f64 = 0.25;
-
 /// The real parts for the test cell's four sides, and then the imaginary ones.
 pub(super) type Lanes = [f32x4; 2];
 
-#[derive(Clone, Copy, Default)]
-struct Spot {
-    /// From the cell's centre.
-    at: [f32; 2],
-    charge: f32,
-    /// By axis, and then by side.
-    current: [f32x4; 2],
-}
-
-/// A cell as points: four, and from further away two or one.
+/// A cell as its four samples.
 #[derive(Clone)]
 pub(super) struct Spots {
     pub layer: Layer,
     center: Point,
     radius: f64,
     bare: f32,
-    /// The squares of the distances from which two and one serve.
-    from: [f32; 2],
-    spots: [Spot; 7],
+    /// From the centre: by axis, and then by sample.
+    at: [f32x4; 2],
+    charges: [f32; 4],
+    /// By sample, by axis, and then by side.
+    currents: [[f32x4; 2]; 4],
 }
 
 impl Spots {
-    /// For wavenumbers up to `k1`.
-    pub fn new(cell: &Cell, k1: f64) -> Self {
-        let merged = |places: &[usize]| {
-            let samples = || places.iter().map(|it| &cell.samples[*it]);
-            let charge = samples().map(|it| it.charge).sum::<f64>();
-            let at = samples().map(|it| it.at * it.charge).sum::<Point>() / charge - cell.center;
-            let sum =
-                |axis: usize, side: usize| samples().map(|it| it.current[axis][side]).sum::<f64>();
-            Spot {
-                at: [at.re as f32, at.im as f32],
-                charge: charge as f32,
-                current: from_fn(|axis| f32x4::from_array(from_fn(|side| sum(axis, side) as f32))),
-            }
-        };
-        let [along, across] = cell.size;
-        let halves: [&[usize]; 2] = match along > across {
-            true => [&[0, 2], &[1, 3]],
-            false => [&[0, 1], &[2, 3]],
-        };
-        let from = |size: f64| match size * k1 < SMALL {
-            true => (FAR * size + cell.radius).powi(2) as f32,
-            false => f32::INFINITY,
-        };
+    pub fn new(cell: &Cell) -> Self {
+        let (single, at) = (
+            |values: [f64; 4]| values.map(|it| it as f32),
+            cell.samples.map(|it| it.at - cell.center),
+        );
         Self {
             layer: cell.layer,
             center: cell.center,
             radius: cell.radius,
             bare: cell.bare as f32,
-            from: [along.min(across), along.max(across)].map(from),
-            spots: [&[0], &[1], &[2], &[3], halves[0], halves[1], &[0, 1, 2, 3]].map(merged),
+            at: [at.map(|it| it.re), at.map(|it| it.im)].map(|it| f32x4::from_array(single(it))),
+            charges: single(cell.samples.map(|it| it.charge)),
+            currents: cell
+                .samples
+                .map(|it| it.current.map(|it| f32x4::from_array(single(it)))),
         }
     }
 
@@ -81,12 +54,6 @@ impl Spots {
     #[inline(always)]
     pub fn is_beyond(&self, other: &Self, radii: f64) -> bool {
         (self.center - other.center).norm_sqr() > (radii * (self.radius + other.radius)).powi(2)
-    }
-
-    #[inline(always)]
-    fn seen_from(&self, square: f32) -> &[Spot] {
-        let count = 4 >> (u8::from(square > self.from[0]) + u8::from(square > self.from[1]));
-        &self.spots[8 - 2 * count..][..count]
     }
 }
 
@@ -111,19 +78,11 @@ impl Terms {
             Block::between(test.layer, source.layer),
             (test.bare + source.bare) / 2.0,
         );
-        let apart = test.center - source.center;
-        let square = near.map_or(apart.norm_sqr() as f32, |_| field.smooth);
-        let pair = Pair {
-            table: &field.tables[usize::from(near.is_some())],
-            tests: test.seen_from(square),
-            sources: source.seen_from(square),
-            apart: [apart.re as f32, apart.im as f32],
-            bare,
-        };
+        let table = &field.tables[usize::from(near.is_some())];
         let mut terms = match block {
-            Block::Strip => pair.in_block::<{ Block::Strip as usize }>(),
-            Block::Slot => pair.in_block::<{ Block::Slot as usize }>(),
-            Block::Coupling => pair.in_block::<{ Block::Coupling as usize }>(),
+            Block::Strip => sampled::<{ Block::Strip as usize }>(table, test, source, bare),
+            Block::Slot => sampled::<{ Block::Slot as usize }>(table, test, source, bare),
+            Block::Coupling => sampled::<{ Block::Coupling as usize }>(table, test, source, bare),
         };
         let Some(near) = near else {
             return terms;
@@ -149,86 +108,55 @@ impl Terms {
     }
 }
 
-/// Two cells as points.
-#[derive(Clone, Copy)]
-struct Pair<'a> {
-    table: &'a Table,
-    tests: &'a [Spot],
-    sources: &'a [Spot],
-    /// From the source's centre to the test cell's.
-    apart: [f32; 2],
-    bare: f32,
-}
-
-impl Pair<'_> {
-    /// Each count of points gets a loop of its own, whose reads of the table then overlap.
-    #[inline(always)]
-    fn in_block<const BLOCK: usize>(self) -> Terms {
-        match self.tests.len() {
-            4 => self.sum::<BLOCK, 4>(),
-            2 => self.sum::<BLOCK, 2>(),
-            _ => self.sum::<BLOCK, 1>(),
-        }
-    }
-
-    /// Across the substrate, it is the test cell's field that meets the source. That lies at right angles to its magnetic current.
-    #[inline(always)]
-    fn sum<const BLOCK: usize, const TESTS: usize>(self) -> Terms {
-        let (is_across, values, tests) = (
-            BLOCK == Block::Coupling as usize,
-            &self.table.values[BLOCK][..],
-            &self.tests[..TESTS],
-        );
-        let places = |axis: usize| {
-            f32x4::from_array(from_fn(|lane| tests[lane % TESTS].at[axis])) + self.apart[axis]
-        };
-        let (places, zero) = ([places(0), places(1)], [f32x4::ZERO; 2]);
-        let (mut vector, mut scalar, mut potential) = ([zero; 4], zero, f32x4::ZERO);
-        for from in self.sources {
-            let arms = [places[0] - from.at[0], places[1] - from.at[1]];
-            let (nodes, shares) = self
-                .table
-                .nodes
-                .places(arms[0] * arms[0] + arms[1] * arms[1]);
-            let (mut x, mut y) = (zero, zero);
-            for (lane, to) in tests.iter().enumerate() {
-                let node = (nodes[lane] as usize).min(values.len() - 2);
-                let read = |first: usize| {
-                    let at =
-                        |node: usize| f32x4::from_array(from_fn(|lane| values[node][first + lane]));
-                    at(node) + (at(node + 1) - at(node)) * shares[lane]
-                };
-                let value = if BLOCK == Block::Strip as usize {
-                    read(0) + read(4) * self.bare
-                } else {
-                    read(0)
-                };
-                let [a, b, c, d] = value.to_array();
-                add(&mut x, Complex32::new(a, b), to.current[0]);
-                add(&mut y, Complex32::new(a, b), to.current[1]);
-                if is_across {
-                    let tested = to.current[1] * arms[0].to_array()[lane]
-                        - to.current[0] * arms[1].to_array()[lane];
-                    add(&mut scalar, Complex32::new(c, d), tested * from.charge);
-                } else {
-                    potential += value * (to.charge * from.charge);
-                }
-            }
-            let (along, across) = (from.current[0].to_array(), from.current[1].to_array());
-            for (side, sum) in vector.iter_mut().enumerate() {
-                let (of_x, of_y) = if is_across {
-                    (across[side], -along[side])
-                } else {
-                    (along[side], across[side])
-                };
-                sum[0] += x[0] * of_x + y[0] * of_y;
-                sum[1] += x[1] * of_x + y[1] * of_y;
+/// The sums over both cells' samples. Across the substrate, it is the test cell's field that meets the source.
+/// That lies at right angles to its magnetic current.
+#[inline(always)]
+fn sampled<const BLOCK: usize>(table: &Table, test: &Spots, source: &Spots, bare: f32) -> Terms {
+    let (is_across, values) = (BLOCK == Block::Coupling as usize, &table.values[BLOCK][..]);
+    let (apart, zero) = (test.center - source.center, [f32x4::ZERO; 2]);
+    let (mut vector, mut scalar, mut potential) = ([zero; 4], zero, f32x4::ZERO);
+    let (from_x, from_y) = (source.at[0].to_array(), source.at[1].to_array());
+    for (from, currents) in source.currents.iter().enumerate() {
+        let arms = [
+            test.at[0] + (apart.re as f32 - from_x[from]),
+            test.at[1] + (apart.im as f32 - from_y[from]),
+        ];
+        let (nodes, shares) = table.nodes.places(arms[0] * arms[0] + arms[1] * arms[1]);
+        let (mut x, mut y, charge) = (zero, zero, source.charges[from]);
+        for (to, [along, across]) in test.currents.iter().enumerate() {
+            let node = (nodes[to] as usize).min(values.len() - 2);
+            let read = |first: usize| {
+                let at =
+                    |node: usize| f32x4::from_array(from_fn(|lane| values[node][first + lane]));
+                at(node) + (at(node + 1) - at(node)) * shares[to]
+            };
+            let value = match BLOCK == Block::Strip as usize {
+                true => read(0) + read(4) * bare,
+                false => read(0),
+            };
+            let [a, b, c, d] = value.to_array();
+            add(&mut x, Complex32::new(a, b), *along);
+            add(&mut y, Complex32::new(a, b), *across);
+            if is_across {
+                let tested = *across * arms[0].to_array()[to] - *along * arms[1].to_array()[to];
+                add(&mut scalar, Complex32::new(c, d), tested * charge);
+            } else {
+                potential += value * (test.charges[to] * charge);
             }
         }
-        if !is_across {
-            let [_, _, re, im] = potential.to_array();
-            scalar = [f32x4::splat(re), f32x4::splat(im)];
+        let (along, across) = (currents[0].to_array(), currents[1].to_array());
+        for (side, sum) in vector.iter_mut().enumerate() {
+            let (of_x, of_y) = match is_across {
+                true => (across[side], -along[side]),
+                false => (along[side], across[side]),
+            };
+            sum[0] += x[0] * of_x + y[0] * of_y;
+            sum[1] += x[1] * of_x + y[1] * of_y;
         }
-        Terms { vector, scalar }
     }
+    if !is_across {
+        let [_, _, re, im] = potential.to_array();
+        scalar = [f32x4::splat(re), f32x4::splat(im)];
+    }
+    Terms { vector, scalar }
 }

@@ -187,6 +187,7 @@ fn giving_any_key_its_own_value_changes_nothing() {
         band,
         lock(&boxed),
         backed,
+        multilayer.with("sheet_resistance", "50").unwrap(),
         multilayer,
     ] {
         let before = (values(&spec), mask(&spec));
