@@ -502,7 +502,9 @@ def test_parts_are_mounted_on_a_mask_and_on_files():
     assert [it.name for it in matched.ports] == ["P1", "P2", "P3"]
     assert [it.name for it in matched.internal_ports] == ["P4"]
     assert shorted.cached
-    assert abs(matched.network().s[:, 1, 1]).max() < 0.2 < abs(shorted.network().s[:, 1, 1]).min()
+    # The short returns what port 2 couples to it.
+    before, after = matched.network().s, shorted.network().s
+    assert abs(after - before)[:, 1, 1] == pytest.approx(abs(before[:, 2, 0]) ** 2, abs=0.02)
 
     joined = deronde.join(["out/tap.s4p"], parts={"load": {"ports": ["P4"], "resistance": 50}})
     assert joined.ports == ("P1", "P2", "P3")

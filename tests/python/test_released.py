@@ -123,7 +123,8 @@ def test_a_signature_gains_only_optional_parameters(function, released):
     for place, (name, old) in enumerate(then.items()):
         assert (now[name].kind, now[name].default) == (old.kind, old.default)
         assert old.kind > old.POSITIONAL_OR_KEYWORD or list(now)[place] == name
-    assert all(it.default is not it.empty for name, it in now.items() if name not in then)
+    added = [it for name, it in now.items() if name not in then]
+    assert all(it.default is not it.empty or it.kind == it.VAR_KEYWORD for it in added)
 
 
 def test_no_parameter_takes_the_name_of_a_key():
