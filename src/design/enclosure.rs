@@ -8,6 +8,7 @@ use crate::base::miss::Miss;
 use crate::base::numerics::roots;
 use crate::base::units::{Frequency, Length};
 use crate::coupler::pocket::RESONANCE_MARGIN;
+use crate::em::circuit::Pocket;
 use crate::em::section::CrossSection;
 use crate::spec::Spec;
 
@@ -182,13 +183,14 @@ fn listed(resonances: impl Iterator<Item = f64>) -> String {
 }
 
 /// All up to `highest`, and the next few.
-fn resonances(spec: &Spec, [length, width]: [f64; 2], highest: f64) -> Vec<f64> {
+fn resonances(spec: &Spec, size: [f64; 2], highest: f64) -> Vec<f64> {
     let wavenumber = |frequency: f64| CrossSection::new(spec.stack).surface_wave(frequency);
     let highest = wavenumber(highest);
-    let orders = |size: f64| 1..=((highest * size / PI) as usize + MOST_LISTED).min(200);
-    let standing = |m: usize, n: usize| PI * (m as f64 / length).hypot(n as f64 / width);
-    let mut all =
-        Vec::from_iter(orders(length).flat_map(|m| orders(width).map(move |n| standing(m, n))));
+    // The first few stand along the longer side. No list needs more than a few hundred orders.
+    let (long, short) = (size[0].max(size[1]), size[0].min(size[1]));
+    let listed = PI * (MOST_LISTED as f64 / long).hypot(1.001 / short);
+    let reach = highest.min(200.0 * PI / long).max(listed);
+    let mut all = Vec::from_iter(Pocket::new(size, 0.0).standing_waves(reach));
     all.sort_by(f64::total_cmp);
     all.dedup();
     all.truncate(all.partition_point(|k| *k <= highest).max(MOST_LISTED));

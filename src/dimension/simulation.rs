@@ -16,7 +16,7 @@ use crate::em::circuit::Pocket;
 use crate::em::conformal::{self, Plan, Polygons};
 use crate::em::dc::{Wiring, series_impedance};
 use crate::em::lines::{ClosedForm, LineModel, Widths};
-use crate::em::network::{Matrix, behind_lines, passive, renormalized};
+use crate::em::network::{Matrix, along_lines, behind_lines, passive};
 use crate::em::planar::{MeshPlan, Solver};
 use crate::em::plane::Point;
 use crate::em::section::CrossSection;
@@ -244,10 +244,7 @@ impl Simulation {
         if setup.lead > 0.0 {
             let feed = CrossSection::new(*stack)
                 .even(Widths::microstrip(geometry.feed_width), frequency)?;
-            let own = feed.wave_impedance(frequency);
-            let step = (setup.impedance - own) / (setup.impedance + own);
-            matrix = renormalized(matrix.as_ref(), &[step; 4]);
-            matrix = behind_lines(&matrix, frequency, &[feed; 4], setup.lead, setup.impedance);
+            matrix = along_lines(&matrix, frequency, &[feed; 4], setup.lead, setup.impedance);
         }
         Ok(SMatrix::new(
             frequency,
@@ -332,7 +329,24 @@ impl Simulation {
                 let mut circuit = circuit.clone();
                 circuit.stack = *stack;
                 let mut plan = self.plan(&circuit, *highest, frequencies)?;
-                (plan.shared_delay, plan.setback) = (delay.seconds, setup.to_walls);
+                plan.shared_delay = delay.seconds;
+                let (lines, widths) = (
+                    CrossSection::new(*stack),
+                    Widths::microstrip(self.geometry.feed_width),
+                );
+                let Setup {
+                    to_walls,
+                    impedance,
+                    ..
+                } = *setup;
+                plan.embedding = (to_walls > 0.0).then(|| {
+                    Box::new(move |matrix: Matrix, frequency: f64| {
+                        let feed = lines.even(widths, frequency)?;
+                        Ok(along_lines(
+                            &matrix, frequency, &[feed; 4], -to_walls, impedance,
+                        ))
+                    }) as _
+                });
                 return Ok(plan
                     .solve(setup.impedance, setup.frequency, Progress::SILENT)?
                     .sweeps);

@@ -1,5 +1,6 @@
 //! The one description of a circuit, which both solvers and the openEMS model are given.
 
+use std::f64::consts::PI;
 use std::ops::{Deref, DerefMut};
 
 use super::plane::{Point, Segment};
@@ -99,6 +100,16 @@ impl Pocket {
     pub fn clearance(&self, point: Point) -> f64 {
         let own = (point - self.center) * self.direction.conj();
         (self.length / 2.0 - own.re.abs()).min(self.width / 2.0 - own.im.abs())
+    }
+
+    /// The wavenumbers, up to `highest`, of the waves that stand between its four walls.
+    pub fn standing_waves(self, highest: f64) -> impl Iterator<Item = f64> {
+        let orders = move |size: f64| (1..).map(move |n| PI * f64::from(n) / size);
+        let along = orders(self.length).take_while(move |k| *k < highest);
+        along.flat_map(move |along| {
+            let both = orders(self.width).map(move |across| along.hypot(across));
+            both.take_while(move |k| *k <= highest)
+        })
     }
 
     /// Its lowest resonance, in hertz: half a wave along each of its two longest sides.

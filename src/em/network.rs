@@ -68,6 +68,25 @@ pub(crate) fn behind_lines(
     referred(&delayed, own, impedance)
 }
 
+/// `matrix` moved out along `length` of each port's line, or back for a negative one. Its ports have this `impedance`, before and after.
+pub(crate) fn along_lines(
+    matrix: &Matrix,
+    frequency: f64,
+    lines: &[Mode],
+    length: f64,
+    impedance: f64,
+) -> Matrix {
+    let own = lines.iter().map(|line| line.wave_impedance(frequency));
+    let steps = Vec::from_iter(own.map(|own| (impedance - own) / (impedance + own)));
+    behind_lines(
+        &renormalized(matrix.as_ref(), &steps),
+        frequency,
+        lines,
+        length,
+        impedance,
+    )
+}
+
 /// `matrix` behind a shunt admittance at each port for a `kind` of 1, or a series impedance for -1. Each is over the port's own.
 pub(crate) fn behind_lumps(matrix: &Matrix, lumps: &[Complex64], kind: f64) -> Matrix {
     let one = Matrix::identity(lumps.len(), lumps.len());

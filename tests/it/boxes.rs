@@ -182,3 +182,20 @@ fn a_board_is_trimmed_in_its_box() {
     .unwrap();
     assert_within(found.center().unwrap().coupling_db(), 10.0, 0.05);
 }
+
+#[test]
+fn walls_that_are_left_out_cut_nothing() {
+    let mut line = Drawing::line(&[[0.6, 1.0]]);
+    line.top = vec![rectangle([-8.0, 8.0], [-0.3, 0.3])];
+    line.openings = vec![rectangle([-0.2, 0.2], [1.0, 5.0])];
+    line.ports = vec![[-8.0, 0.0, 0.0, 0.0], [8.0, 0.0, 0.0, 0.0]];
+    let open = swept(
+        "permittivity=9.8 height=0.635mm lid_height=3mm",
+        [4.0, 6.0],
+        2,
+    );
+    let [open, boxed] = [open, in_box([12.0, 8.0], "", [4.0, 6.0], 2)]
+        .map(|spec| simulated(&line.gds(), &spec).unwrap());
+    assert_eq!(boxed.verdict(), Some(Verdict::Unverified));
+    assert!(apart(&open, &boxed) < 1e-9 && !boxed.warnings().concat().contains("cut off"));
+}

@@ -11,7 +11,7 @@
 //! | | Find the terms of real metal, of vias, of pockets and the box, of capacitors and of the ports | [`metal`], [`posts`], [`cavity`], [`capacitors`], [`feeds`] |
 //! | Each symmetry class | Find the feeds' modes, and reduce the matrix to the ports | [`waves`], [`solver`] |
 //!
-//! [`response`] runs the solver across a sweep.
+//! [`plan`] chooses the meshes of a sweep, and [`response`] runs the solver across it.
 
 mod basis;
 mod capacitors;
@@ -30,6 +30,7 @@ mod metal;
 mod near;
 mod nodes;
 mod outline;
+mod plan;
 mod polygons;
 mod posts;
 mod pours;
@@ -44,6 +45,7 @@ mod terms;
 mod tests;
 mod waves;
 
+pub(crate) use self::plan::Plan;
 pub(crate) use self::polygons::{Circuit, LineEnd, Polygons, Shape, edges, inside};
-pub(crate) use self::response::{Plan, Response};
+pub(crate) use self::response::Response;
 pub(crate) use self::solver::Patch;

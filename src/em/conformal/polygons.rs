@@ -104,6 +104,11 @@ impl Circuit {
         seen
     }
 
+    /// Whether this shape of the top metal has a port.
+    pub(super) fn is_fed(&self, shape: usize) -> bool {
+        self.ports.iter().any(|port| port.edge[0] == shape)
+    }
+
     pub fn is_at_wall(&self, end: &LineEnd) -> bool {
         self.is_on_wall(self.end(end))
     }

@@ -38,7 +38,7 @@ impl Pours {
         let mut pours = Self::default();
         pours.live.0.extend(circuit.edges(Layer::Slot));
         for (place, shape) in circuit.metal.iter().enumerate() {
-            let is_fed = circuit.ports.iter().any(|it| it.edge[0] == place);
+            let is_fed = circuit.is_fed(place);
             let own = Vec::from_iter(
                 circuit
                     .vias

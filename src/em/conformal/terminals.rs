@@ -36,8 +36,7 @@ impl Terminal {
         );
         let new = |(port, end): (Option<usize>, &LineEnd)| {
             let edge = circuit.end(end);
-            let sides = circuit.metal[end.edge[0]].iter().flat_map(|it| sides(it));
-            let hits = sides
+            let hits = edges(&circuit.metal[end.edge[0]])
                 .filter(|it| !open.contains(&it.0))
                 .filter_map(|it| it.hit(edge.at(0.5), edge.inward()));
             let neck = least(hits.filter(|it| *it > ON));
@@ -158,7 +157,7 @@ impl Circuit {
 
     /// The shapes of the top metal that have no port.
     fn unfed(&self) -> impl Iterator<Item = usize> {
-        (0..self.metal.len()).filter(|it| self.ports.iter().all(|port| port.edge[0] != *it))
+        (0..self.metal.len()).filter(|it| !self.is_fed(*it))
     }
 
     /// The edges of other top metal that lie level with the end of `port`, on either side and within `reach` of it.

@@ -52,7 +52,18 @@ pub(super) struct Reading {
 impl Reading {
     /// For frequencies up to `highest`.
     pub fn new(mask: &Path, setting: &Setting, choice: &Choice, highest: f64) -> Result<Self> {
-        let (cell, flat, file) = flattened(mask, setting, choice.cell.as_deref())?;
+        let file = flattened(mask, setting, choice.cell.as_deref())?;
+        Self::of(file, setting, choice, highest, None)
+    }
+
+    /// `uncovered` is a place where an opening is known to pass the walls of the box, which are then left out.
+    fn of(
+        (cell, flat, file): (String, Flat, Hierarchy),
+        setting: &Setting,
+        choice: &Choice,
+        highest: f64,
+        uncovered: Option<Point>,
+    ) -> Result<Self> {
         let (output, stack) = (&setting.output, setting.stack);
         let name = |layer: Layer| {
             output
@@ -61,9 +72,9 @@ impl Reading {
         };
         let (mut notes, mut warnings) = (
             Vec::from_iter(file.reading()),
-            Vec::from_iter(file.warnings),
+            Vec::from_iter(file.warnings.iter().cloned()),
         );
-        let other_layers = Vec::from_iter(file.other_layers);
+        let other_layers = Vec::from_iter(file.other_layers.iter().cloned());
         let (others, mut dropped) = (other_layers.join(", "), Vec::new());
         if flat.artwork.strip.is_empty() {
             let has = if others.is_empty() {
@@ -144,7 +155,11 @@ impl Reading {
         }
         let outline = flat.artwork.outline.iter().flat_map(Polygon::points);
         let outline = bounds(outline.map(layout::Point::in_meters));
-        let mut walls = boxing::walls(setting, outline);
+        let walls = boxing::walls(setting, outline).filter(|_| uncovered.is_none());
+        dropped.extend(uncovered.map(|at| format!(
+            "the walls of the box are not simulated, and neither are its resonances, since an opening in the ground reaches beyond them, at {}",
+            shown(at)
+        )));
         if let Some(walls) = &walls {
             warnings.extend(boxing::cut(
                 walls,
@@ -187,11 +202,7 @@ impl Reading {
             .map(|it| ground::pockets(it, &keep_out, &openings));
         let ports = ports::at(&places, &metal)?;
         if let Some(at) = walls.and_then(|it| boxing::uncovered(&it, &openings)) {
-            dropped.push(format!(
-                "the walls of the box are not simulated, and neither are its resonances, since an opening in the ground reaches beyond them, at {}",
-                shown(at)
-            ));
-            walls = None;
+            return Self::of((cell, flat, file), setting, choice, highest, Some(at));
         }
         let mut circuit = Circuit {
             pockets: pockets.transpose()?.unwrap_or_default(),

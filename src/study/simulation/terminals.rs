@@ -19,8 +19,8 @@ fn is_over_ground(circuit: &Circuit, end: &LineEnd) -> bool {
 }
 
 /// The ends of the pours beside a `port`. Metal that no via grounds may be a coupled line, unless it is wide and on both sides.
-fn grounds(circuit: &Circuit, port: usize) -> Vec<LineEnd> {
-    let (own, nets) = (circuit.ports[port], circuit.nets());
+fn grounds(circuit: &Circuit, nets: &[Option<usize>], port: usize) -> Vec<LineEnd> {
+    let own = circuit.ports[port];
     let end = circuit.end(&own);
     let mut flanks = circuit.flanks(port, FRINGE * circuit.stack.height);
     flanks.retain(|it| is_over_ground(circuit, it) && !circuit.is_at_wall(it));
@@ -37,11 +37,11 @@ fn grounds(circuit: &Circuit, port: usize) -> Vec<LineEnd> {
 
 /// Makes each port internal that one of the `parts` takes, that has coplanar grounds, or whose line cannot run on, and says so.
 pub(super) fn close(circuit: &mut Circuit, parts: &[Part]) -> Result<Vec<String>> {
-    let all = 0..circuit.ports.len();
+    let (all, nets) = (0..circuit.ports.len(), circuit.nets());
     let is_grounded = Vec::from_iter(circuit.ports.iter().map(|it| is_over_ground(circuit, it)));
     let flanks = Vec::from_iter(all.clone().map(|it| {
         if is_grounded[it] {
-            grounds(circuit, it)
+            grounds(circuit, &nets, it)
         } else {
             Vec::new()
         }
