@@ -40,7 +40,7 @@ fn room(geometry: &Geometry, clearance: f64) -> [f64; 2] {
 }
 
 /// Rounds up to hundredths of a millimetre, or to micrometres under 2 mm.
-fn machinable(size: f64) -> f64 {
+pub(crate) fn machinable(size: f64) -> f64 {
     let steps = if size < 2e-3 { 1e6 } else { 1e5 };
     (size * steps).ceil() / steps
 }

@@ -146,6 +146,50 @@ impl SMatrix {
     }
 }
 
+/// The ports at which a coupler is driven when it is judged.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Drive {
+    /// It is doubly symmetric, so the first stands for all.
+    First,
+    Each,
+    /// The fourth is a load. Each of the others has its own match, and all have the input's split and the isolation between the outputs.
+    Splitter,
+}
+
+impl Drive {
+    /// The ports from which all that is not radiated reaches a port.
+    pub fn radiating(self) -> std::ops::Range<usize> {
+        0..if self == Self::Each { 4 } else { 1 }
+    }
+
+    /// What is judged for each port, from the response when each is [driven](SMatrix::driven_at).
+    pub fn judged(self, driven: &[Vec<SMatrix>; 4]) -> Vec<Vec<SMatrix>> {
+        let seen = |port: usize| {
+            let at = |(point, input): (usize, &SMatrix)| {
+                let [_, through, coupled, _] = input.column();
+                let [own, isolated] =
+                    [(port, 0), (1, 3)].map(|(port, wave)| driven[port][point].column()[wave]);
+                SMatrix::from_column(input.frequency, [own, through, coupled, isolated])
+            };
+            driven[0].iter().enumerate().map(at).collect()
+        };
+        match self {
+            Self::Splitter => (0..3).map(seen).collect(),
+            _ => driven[self.radiating()].to_vec(),
+        }
+    }
+
+    /// The same from whole matrices.
+    pub fn responses(self, response: &[SMatrix]) -> Vec<Vec<SMatrix>> {
+        match self {
+            Self::First => vec![response.to_vec()],
+            _ => self.judged(
+                &[0, 1, 2, 3].map(|port| response.iter().map(|s| s.driven_at(port)).collect()),
+            ),
+        }
+    }
+}
+
 /// The least value of `figure` across `response`.
 pub(crate) fn worst(response: &[SMatrix], figure: impl Fn(&SMatrix) -> f64) -> f64 {
     response.iter().map(figure).fold(f64::INFINITY, f64::min)

@@ -99,7 +99,11 @@ fn trial(spec: &Spec, settings: Settings, bench: Bench<'_>) -> Option<Suggestion
             "a slot of {:.3}{}, and {:.0} dB of match and isolation",
             geometry.slot_width(),
             geometry.stub_length().map_or("", |_| " with stubs"),
-            worst(design.judged(), SMatrix::match_db).floor()
+            worst(
+                &design.drive().responses(design.judged()).concat(),
+                SMatrix::match_db
+            )
+            .floor()
         ),
     })
 }

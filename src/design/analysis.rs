@@ -7,7 +7,7 @@ use super::drawing::{Drawing, Refusal};
 use super::finished::Design;
 use super::matching::Matching;
 use super::performance::{Baseline, Performance, all_reported, both};
-use super::{capacitors, constraints, housing, touchstone, verdict, warnings};
+use super::{capacitors, constraints, housing, touchstone, tuning, verdict, warnings};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::coupler::response::SMatrix;
@@ -48,11 +48,16 @@ pub(super) struct Bench<'a> {
 /// The layout and the mask of a spec whose every dimension is pinned. The coupler is not simulated.
 pub(crate) fn drawn(spec: &Spec) -> Result<(Layout, Mask)> {
     let dimensions = dimension(&Problem::of(spec), None, Progress::SILENT)?;
-    let matching = spec
-        .locked_mask
-        .is_none()
-        .then(|| Matching::new(spec, &dimensions, &Cache::NONE));
-    let drawing = Drawing::new(spec, &dimensions, matching.and_then(|it| it.tuned))?;
+    let tuned = match spec.locked_mask {
+        Some(_) => spec.layout.clone(),
+        None => tuning::trimmed(
+            spec,
+            &dimensions,
+            &Matching::new(spec, &dimensions, &Cache::NONE).tuned,
+            &Cache::NONE,
+        )?,
+    };
+    let drawing = Drawing::new(spec, &dimensions, &tuned)?;
     Ok((drawing.layout, drawing.mask))
 }
 
@@ -72,13 +77,12 @@ impl Bench<'_> {
         problem: &Problem,
         scope: Scope,
     ) -> std::result::Result<Design, Refusal> {
-        // A launch depends on nothing that the search moves.
         let launch = OnceLock::new();
         let matching = |dimensions: &Dimensions| {
             launch.get_or_init(|| Matching::new(spec, dimensions, self.cache))
         };
         let whole = |dimensions: &Dimensions| {
-            let drawing = Drawing::new(spec, dimensions, matching(dimensions).tuned)?;
+            let drawing = Drawing::new(spec, dimensions, &matching(dimensions).tuned)?;
             Simulation::new(
                 drawing.setup,
                 drawing.geometry,
@@ -86,14 +90,23 @@ impl Bench<'_> {
                 spec.survey().stop,
             )
         };
-        let is_bare = spec.layout.board.is_none() && spec.layout.feed_length.is_none();
-        let drawn = (&spec.layout, spec.process, &spec.output, spec.housing.inner);
+        let is_bare = spec.layout.board.is_none()
+            && spec.layout.feed_length.is_none()
+            && spec.layout.pinout.is_none();
+        let drawn = (
+            &spec.layout,
+            spec.process,
+            &spec.output,
+            spec.housing.inner,
+            spec.sheet_resistance,
+        );
         let around = (!is_bare).then(|| (drawn, spec.survey()));
         let dimensions = self.cache.remember(problem.model, &(problem, around), || {
             dimension(problem, around.map(|_| &whole as _), self.progress)
         })?;
         let matching = matching(&dimensions);
-        let drawing = Drawing::new(spec, &dimensions, matching.tuned)?.checked()?;
+        let trimmed = tuning::trimmed(spec, &dimensions, &matching.tuned, self.cache)?;
+        let drawing = Drawing::new(spec, &dimensions, &trimmed)?.checked()?;
         // A mask that is refused needs no sweep.
         if scope == Scope::Whole && dimensions.is_failing {
             let design = self.analysed(drawing.clone(), &dimensions, matching, Scope::Verdict)?;
@@ -140,7 +153,7 @@ impl Bench<'_> {
         let warnings = spec.warnings.iter().cloned().chain(drawing.warnings());
         let warnings = warnings.chain::<Vec<String>>(about_lines).collect();
         let mut design = Design::new(drawing, dimensions, performance, baseline);
-        design.launch = matching.found.clone();
+        (design.launch, design.alone) = (matching.launch.clone(), matching.fitting.clone());
         (design.band, design.warnings) = (
             design.response(&traced(
                 &design.spec().band_frequencies(),
@@ -163,6 +176,7 @@ impl Bench<'_> {
                 capacitors::warnings(&design),
                 housing::warnings(&design),
                 design.launch_faults(),
+                Vec::from_iter(design.fitting_alone().filter(|_| design.alone().is_none())),
             ];
             design
                 .warnings

@@ -152,6 +152,15 @@ pub(super) fn thickness(spec: &Spec) -> f64 {
 
 /// Why `design` misses a limit or has a poor match, as a clause to follow a colon.
 pub(super) fn cause(design: &Design) -> String {
+    let own = of_coupler(design);
+    design
+        .alone()
+        .and(design.fitting_alone())
+        .map_or(own.clone(), |fitting| format!("{fitting}, and {own}"))
+}
+
+/// What holds the coupler itself back.
+fn of_coupler(design: &Design) -> String {
     let (spec, geometry, losses) = (design.spec(), design.geometry(), design.losses());
     let radiates = format!(
         "radiates {:.1} % of the power",

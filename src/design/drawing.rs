@@ -1,21 +1,22 @@
 //! From dimensions to the final polygons, and the process rules on those.
 
-use super::clearance;
 use super::enclosure::{Enclosure, ROUNDING};
+use super::{clearance, outlines};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::units::{Impedance, Length};
 use crate::coupler::drawable::check_drawable;
 use crate::coupler::geometry::Geometry;
 use crate::coupler::parameters::Parameter;
+use crate::coupler::pocket::{SIZE_KEYS, machinable};
+use crate::dimension::routing::Routing;
 use crate::dimension::simulation::Setup;
 use crate::dimension::{Dimensions, Problem};
 use crate::em::circuit::Pocket;
-use crate::em::conformal::{LineEnd, Polygons};
-use crate::em::plane::{Point, length, sides};
+use crate::em::conformal::Polygons;
 use crate::layout::mask::{Mask, Panel};
 use crate::layout::rules::{self, Broken, Violation};
-use crate::layout::{Bounds, Floorplan, Layout, Polygon, Port, from_grid};
-use crate::spec::{Layer, LayoutOptions, Spec};
+use crate::layout::{Bounds, Floorplan, Layout, from_grid};
+use crate::spec::{Layer, LayoutOptions, Pinout, Spec};
 
 /// The most violations that a refusal or its warnings list.
 const MOST_TOLD: usize = 5;
@@ -61,11 +62,47 @@ fn walls(spec: &Spec, layout: &Layout) -> Option<Pocket> {
     covers.then_some(Pocket::new(size, spec.stack.lid?))
 }
 
-/// The side of `contour` whose middle is nearest to `place`.
-pub(super) fn edge_at(contour: &[Point], place: Point) -> usize {
-    let away = Vec::from_iter(sides(contour).map(|side| length(side.at(0.5) - place)));
-    let nearest = (0..away.len()).min_by(|a, b| away[*a].total_cmp(&away[*b]));
-    nearest.unwrap_or(0)
+/// Widens the `pocket`, or else the `keepout`, until it holds an underpass that reaches `opening` from the slot's axis. A size that the spec gives is kept, if it clears that.
+fn hold(
+    opening: f64,
+    spec: &Spec,
+    geometry: &Geometry,
+    pocket: &mut Option<Pocket>,
+    keepout: &mut f64,
+) -> Result<()> {
+    let (height, radius) = (spec.stack.height, geometry.disk_diameter / 2.0);
+    let [least, usual] =
+        [0.5 * height, (1.5 * height).max(0.3 * radius)].map(|room| opening + room);
+    let (key, given, size, [least, usual]) = match pocket {
+        Some(pocket) => (
+            SIZE_KEYS[1],
+            spec.housing.pocket.and_then(|asked| asked.size[1]),
+            &mut pocket.width,
+            [least, usual].map(|half| 2.0 * half),
+        ),
+        None => (
+            "layout.keepout",
+            spec.layout.keepout,
+            keepout,
+            [least, usual].map(|half| half - radius),
+        ),
+    };
+    match given {
+        None => *size = size.max(machinable(usual)),
+        Some(given) if given < least => {
+            let message = format!(
+                "{key} is {}, which leaves the underpass's opening in the ground too little room",
+                Length(given)
+            );
+            let help = format!(
+                "make it at least {}, leave it out, or set layout.crossover to \"wire\"",
+                Length(machinable(usual))
+            );
+            return Err(Error::unmet(message, help).about(key));
+        }
+        Some(_) => {}
+    }
+    Ok(())
 }
 
 impl Drawing {
@@ -79,30 +116,45 @@ impl Drawing {
         Ok(self)
     }
 
-    /// `tuned` is a size of its launches, as its place in [`LaunchOptions::SIZES`](crate::spec::LaunchOptions::SIZES) and its value.
-    pub fn new(spec: &Spec, dimensions: &Dimensions, tuned: Option<(usize, f64)>) -> Result<Self> {
+    /// `tuned` stands in place of the spec's `[layout]`.
+    pub fn new(spec: &Spec, dimensions: &Dimensions, tuned: &LayoutOptions) -> Result<Self> {
         let geometry = dimensions.chosen.geometry.snapped(spec.process.grid());
         check_drawable(&geometry)?;
         let pocket = dimensions.chosen.pocket.zip(spec.housing.pocket);
-        let pocket = pocket
+        let mut pocket = pocket
             .map(|(chosen, asked)| chosen.rounded(&asked).around(&geometry))
             .transpose()?;
         let (margin, needed) =
             clearance::margins(spec, &geometry, dimensions.synthesis.slot_permittivity);
-        let keepout = spec.layout.keepout.unwrap_or(margin);
+        let mut keepout = spec.layout.keepout.unwrap_or(margin);
+        if tuned.pinout() == Some(Pinout::Underpass) {
+            let cell = Floorplan::new(
+                &geometry,
+                pocket,
+                spec,
+                &LayoutOptions {
+                    board: None,
+                    ..*tuned
+                },
+            )?;
+            hold(
+                cell.opening().unwrap_or_default(),
+                spec,
+                &geometry,
+                &mut pocket,
+                &mut keepout,
+            )?;
+        }
         let is_sized = pocket.is_none() && spec.most.iter().any(|most| most.is_finite());
         let narrow_keepout = (is_sized && keepout < needed).then(|| format!(
             "within the stated size the keep-out ends {:.3} from the disks, and the slot's field reaches {}",
             Length(keepout),
             Length(needed)
         ));
-        let mut asked = LayoutOptions {
+        let asked = LayoutOptions {
             keepout: Some(keepout),
-            ..spec.layout
+            ..*tuned
         };
-        if let Some((board, (size, value))) = asked.board.as_mut().zip(tuned) {
-            board.launch.sizes[size] = Some(value);
-        }
         // It is drawn from the options that the lock file will hold.
         let first = Floorplan::new(&geometry, pocket, spec, &asked)?;
         let has_radius =
@@ -127,6 +179,11 @@ impl Drawing {
             pocket: pocket.map(Into::into),
             lead: plan.extra_length(),
             to_walls,
+            routing: layout.pinout().map(|fitted| Routing {
+                pinout: fitted.fitting.kind(),
+                joint: Some(fitted.fitting.part().unwrap_or_default()),
+                skew: fitted.skew,
+            }),
             ..Problem::of(spec).setup()
         };
         let mask = Mask::new(&layout, spec)?;
@@ -151,31 +208,31 @@ impl Drawing {
         })
     }
 
-    /// The strip with its feeds, and the slot, without markings and launches. In a box, the feeds run on to its walls.
+    /// The circuit, without markings and launches. In a box, the feeds run on to its walls.
     pub fn polygons(&self) -> Polygons {
-        let [mut strip, slot] = self.layout.circuit().map(Polygon::in_meters);
-        let walls = self.walls();
-        let end = |port: &Port| {
-            let way = Point::cis(port.angle_deg().to_radians());
-            LineEnd {
-                edge: [0, 0, edge_at(&strip, port.center.in_meters())],
-                direction: Point::new(way.re.round(), way.im.round()),
-                is_internal: walls.is_some(),
-            }
+        let mut polygons = Polygons {
+            walls: self.walls(),
+            sheet_resistance: self.spec.sheet_resistance.unwrap_or_default(),
+            ..outlines::polygons(&self.layout.outlines())
         };
-        let ports = Vec::from_iter(self.layout.ports().iter().map(end));
-        for port in ports.iter().filter(|_| walls.is_some()) {
-            for vertex in [port.edge[2], (port.edge[2] + 1) % strip.len()] {
-                strip[vertex] += port.direction * self.setup.to_walls;
-            }
-        }
-        Polygons {
+        let Polygons {
             ports,
+            metal,
             walls,
-            metal: vec![vec![strip]],
-            openings: vec![vec![slot]],
-            ..Polygons::default()
+            ..
+        } = &mut polygons;
+        for port in ports
+            .iter_mut()
+            .filter(|port| walls.is_some() && !port.is_internal)
+        {
+            let [shape, contour, edge] = port.edge;
+            let outline = &mut metal[shape][contour];
+            for vertex in [edge, (edge + 1) % outline.len()] {
+                outline[vertex] += port.direction * self.setup.to_walls;
+            }
+            port.is_internal = true;
         }
+        polygons
     }
 
     /// Those of a board whose spec gives a box that covers it.

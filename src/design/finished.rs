@@ -8,6 +8,7 @@ use super::drawing::Drawing;
 use super::enclosure::Enclosure;
 use super::matching::Match;
 use super::performance::{Baseline, Losses, Performance, range_around};
+use super::pinout::Alone;
 use crate::base::error::{Error, Result};
 use crate::base::units::{Frequency, Length};
 use crate::coupler::geometry::Geometry;
@@ -18,6 +19,7 @@ use crate::dimension::{Active, Dimensions};
 use crate::em::circuit::Pocket;
 use crate::em::conformal::{Circuit, Polygons};
 use crate::em::network::Clip;
+use crate::em::plane::least;
 use crate::em::stack::Stack;
 use crate::em::sweep::{Resonance, Sweeps};
 use crate::layout::Layout;
@@ -55,6 +57,8 @@ pub struct Design {
     pub(super) enclosure: Option<Enclosure>,
     /// The match of one launch, or why it cannot be solved. `None` where none is simulated.
     pub(super) launch: Option<Result<Match>>,
+    /// The same for its load or its crossover.
+    pub(super) alone: Option<Result<Alone>>,
     /// The spec's sweep, as far as the model can be trusted.
     pub(super) sweep_range: SweepRange,
     /// The raw response across the spec's sweep, where that passes the survey.
@@ -91,6 +95,7 @@ impl Design {
             enclosure: drawing.enclosure().map(|it| it.with_walls(is_simulated)),
             sweep_range: drawing.spec.sweep,
             launch: None,
+            alone: None,
             wide_sweep: None,
             clip: None,
             lossless_on_finer_mesh: Vec::new(),
@@ -334,10 +339,12 @@ impl Design {
             let (spec, coupling) = (self.spec(), self.nominal_coupling());
             let limits = Limit::of_usable_band(&spec.limits);
             let margin = |s: SMatrix| {
-                limits
-                    .iter()
-                    .map(|limit| limit.margin(&s, coupling))
-                    .fold(f64::INFINITY, f64::min)
+                let ports = self.drive().responses(&[s]).concat();
+                least(
+                    limits
+                        .iter()
+                        .flat_map(|limit| ports.iter().map(|s| limit.margin(s, coupling))),
+                )
             };
             let (center, survey) = (spec.frequency, spec.survey());
             let frequencies = survey.frequencies();

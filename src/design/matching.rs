@@ -1,17 +1,20 @@
-//! One launch in the conformal solver, and the tuning of its free size until it matches.
+//! What is matched before the coupler is designed, and the tuning of a launch's free size in the conformal solver.
 
 use faer::linalg::solvers::Solve;
 use num_complex::Complex64;
 
 use super::cache::Cache;
-use super::drawing::{Drawing, edge_at};
+use super::drawing::Drawing;
+use super::outlines::edge_at;
+use super::pinout::Alone;
+use super::tuning;
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::dimension::Dimensions;
 use crate::em::conformal::{Circuit, LineEnd, Plan, Polygons, Shape};
 use crate::em::network::{Matrix, loss_db};
 use crate::em::plane::{Point, length, most, sides};
-use crate::layout::LoneLaunch;
+use crate::layout::{LoneLaunch, lone_fitting};
 use crate::spec::limits::{Figure, Limit};
 use crate::spec::{Layer, LayoutOptions, Model, Spec};
 
@@ -31,12 +34,13 @@ pub(crate) struct Match {
     pub frequency: f64,
 }
 
-/// The default is that of a design whose launches are not simulated.
-#[derive(Default)]
+/// All that is tuned before the coupler, since the search moves nothing that it depends on.
 pub(super) struct Matching {
-    /// As [`Drawing::new`] takes it.
-    pub tuned: Option<(usize, f64)>,
-    pub found: Option<Result<Match>>,
+    /// The spec's `[layout]`, with the tuned sizes.
+    pub tuned: LayoutOptions,
+    /// `None` where none is simulated.
+    pub launch: Option<Result<Match>>,
+    pub fitting: Option<Result<Alone>>,
 }
 
 /// One value of the free size, and what the launch then reflects at each frequency.
@@ -69,36 +73,80 @@ pub(super) fn return_loss_limit(spec: &Spec) -> f64 {
 }
 
 impl Matching {
-    /// Of the launches that a board of these `dimensions` has. A size that the spec gives is kept, and so is all of a lock file.
+    /// Of the launches and the load or the crossover that go with these `dimensions`. A size that the spec gives is kept, and so is all of a lock file.
     pub fn new(spec: &Spec, dimensions: &Dimensions, cache: &Cache) -> Self {
-        if spec.model != Model::FullWave || !spec.layout.has_launches() {
-            return Self::default();
-        }
-        // The caller draws it too, and reports a board that cannot be drawn.
-        let Ok(usual) = Drawing::new(spec, dimensions, None) else {
-            return Self::default();
+        let mut matching = Self {
+            tuned: spec.layout.clone(),
+            launch: None,
+            fitting: None,
         };
-        usual
-            .layout
-            .launches()
-            .map_or_else(Self::default, |launches| {
-                let best = tune(&usual, &launches.lone, dimensions, cache);
-                Self {
-                    tuned: best.as_ref().ok().and_then(|(tuned, _)| *tuned),
-                    found: Some(best.map(|(_, found)| found)),
-                }
+        if spec.model != Model::FullWave {
+            return matching;
+        }
+        let feed = dimensions
+            .chosen
+            .geometry
+            .snapped(spec.process.grid())
+            .feed_width();
+        matching.fitting = matching.tuned.pinout.as_mut().map(|options| {
+            *options = tuning::matched(spec, options, feed, cache)?;
+            let (lone, frequencies) = (
+                lone_fitting(options, feed, spec)?,
+                spec.judged_frequencies(),
+            );
+            let inputs = (
+                &lone,
+                spec.stack,
+                spec.housing.pocket,
+                &frequencies,
+                spec.mesh,
+                spec.sheet_resistance,
+            );
+            cache.remember(spec.model, &inputs, || {
+                Ok(Alone::of(&tuning::lone_response(
+                    spec,
+                    &lone.outlines,
+                    lone.fitting.part(),
+                    &frequencies,
+                )?))
             })
+        });
+        // The caller draws it too, and reports a board that cannot be drawn.
+        let usual = spec
+            .layout
+            .has_launches()
+            .then(|| Drawing::new(spec, dimensions, &matching.tuned).ok());
+        if let Some(usual) = usual.flatten()
+            && let Some(launches) = usual.layout.launches()
+        {
+            matching.launch = Some(tune(
+                &usual,
+                &launches.lone,
+                dimensions,
+                &mut matching.tuned,
+                cache,
+            ));
+        }
+        matching
     }
 }
 
-/// The secant method on the complex reflections, from the `usual` drawing, whose launch is `lone`.
+/// The secant method on the complex reflections, from the `usual` drawing, whose launch is `lone`. The best size goes into `options`.
 fn tune(
     usual: &Drawing,
     lone: &LoneLaunch,
     dimensions: &Dimensions,
+    options: &mut LayoutOptions,
     cache: &Cache,
-) -> Result<(Option<(usize, f64)>, Match)> {
+) -> Result<Match> {
     let spec = &usual.spec;
+    let sized = |mut options: LayoutOptions, place: usize, size: f64| {
+        options
+            .board
+            .iter_mut()
+            .for_each(|board| board.launch.sizes[place] = Some(size));
+        options
+    };
     let size_in = |layout: &LayoutOptions, place: usize| layout.board?.launch.sizes[place];
     let free = lone
         .free
@@ -132,7 +180,7 @@ fn tune(
             break;
         };
         // A size that the board has no room for, or that breaks a rule, ends the tuning.
-        let drawing = Drawing::new(spec, dimensions, Some((place, size))).ok();
+        let drawing = Drawing::new(spec, dimensions, &sized(options.clone(), place, size)).ok();
         let drawing = drawing.filter(|it| it.violations.len() <= usual.violations.len());
         let Some(launches) = drawing.as_ref().and_then(|it| it.layout.launches()) else {
             break;
@@ -150,8 +198,10 @@ fn tune(
         return_loss: loss_db(best.worst()),
         frequency: frequencies[worst.unwrap_or(0)],
     };
-    let tuned = free.filter(|_| best.size != start);
-    Ok((tuned.map(|(place, _)| (place, best.size)), found))
+    if let Some((place, _)) = free.filter(|_| best.size != start) {
+        *options = sized(options.clone(), place, best.size);
+    }
+    Ok(found)
 }
 
 /// What the connector or the probe sees wherever the spec is judged, with the feed matched.
@@ -198,17 +248,10 @@ fn polygons(lone: &LoneLaunch) -> Polygons {
             }
         }
     }
-    let port = |&(middle, direction): &(Point, Point)| {
-        let holds = |shape: &Shape| sides(&shape[0]).any(|side| side.distance(middle) < SAME);
-        let shape = metal
-            .iter()
-            .position(holds)
-            .expect("each port is on a pad's end");
-        LineEnd {
-            edge: [shape, 0, edge_at(&metal[shape][0], middle)],
-            direction,
-            is_internal: false,
-        }
+    let port = |&(middle, direction): &(Point, Point)| LineEnd {
+        edge: edge_at(&metal, middle),
+        direction,
+        is_internal: false,
     };
     Polygons {
         ports: ends.iter().map(port).collect(),

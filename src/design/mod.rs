@@ -16,8 +16,11 @@ mod launches;
 mod matching;
 mod notes;
 mod outcome;
+mod outlines;
 mod performance;
+mod pinout;
 mod touchstone;
+mod tuning;
 mod verdict;
 mod warnings;
 

@@ -20,11 +20,12 @@ fn assumptions(design: &Design) -> Vec<String> {
                                 more tightly than it predicts: order a mask only from the full-wave model."
             .to_owned(),
         Model::FullWave => format!(
-            "The {} is simulated {} (mesh {}, {} unknowns a quarter).",
+            "The {} is simulated {} (mesh {}, {} unknowns{}).",
             design.whole().map_or("mask", |_| "coupler, with its feeds as drawn,"),
             if is_boxed { "in its closed box" } else { "on an unbounded board" },
             spec.mesh,
-            design.unknowns().unwrap_or_default()
+            design.unknowns().unwrap_or_default(),
+            design.whole().and(spec.layout.pinout).map_or(" a quarter", |_| "")
         ),
     }];
     notes.extend(design.against_plain.clone());
@@ -84,9 +85,15 @@ fn assumptions(design: &Design) -> Vec<String> {
             Length(design.setup().lead)
         ));
     }
+    notes.extend(design.pinout_notes());
     notes.extend(design.launch_note());
     notes.push(format!(
-        "S-parameters are simulated, not measured. They refer to the mask's four ports and to {}.",
+        "S-parameters are simulated, not measured. They refer to the mask's {} ports and to {}.",
+        if design.open_ports() == 3 {
+            "three"
+        } else {
+            "four"
+        },
         Impedance(spec.impedance)
     ));
     notes

@@ -60,13 +60,19 @@ impl Design {
             Some(_) if is_tuned => TUNED_DB,
             Some(_) => DEFAULT_COUPLING_ERROR_DB,
         };
-        let lossless = self.performance.lossless.iter().flatten();
+        let (drive, lossless) = (self.drive(), self.performance.lossless.iter().flatten());
+        let lossless = lossless.chain(&self.lossless_on_finer_mesh);
+        let lossless =
+            Vec::from_iter(lossless.flat_map(|s| drive.radiating().map(|port| s.driven_at(port))));
+        let responses = [self.judged(), &self.on_finer_mesh]
+            .map(|response| drive.responses(response))
+            .concat();
         Judgement::of(
             &spec.limits,
             self.nominal_coupling(),
             tolerance,
-            &[self.judged(), &self.on_finer_mesh],
-            &radiated(lossless.chain(&self.lossless_on_finer_mesh)),
+            &Vec::from_iter(responses.iter().map(Vec::as_slice)),
+            &radiated(&lossless),
         )
     }
 

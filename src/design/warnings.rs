@@ -134,7 +134,7 @@ fn close_feeds(design: &Design) -> Option<String> {
         < 0.9
             * least_feed_gap(design.nominal_coupling()).max(FEEDS_APART)
             * design.spec().stack.height;
-    (is_close && geometry.is_shorter_than(&paper) && design.layout().outline().is_none()).then(|| {
+    (is_close && geometry.is_shorter_than(&paper) && design.layout().outline().is_none() && design.layout().pinout().is_none()).then(|| {
         format!(
             "the feeds are only {:.3} apart, and couple to each other. That is simulated up to the cell's ports, so lead them apart there",
             Length(gap)

@@ -2,6 +2,7 @@
 
 mod paper;
 mod problem;
+pub(crate) mod routing;
 mod search;
 pub(crate) mod simulation;
 

@@ -81,6 +81,7 @@ impl Problem {
             mesh: self.mesh,
             lead: 0.0,
             to_walls: 0.0,
+            routing: None,
             ground_offset: [0.0; 2],
             pocket_offset: [0.0; 2],
         }

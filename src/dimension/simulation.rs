@@ -2,18 +2,19 @@
 
 use rayon::prelude::*;
 
+use super::routing::{Routing, joined, symmetric};
 use crate::base::constants::C0;
 use crate::base::error::{Error, Result};
 use crate::base::numerics::interpolation::Pace;
 use crate::base::progress::Progress;
-use crate::coupler::classes::through_feeds;
+use crate::coupler::classes::{Reflections, through_feeds};
 use crate::coupler::geometry::Geometry;
 use crate::coupler::pocket::PocketRequest;
 use crate::coupler::response::SMatrix;
 use crate::coupler::shapes::{Shapes, feed_length};
 use crate::coupler::synthesis::Circuit;
 use crate::em::circuit::Pocket;
-use crate::em::conformal::{self, Plan, Polygons};
+use crate::em::conformal::{self, Embedding, Plan, Polygons};
 use crate::em::dc::{Wiring, series_impedance};
 use crate::em::lines::{ClosedForm, LineModel, Widths};
 use crate::em::network::{Matrix, along_lines, behind_lines, passive};
@@ -30,8 +31,8 @@ use crate::spec::Model;
 const MOST_TURNS: f64 = 4.0;
 /// More frequencies than this are quicker interpolated than solved.
 const MOST_SOLVED: usize = 12;
-/// Of a whole mask. More would take minutes.
-const MOST_UNKNOWNS: usize = 2000;
+/// Of a whole mask with two mirror planes, and of one with none. More would take minutes.
+const MOST_UNKNOWNS: [usize; 2] = [2000, 5000];
 
 /// The line model of `model`, for work around the frequency `center`.
 pub(crate) fn line_model(model: Model, stack: Stack, center: f64) -> Box<dyn LineModel + Sync> {
@@ -39,6 +40,13 @@ pub(crate) fn line_model(model: Model, stack: Stack, center: f64) -> Box<dyn Lin
         Model::ClosedForm => Box::new(ClosedForm::new(stack, center)),
         Model::CrossSection | Model::FullWave => Box::new(CrossSection::new(stack)),
     }
+}
+
+/// That of a microstrip of this `width`, in radians a metre.
+pub(crate) fn phase_constant(stack: &Stack, width: f64, frequency: f64) -> Result<f64> {
+    Ok(CrossSection::new(*stack)
+        .even(Widths::microstrip(width), frequency)?
+        .phase_constant(frequency))
 }
 
 /// All that a response depends on besides the geometry, in SI units.
@@ -58,6 +66,8 @@ pub(crate) struct Setup {
     pub lead: f64,
     /// How far each feed of a whole mask runs on from its port to the wall of a box. That much is taken off again.
     pub to_walls: f64,
+    /// That of a whole mask whose ports are not at its corners.
+    pub routing: Option<Routing>,
     /// How far the ground is out of register, along x and y. Only the planar solver sees it.
     pub ground_offset: [f64; 2],
     /// The same for the pocket. Both are measured from the top metal.
@@ -173,10 +183,11 @@ impl Simulation {
             highest.max(frequencies[frequencies.len() - 1]),
             self.setup.mesh,
         )?;
-        if plan.unknowns() > MOST_UNKNOWNS {
+        let most = MOST_UNKNOWNS[usize::from(self.setup.routing.is_some())];
+        if plan.unknowns() > most {
             return Err(Error::unmet(
                 format!(
-                    "it needs {} unknowns, and the limit in a design is {MOST_UNKNOWNS}",
+                    "it needs {} unknowns, and the limit in a design is {most}",
                     plan.unknowns()
                 ),
                 "shorten the feeds, or lower sweep.stop or solver.mesh",
@@ -244,12 +255,60 @@ impl Simulation {
         if setup.lead > 0.0 {
             let feed = CrossSection::new(*stack)
                 .even(Widths::microstrip(geometry.feed_width), frequency)?;
-            matrix = along_lines(&matrix, frequency, &[feed; 4], setup.lead, setup.impedance);
+            matrix = along_lines(&matrix, frequency, feed, &[setup.lead; 4], setup.impedance);
         }
         Ok(SMatrix::new(
             frequency,
             &self.symmetry.unpacked(&self.symmetry.packed(&matrix)),
         ))
+    }
+
+    /// Takes off the lines that run on to the walls of a box, and mounts the joint.
+    fn embedding(&self, circuit: &conformal::Circuit) -> Embedding {
+        let Setup {
+            to_walls,
+            impedance,
+            routing,
+            ..
+        } = self.setup;
+        let (lines, feed) = (
+            CrossSection::new(circuit.stack),
+            Widths::microstrip(self.geometry.feed_width),
+        );
+        let lengths = Vec::from_iter(
+            circuit
+                .ports
+                .iter()
+                .map(|port| -to_walls * f64::from(circuit.is_at_wall(port))),
+        );
+        Box::new(move |mut matrix, frequency| {
+            if to_walls > 0.0 {
+                matrix = along_lines(
+                    &matrix,
+                    frequency,
+                    lines.even(feed, frequency)?,
+                    &lengths,
+                    impedance,
+                );
+            }
+            match routing.and_then(|routing| routing.joint) {
+                Some(joint) => joined(&matrix, joint, frequency, impedance),
+                None => Ok(matrix),
+            }
+        })
+    }
+
+    /// The class reflections of its response `s`. Where a pinout breaks the symmetry, they are those of the nearest coupler that has it.
+    pub fn reflections(&self, s: &SMatrix) -> Result<Reflections> {
+        let Some(routing) = self
+            .setup
+            .routing
+            .filter(|_| matches!(self.method, Method::Conformal(..)))
+        else {
+            return Ok(s.reflections());
+        };
+        let beta = phase_constant(&self.setup.stack, self.geometry.feed_width, s.frequency)?;
+        Ok(symmetric(&routing.aligned(s, beta)).reflections())
     }
 
     /// The model's own numbers. Slopes are taken from these.
@@ -329,24 +388,8 @@ impl Simulation {
                 let mut circuit = circuit.clone();
                 circuit.stack = *stack;
                 let mut plan = self.plan(&circuit, *highest, frequencies)?;
-                plan.shared_delay = delay.seconds;
-                let (lines, widths) = (
-                    CrossSection::new(*stack),
-                    Widths::microstrip(self.geometry.feed_width),
-                );
-                let Setup {
-                    to_walls,
-                    impedance,
-                    ..
-                } = *setup;
-                plan.embedding = (to_walls > 0.0).then(|| {
-                    Box::new(move |matrix: Matrix, frequency: f64| {
-                        let feed = lines.even(widths, frequency)?;
-                        Ok(along_lines(
-                            &matrix, frequency, &[feed; 4], -to_walls, impedance,
-                        ))
-                    }) as _
-                });
+                (plan.shared_delay, plan.embedding) =
+                    (delay.seconds, Some(self.embedding(&circuit)));
                 return Ok(plan
                     .solve(setup.impedance, setup.frequency, Progress::SILENT)?
                     .sweeps);
@@ -518,6 +561,7 @@ fn alumina_setup() -> Setup {
         mesh: 1.0,
         lead: 0.0,
         to_walls: 0.0,
+        routing: None,
         ground_offset: [0.0; 2],
         pocket_offset: [0.0; 2],
     }

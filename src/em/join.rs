@@ -23,7 +23,7 @@ const LARGEST_WAVE: f64 = 1e8;
 const DOUBLINGS: i32 = 16;
 
 /// A resistor, an inductor and a capacitor in series, in SI units. One that is absent is a short.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Series {
     pub resistance: Option<f64>,
     pub inductance: Option<f64>,
@@ -88,6 +88,11 @@ impl Joined {
             waves: [incoming, outgoing],
             round_trip,
         })
+    }
+
+    /// The waves into the parts, by taken port and by the free port that is driven.
+    pub fn to_parts(&self) -> &Matrix {
+        &self.waves[1]
     }
 
     /// The share of the power that the host itself loses when this free `port` is driven. What parts with gain add counts as input.

@@ -68,23 +68,22 @@ pub(crate) fn behind_lines(
     referred(&delayed, own, impedance)
 }
 
-/// `matrix` moved out along `length` of each port's line, or back for a negative one. Its ports have this `impedance`, before and after.
+/// `matrix` with each port moved out along its `lengths` of one `line`, or back for a negative one. Its ports have this `impedance`, before and after.
 pub(crate) fn along_lines(
     matrix: &Matrix,
     frequency: f64,
-    lines: &[Mode],
-    length: f64,
+    line: Mode,
+    lengths: &[f64],
     impedance: f64,
 ) -> Matrix {
-    let own = lines.iter().map(|line| line.wave_impedance(frequency));
-    let steps = Vec::from_iter(own.map(|own| (impedance - own) / (impedance + own)));
-    behind_lines(
-        &renormalized(matrix.as_ref(), &steps),
-        frequency,
-        lines,
-        length,
-        impedance,
-    )
+    let (own, ports) = (line.wave_impedance(frequency), lengths.len());
+    let inner = renormalized(
+        matrix.as_ref(),
+        &vec![(impedance - own) / (impedance + own); ports],
+    );
+    let delay = |port: usize| (-lengths[port] * line.propagation(frequency)).exp();
+    let delayed = Mat::from_fn(ports, ports, |i, j| inner[(i, j)] * delay(i) * delay(j));
+    referred(&delayed, std::iter::repeat_n(own, ports), impedance)
 }
 
 /// `matrix` behind a shunt admittance at each port for a `kind` of 1, or a series impedance for -1. Each is over the port's own.

@@ -6,7 +6,7 @@
 use std::iter::once;
 
 use crate::layout::rules::region::{self, Region};
-use crate::layout::{Bounds, Lands, Layout, Point, Polygon, Port};
+use crate::layout::{Bounds, Fitted, Lands, Layout, Outlines, Point, Polygon, Port};
 use crate::spec::Layer;
 
 const VERSION: &str = "(version 20211014) (generator deronde)";
@@ -94,7 +94,7 @@ fn rule_area(name: &str, polygon: &Polygon, layers: &[&str], barred: &[Item]) ->
 
 /// The upper right vertex of the rectangle around the centred `polygons`.
 fn reach<'a>(polygons: impl IntoIterator<Item = &'a Polygon>) -> Point {
-    Bounds::around(polygons.into_iter().flat_map(Polygon::points).copied()).max
+    Bounds::around(polygons.into_iter().flat_map(Polygon::points).copied()).reach()
 }
 
 /// The rectangle that passes the centred `polygons` by `margin`.
@@ -114,57 +114,109 @@ fn without(polygons: &[Polygon], cuts: &Region) -> Vec<Polygon> {
         .collect()
 }
 
-/// The centred rectangle `plane` less `slot`, in two halves.
+/// The centred rectangle `plane` less its `openings`: in two halves, or in quarters where an underpass would leave a hole.
 ///
 /// They are drawn, and not a custom pad, since KiCad plots such a pad as an aperture macro that is too long for gerbv.
-fn ground_halves(plane: &Polygon, slot: &Polygon) -> Vec<Polygon> {
-    let (far, opening) = (reach([plane]), region::merged(std::slice::from_ref(slot)));
-    [[0, far.y], [-far.y, 0]]
+fn ground_pieces(plane: &Polygon, openings: &[Polygon]) -> Vec<Polygon> {
+    let (far, cuts) = (reach([plane]), region::merged(openings));
+    let across = if openings.len() > 1 {
+        vec![[0, far.x], [-far.x, 0]]
+    } else {
+        vec![[-far.x, far.x]]
+    };
+    let pieces = [[0, far.y], [-far.y, 0]]
         .into_iter()
-        .flat_map(|y| without(&[Polygon::between([-far.x, far.x], y)], &opening))
-        .collect()
+        .flat_map(|y| across.iter().map(move |x| Polygon::between(*x, y)));
+    pieces.flat_map(|piece| without(&[piece], &cuts)).collect()
 }
 
-/// From the slot's axis to the square pad of `port`. The pad ends at the port, unless it would then meet the pad across the axis.
+/// A place as its distances across the line of `port` and along it. A pinout's lines leave along x. It is its own inverse.
+fn seen(port: &Port, at: Point) -> Point {
+    if port.angle_deg() % 180.0 == 0.0 {
+        Point::new(at.y, at.x)
+    } else {
+        at
+    }
+}
+
+/// From the axis to the square pad of `port`. The pad ends at the port, unless it would then meet the pad across the axis.
 fn pad_start(port: &Port) -> i32 {
-    let end = port.center.y.abs();
+    let end = seen(port, port.center).y.abs();
     (end - port.width).max(CLEARANCE.min(end / 2))
 }
 
+/// The rectangle that spans these distances from the axes, across and along the line of `port`, in its quadrant.
+fn beside(port: &Port, ranges: [[i32; 2]; 2]) -> Polygon {
+    let (center, corner) = (port.center, |end: usize| {
+        seen(port, Point::new(ranges[0][end], ranges[1][end]))
+    });
+    let towards =
+        |side: i32, [low, high]: [i32; 2]| if side > 0 { [low, high] } else { [-high, -low] };
+    Polygon::between(
+        towards(center.x, [corner(0).x, corner(1).x]),
+        towards(center.y, [corner(0).y, corner(1).y]),
+    )
+}
+
 /// Where the user's tracks may run, up to `far`: from each port's pad and `margin` around it, straight on or outwards.
-fn approaches(cell: &Layout, margin: i32, far: Point) -> Region {
-    let [strip, _] = cell.circuit();
-    let quarters = cell.ports().iter().flat_map(|port| {
-        let Point { x, y } = port.center;
+fn approaches(cell: &Outlines, margin: i32, far: Point) -> Region {
+    let quarters = cell.ports.iter().flat_map(|port| {
+        let (Point { x, y }, far) = (seen(port, port.center), seen(port, far));
         let [inner, outer] = [x.abs() - port.width / 2, x.abs() + port.width / 2];
         let start = pad_start(port) - margin;
-        let stub = strip.points().iter().filter(|point| point.x > outer);
-        let past_stub = stub.fold(start, |past, point| past.max(point.y + margin));
-        let towards = |side: i32, [low, high]: [i32; 2]| {
-            if side > 0 { [low, high] } else { [-high, -low] }
-        };
+        let points = cell
+            .metal
+            .iter()
+            .flat_map(Polygon::points)
+            .map(|point| seen(port, *point));
+        let stub = points.filter(|point| point.x.abs() > outer);
+        let past_stub = stub.fold(start, |past, point| past.max(point.y.abs() + margin));
         [
-            ([inner - margin, outer + margin], [start, far.y]),
-            ([outer, far.x], [past_stub, far.y]),
-            ([0, outer], [y.abs(), far.y]),
+            [[inner - margin, outer + margin], [start, far.y]],
+            [[outer, far.x], [past_stub, far.y]],
+            [[0, outer], [y.abs(), far.y]],
         ]
-        .map(|(along, across)| Polygon::between(towards(x, along), towards(y, across)))
+        .map(|ranges| beside(port, ranges))
     });
     region::merged(&Vec::from_iter(quarters))
 }
 
-/// Pads 1 to 4. A track as wide as the feed that starts at a pad's middle stays within the feed.
-fn port_pads(cell: &Layout) -> String {
-    let pads = cell.ports().iter().zip(1..).map(|(port, number)| {
-        let (Point { x, y }, side) = (port.center, mm(port.width));
+fn port_pad(port: &Port) -> Polygon {
+    let (across, start) = (seen(port, port.center).x.abs(), pad_start(port));
+    beside(
+        port,
+        [
+            [across - port.width / 2, across + port.width / 2],
+            [start, start + port.width],
+        ],
+    )
+}
+
+/// Pads 1 to 4, or a splitter's three. A track as wide as the feed that starts at a pad's middle stays within the feed.
+fn port_pads(ports: &[Port]) -> String {
+    let pads = ports.iter().zip(1..).map(|(port, number)| {
+        let (pad, side) = (port_pad(port), mm(port.width));
+        let [a, b] = [0, 2].map(|corner| pad.points()[corner]);
         format!(
             "  (pad \"{number}\" smd rect (at {} {}) (size {side} {side}) (layers \"F.Cu\") (pinfunction \"{}\"))\n",
-            mm(x),
-            mm(-y.signum() * (pad_start(port) + port.width / 2)),
+            mm(a.x.midpoint(b.x)),
+            mm(-a.y.midpoint(b.y)),
             port.role
         )
     });
     pads.collect()
+}
+
+/// The vias of a load or an underpass. They have no net, like the drawn copper that they join.
+fn via_pads(fitted: &Fitted) -> String {
+    let via = |(center, diameter): &(Point, i32)| {
+        let (x, y, size) = (mm(center.x), mm(-center.y), mm(fitted.fitting.land as i32));
+        format!(
+            "  (pad \"\" thru_hole circle (at {x} {y}) (size {size} {size}) (drill {}) (layers \"*.Cu\"))\n",
+            mm(*diameter)
+        )
+    };
+    fitted.holes.iter().map(via).collect()
 }
 
 /// Pad 5, at the end of the slot's axis, in the band of the ground `plane` that the user's pour overlaps.
@@ -198,15 +250,18 @@ impl Part<'_> {
         let inner = Vec::from_iter((1..=INNER).map(|number| format!("In{number}.Cu")));
         let mut cleared = Vec::from_iter(inner.iter().map(String::as_str).chain(["B.Cu"]));
         let ground = cleared.remove(if has_backing { 0 } else { INNER });
-        let [strip, slot] = cell.circuit();
+        let [strip, slot] =
+            [Layer::Strip, Layer::Slot].map(|layer| Vec::from_iter(cell.polygons(layer).cloned()));
+        let (outlines, fitted) = (cell.outlines(), cell.pinout());
         let [bare_top, bare_bottom] = cell.bare_areas();
         let lands = cell.lands().map_or(Vec::new(), Lands::polygons);
 
         // Rectangles, each around the one before.
-        let [port, ..] = cell.ports();
-        let (feed_x, pad_end) = (port.center.x.abs(), pad_start(port) + port.width);
-        let pads = Polygon::between([-feed_x, feed_x], [-pad_end, pad_end]);
-        let circuit = around([strip, slot, &pads].into_iter().chain(&lands), CLEARANCE);
+        let pad = port_pad(&outlines.ports[0]);
+        let circuit = around(
+            strip.iter().chain(&slot).chain([&pad]).chain(&lands),
+            CLEARANCE,
+        );
         let keep_out = around(cell.polygons(Layer::KeepOut).chain([&circuit]), 0);
         let unpoured = around([&keep_out], CLEARANCE);
         let plane = around([&unpoured], OVERLAP);
@@ -214,24 +269,41 @@ impl Part<'_> {
         let far = reach([&courtyard]);
 
         let mut text = self.heading(far, has_backing);
-        text += &filled(std::slice::from_ref(strip), "F.Cu");
-        text += &filled(&ground_halves(&plane, slot), ground);
-        let openings = without(&bare_top, &approaches(cell, CLEARANCE, far));
+        text += &filled(&strip, "F.Cu");
+        text += &filled(&ground_pieces(&plane, &slot), ground);
+        let openings = without(&bare_top, &approaches(&outlines, CLEARANCE, far));
         text += &filled(&openings, "F.Mask");
         if !has_backing {
             text += &filled(&bare_bottom, "B.Mask");
             text += &filled(&lands, "B.Mask");
             text += &filled(&lands, "B.Paste");
         }
-        text += &port_pads(cell);
+        text += &port_pads(&outlines.ports);
+        if let Some(fitted) = fitted {
+            text += &(via_pads(fitted) + &filled(&fitted.lands, "F.Paste"));
+        }
         text += &ground_pad(&plane, has_backing);
-        text += &rule_area("slot", &unpoured, &[ground], &[Pads, Pours]);
+        // KiCad would report the footprint's own vias. The courtyards still keep other pads away.
+        let has_vias = fitted.is_some_and(|fitted| !fitted.holes.is_empty());
+        let barred = |items: &[Item]| {
+            Vec::from_iter(
+                items
+                    .iter()
+                    .copied()
+                    .filter(|item| !(has_vias && *item == Pads)),
+            )
+        };
+        text += &rule_area("slot", &unpoured, &[ground], &barred(&[Pads, Pours]));
         text += &rule_area("ground", &courtyard, &[ground], &[Tracks, Vias]);
-        let everything = [Tracks, Vias, Pads, Pours];
-        text += &rule_area("keep-out", &keep_out, &cleared, &everything);
+        text += &rule_area(
+            "keep-out",
+            &keep_out,
+            &cleared,
+            &barred(&[Tracks, Vias, Pads, Pours]),
+        );
         text += &rule_area("top", &unpoured, &["F.Cu"], &[Vias, Pours]);
-        for guard in without(&[unpoured], &approaches(cell, PAD_GAP, far)) {
-            text += &rule_area("strip", &guard, &["F.Cu"], &[Tracks, Pads]);
+        for guard in without(&[unpoured], &approaches(&outlines, PAD_GAP, far)) {
+            text += &rule_area("strip", &guard, &["F.Cu"], &barred(&[Tracks, Pads]));
         }
         text + ")\n"
     }
@@ -263,8 +335,8 @@ impl Part<'_> {
         text
     }
 
-    /// Its entry in a symbol library.
-    pub fn symbol(&self) -> String {
+    /// Its entry in a symbol library. Its pins lie as the ports of the `cell` do.
+    pub fn symbol(&self, cell: &Layout) -> String {
         let footprint = format!("{}:{}", self.library, self.name);
         let properties = [
             ("Reference", "DC", 7.62),
@@ -277,14 +349,16 @@ impl Part<'_> {
             let hidden = if id < 2 { "" } else { " hide" };
             format!("    (property \"{key}\" {} (id {id}) (at 0 {y} 0) (effects (font (size 1.27 1.27)){hidden}))\n", quoted(value))
         });
-        let pins = [
-            ("IN", -10.16, 2.54, 0),
-            ("THRU", 10.16, 2.54, 180),
-            ("CPL", -10.16, -2.54, 0),
-            ("ISO", 10.16, -2.54, 180),
-            ("GND", 0.0, -6.35, 90),
-        ];
-        let pins = pins.iter().zip(1..).map(|((name, x, y, angle), number)| {
+        let ports = ["IN", "THRU", "CPL", "ISO"]
+            .into_iter()
+            .zip(cell.outlines().ports)
+            .zip(1..);
+        let pins = ports.map(|((name, Port { center, .. }), number)| {
+            let [x, y] = [(10.16, center.x), (2.54, center.y)]
+                .map(|(size, side)| size * f64::from(side.signum()));
+            (name, x, y, if x > 0.0 { 180 } else { 0 }, number)
+        });
+        let pins = pins.chain([("GND", 0.0, -6.35, 90, 5)]).map(|(name, x, y, angle, number)| {
             format!("      (pin passive line (at {x} {y} {angle}) (length 2.54) (name \"{name}\" {FONT}) (number \"{number}\" {FONT}))\n")
         });
         format!(

@@ -4,6 +4,7 @@
 
 use std::f64::consts::FRAC_PI_2;
 
+use super::arms::Arms;
 use super::core::{Core, require};
 use super::grid::{Grid, NANO};
 use super::pads::Pads;
@@ -12,7 +13,7 @@ use crate::base::error::Result;
 use crate::coupler::drawable::check_reach;
 use crate::coupler::shapes::FEED_CLEARANCE;
 use crate::spec::process::Rule;
-use crate::spec::{BoardOptions, Launch, LaunchOptions, Spec};
+use crate::spec::{BoardOptions, Launch, LaunchOptions, PinoutOptions, Spec};
 
 /// The usual pitch, which leaves over 2 mm between two connectors.
 const PITCH: f64 = 15e6;
@@ -40,6 +41,7 @@ const ROUND_ON_A_DIE: Grid = Grid { step: 0.05e6 };
 /// A board, by its upper right quarter.
 pub(super) struct Board {
     pub asked: BoardOptions,
+    pinout: Option<PinoutOptions>,
     pub pitch: f64,
     radius: f64,
     /// Half the board's size.
@@ -68,9 +70,16 @@ pub(super) struct Board {
 
 impl Board {
     /// Where the sizes that are given leave no room for the defaults, the feeds stay closer; and then the launches are left out.
-    pub fn new(core: &Core, asked: &BoardOptions, spec: &Spec) -> Result<(Self, Route)> {
+    /// With the `arms` of a pinout, the route is that of P2.
+    pub fn new(
+        core: &Core,
+        arms: Option<&Arms>,
+        asked: &BoardOptions,
+        spec: &Spec,
+    ) -> Result<(Self, Route)> {
         let fitted = |asked: &BoardOptions| {
-            Self::sized(core, asked, spec, true).or_else(|_| Self::sized(core, asked, spec, false))
+            Self::sized(core, arms, asked, spec, true)
+                .or_else(|_| Self::sized(core, arms, asked, spec, false))
         };
         fitted(asked).or_else(|error| {
             if asked.launch.is_asked || asked.launch.kind == Launch::None {
@@ -99,6 +108,7 @@ impl Board {
     /// `is_roomy` says whether the default pitch keeps the feeds from coupling.
     fn sized(
         core: &Core,
+        arms: Option<&Arms>,
         asked: &BoardOptions,
         spec: &Spec,
         is_roomy: bool,
@@ -113,7 +123,7 @@ impl Board {
         let of_pads = |size: fn(&Pads) -> f64| pads.as_ref().map_or(0.0, size);
         let has_legend = spec.process.is_pcb() && asked.launch.kind == Launch::Sma && asked.labels;
         let roomy = is_roomy.then_some(core.feed_width + FEEDS_APART * height);
-        let (mut route, pitch, radius) = bends(core, asked, pads.as_ref(), (apart, roomy))?;
+        let (mut route, pitch, radius) = bends(core, arms, asked, pads.as_ref(), (apart, roomy))?;
 
         // Ports too close for SMA connectors get room, and markings, in proportion.
         let scale = (pitch / CONNECTOR.0).min(1.0);
@@ -139,7 +149,9 @@ impl Board {
         let turned = |(x, y)| if asked.sideways { (x, y) } else { (y, x) };
         let (bend_end, _) = turned(route.end());
         let (keepout_along, keepout_across) = turned(core.keepout());
-        let outermost = if asked.sideways {
+        let outermost = if let Some(arms) = arms {
+            arms.routes(pitch / 2.0)?.height()
+        } else if asked.sideways {
             pitch / 2.0
         } else {
             core.feed_x.max(pitch / 2.0)
@@ -226,6 +238,7 @@ impl Board {
         route.run(along - line_setback - of_pads(Pads::beyond) - bend_end);
         let board = Self {
             asked: *asked,
+            pinout: arms.map(|arms| arms.fitting.options),
             pitch,
             radius,
             along,
@@ -253,6 +266,19 @@ impl Board {
         }
     }
 
+    /// The number of the port in the quadrant of this place. A splitter has none in one.
+    pub fn number(&self, (x, y): (f64, f64)) -> Option<&'static str> {
+        let is_upper = (y > 0.0) != self.pinout.is_some_and(|pinout| pinout.is_mirrored);
+        match (is_upper, x > 0.0, self.pinout) {
+            (true, false, _) => Some("1"),
+            (true, true, _) => Some("2"),
+            (false, false, None) | (false, true, Some(_)) => Some("3"),
+            (.., pinout) => pinout
+                .is_none_or(|pinout| !pinout.kind.is_splitter())
+                .then_some("4"),
+        }
+    }
+
     /// The options that give this board without any default.
     pub fn options(&self) -> BoardOptions {
         let (x, y) = self.xy(self.along, self.across);
@@ -274,18 +300,27 @@ impl Board {
 /// Two feeds come no nearer than `apart`, unless they start so. By default they part to any pitch that is `roomy`.
 fn bends(
     core: &Core,
+    arms: Option<&Arms>,
     asked: &BoardOptions,
     pads: Option<&Pads>,
     (apart, roomy): (f64, Option<f64>),
 ) -> Result<(Route, f64, f64)> {
     let (grid, width) = (core.grid, core.feed_width);
+    let usual = arms.map_or(RADIUS * width, |arms| arms.radius);
     let radius = asked
         .bend_radius
-        .map_or(RADIUS * width, |radius| grid.nearest(radius * NANO));
+        .map_or(usual, |radius| grid.nearest(radius * NANO));
     let why = "a bend tighter than the feed's width is a corner, and reflects";
     require("layout.bend_radius", radius, width, why, "")?;
 
-    let (least, natural, why, otherwise) = if asked.sideways {
+    let (least, natural, why, otherwise) = if let Some(arms) = arms {
+        (
+            arms.least(),
+            arms.natural(),
+            "the two lines of a side would couple to each other",
+            "",
+        )
+    } else if asked.sideways {
         let least = core.straight + radius;
         let why = "the feeds must pass the disks before they turn to the left and right edges";
         (
@@ -334,7 +369,9 @@ fn bends(
     )?;
 
     let mut route = core.feed(core.straight);
-    if asked.sideways {
+    if let Some(arms) = arms {
+        [_, route, ..] = arms.routes(half_pitch)?.lines;
+    } else if asked.sideways {
         route.run(half_pitch - least);
         route.bend(radius, FRAC_PI_2);
     } else {

@@ -252,7 +252,7 @@ proptest! {
         let holes = if launches.hole_pads.is_empty() { 0 } else { 4 };
         prop_assert_eq!(grounded.len(), holes + if launches.thru.is_some() { 12 } else { 8 });
         prop_assert!(region::inside(&grounded, &on(Layer::KeepOut)).is_empty());
-        prop_assert!(region::inside(&grounded, &region::merged(&[layout.circuit()[0].clone()])).is_empty());
+        prop_assert!(region::inside(&grounded, &region::merged(&layout.outlines().metal)).is_empty());
         let bare = region::merged(&layout.bare_areas()[0]);
         prop_assert!(region::outside(&grounded, &bare).is_empty());
         prop_assert!(region::inside(&region::merged(layout.legend()), &bare).is_empty());

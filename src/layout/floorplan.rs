@@ -1,8 +1,10 @@
 //! Where everything goes, with every default decided and every impossible choice refused.
 //! Lengths are nanometres.
 
+use super::arms::{Arms, Routes};
 use super::board::Board;
 use super::core::{Core, require};
+use super::fitting::Fitting;
 use super::grid::{Grid, NANO};
 use super::lands::Lands;
 use super::route::Route;
@@ -11,12 +13,14 @@ use crate::coupler::drawable::{check_drawable, check_reach};
 use crate::coupler::geometry::Geometry;
 use crate::coupler::shapes::{FEED_CLEARANCE, Shapes};
 use crate::em::circuit::Pocket;
-use crate::spec::{LayoutOptions, Spec};
+use crate::spec::{LayoutOptions, PinoutOptions, Spec};
 
 pub(crate) struct Floorplan {
     pub(super) shapes: Shapes,
     pub(super) core: Core,
+    /// That of P2. Without a pinout, the others are its mirror images.
     pub(super) route: Route,
+    pub(super) pinout: Option<(Arms, Routes)>,
     pub(super) lands: Option<Lands>,
     pub(super) board: Option<Board>,
     /// The part of the route that the solver models.
@@ -78,31 +82,84 @@ impl Floorplan {
             "housing.pocket_width",
         )?;
 
-        let (board, route) = match &options.board {
-            Some(asked) => {
-                Board::new(&core, asked, spec).map(|(board, route)| (Some(board), route))?
-            }
-            None => (None, core.feed(straight)),
+        let arms = options
+            .pinout
+            .as_ref()
+            .map(|asked| Arms::new(&core, geometry, Fitting::new(asked, core.feed_width, spec)?));
+        let arms = arms.transpose()?;
+        let board = options
+            .board
+            .as_ref()
+            .map(|asked| Board::new(&core, arms.as_ref(), asked, spec));
+        let (board, route) = board.transpose()?.unzip();
+        let routed = |arms: Arms| -> Result<_> {
+            let asked = arms
+                .fitting
+                .options
+                .port_pitch
+                .map(|pitch| on_grid(pitch / 2.0));
+            let half_pitch = board.as_ref().map(|board| board.pitch / 2.0).or(asked);
+            let routes = arms.routes(half_pitch.unwrap_or(arms.natural()))?;
+            Ok((arms, routes))
         };
-        Ok(Self {
+        let cell = Self {
             shapes,
             core,
-            route,
+            route: core.feed(straight),
+            pinout: arms.map(routed).transpose()?,
             lands: Lands::of(geometry, grid)?,
-            board,
+            board: None,
             modelled,
             keepout,
+        };
+        Ok(Self {
+            board,
+            ..cell.ending(route)
         })
     }
 
-    /// The same coupler without a board.
-    pub fn cell(&self) -> Self {
+    /// The same without a board. Its lines end as a board's `route` does, or else as those of a cell: a pinout's pass the keep-out.
+    fn ending(&self, route: Option<Route>) -> Self {
+        let mut pinout = self.pinout.clone();
+        let route = if let Some((arms, routes)) = &mut pinout {
+            *routes = arms
+                .routes(routes.half_pitch)
+                .expect("they were routed at this pitch");
+            let past = self
+                .core
+                .grid
+                .at_least(self.core.keepout().0 + FEED_CLEARANCE * arms.fitting.height);
+            routes.run_to(route.map_or(past.max(routes.end()), |route| route.end().0));
+            routes.lines[1].clone()
+        } else {
+            route.unwrap_or_else(|| self.core.feed(self.core.straight))
+        };
         Self {
-            route: self.core.feed(self.core.straight),
+            route,
+            pinout,
             board: None,
             shapes: self.shapes.clone(),
             ..*self
         }
+    }
+
+    /// The same coupler without a board.
+    pub fn cell(&self) -> Self {
+        self.ending(None)
+    }
+
+    /// The same with four straight feeds.
+    pub(super) fn bare(&self) -> Self {
+        Self {
+            pinout: None,
+            ..self.cell()
+        }
+        .cell()
+    }
+
+    /// How far an underpass's opening reaches from the slot's axis, in metres.
+    pub fn opening(&self) -> Option<f64> {
+        Some(self.pinout.as_ref()?.0.opening()? / NANO)
     }
 
     /// Metres of each feed beyond the part that the solver models.
@@ -112,7 +169,7 @@ impl Floorplan {
 
     /// Whether its feeds run straight to the ports.
     pub fn is_straight(&self) -> bool {
-        self.route.end().0 == self.core.feed_x
+        self.pinout.is_none() && self.route.end().0 == self.core.feed_x
     }
 
     /// Why a board lacks the launches that it would have by default.
@@ -126,6 +183,11 @@ impl Floorplan {
             keepout: self.core.pocket.is_none().then_some(self.keepout),
             feed_length: Some(self.core.straight / NANO),
             board: self.board.as_ref().map(Board::options),
+            pinout: self.pinout.as_ref().map(|(arms, routes)| PinoutOptions {
+                port_pitch: Some(2.0 * routes.half_pitch / NANO),
+                bend_radius: Some(arms.radius / NANO),
+                ..arms.fitting.options
+            }),
         }
     }
 }

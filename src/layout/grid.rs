@@ -34,6 +34,12 @@ impl Grid {
         Point::new(self.nearest(x) as i32, self.nearest(y) as i32)
     }
 
+    /// A point of the grid near (`x`, `y`). All places on one diagonal, of either slope, get points on one diagonal, so right angles stay right.
+    pub fn slanted(self, x: f64, y: f64) -> Point {
+        let [rising, falling] = [x + y, x - y].map(|sum| self.nearest(sum / 2.0));
+        self.point(rising + falling, rising - falling)
+    }
+
     /// The angle of a chord that stays within a quarter of a step of a circle of `radius`.
     /// Shorter chords would only trace the grid's stairs.
     pub fn chord_angle(self, radius: f64) -> f64 {

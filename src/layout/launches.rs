@@ -78,14 +78,7 @@ impl LoneLaunch {
         let length = pads.beyond().max(end - pad_end + pads.length) + core.feed_width;
         let feed = Route::straight(core.grid, core.feed_width, 0.0, length - pads.beyond());
         let (route, start) = (with_tip(feed, pads), core.grid.point(0.0, -length));
-        let outline = route
-            .edge(1.0)
-            .into_iter()
-            .chain(route.edge(-1.0).into_iter().rev());
-        let line = (
-            Layer::Strip,
-            Polygon::through(outline.collect()).moved(start),
-        );
+        let line = (Layer::Strip, route.outline().moved(start));
         Self {
             polygons: [line].into_iter().chain(own).collect(),
             start,
@@ -139,7 +132,10 @@ impl Launches {
             .into_iter()
             .chain(board.thru)
         {
-            for (way, side) in corners {
+            let has_port = |way: &f64| {
+                Some(line) == board.thru || board.number(board.xy(*way, line)).is_some()
+            };
+            for (way, side) in corners.into_iter().filter(|(way, _)| has_port(way)) {
                 let across = pads.ground.map(|it| line + side * it);
                 polygons.push((
                     Layer::Strip,
@@ -155,6 +151,7 @@ impl Launches {
             }
             for (way, pin) in [1.0, -1.0]
                 .into_iter()
+                .filter(has_port)
                 .filter_map(|way| Some((way, pads.pin?)))
             {
                 let around = |along: [f64; 2], half: f64| {

@@ -20,17 +20,10 @@ const KEY: &str = "##... ##... ##... ##... ##... ##### #####";
 /// The stroke of the silkscreen, in nanometres.
 const LEGEND_STROKE: f64 = 0.3e6;
 
-/// Each port's number and its place, from that of port 2.
-fn numbers((x, y): (f64, f64)) -> impl Iterator<Item = (Cells, (f64, f64))> {
-    let places = [
-        ("1", (-x, y)),
-        ("2", (x, y)),
-        ("3", (-x, -y)),
-        ("4", (x, -y)),
-    ];
-    places
-        .into_iter()
-        .map(|(number, at)| (font::line(number, 1), at))
+/// Each port's number and its place, from the upper right one.
+fn numbers(board: &Board, (x, y): (f64, f64)) -> impl Iterator<Item = (Cells, (f64, f64))> {
+    let places = [(-x, y), (x, y), (-x, -y), (x, -y)].into_iter();
+    places.filter_map(|at| Some((font::line(board.number(at)?, 1), at)))
 }
 
 /// The silkscreen: each port's number, on the outer side of its connector.
@@ -42,7 +35,7 @@ pub(super) fn legend(board: &Board, grid: Grid) -> Vec<Polygon> {
     let drawn = |(number, (x, y)): (Cells, (f64, f64))| {
         number.polygons(|right, up| grid.point(x + right * LEGEND_STROKE, y + up * LEGEND_STROKE))
     };
-    numbers(beside)
+    numbers(board, beside)
         .filter(|_| board.has_legend)
         .flat_map(drawn)
         .collect()
@@ -77,7 +70,8 @@ pub(super) fn draw(board: &Board, grid: Grid, name: &str) -> Vec<(Layer, Polygon
         );
     };
     if board.asked.labels {
-        for (number, at) in numbers(board.xy(nth(0.0), across)).filter(|_| !board.has_legend) {
+        for (number, at) in numbers(board, board.xy(nth(0.0), across)).filter(|_| !board.has_legend)
+        {
             put(Layer::Strip, &number, at, false);
         }
         let clear = (SQUARE / 2.0 + GAP) * stroke;

@@ -1,9 +1,11 @@
 //! Dimensions to integer polygons and ports. Every mask file is made from the one [`Layout`].
 
+mod arms;
 mod board;
 #[cfg(test)]
 mod board_tests;
 mod core;
+mod fitting;
 mod floorplan;
 mod font;
 mod grid;
@@ -13,6 +15,7 @@ mod markings;
 pub(crate) mod mask;
 mod outline;
 mod pads;
+mod pinout;
 mod port;
 mod route;
 pub(crate) mod rules;
@@ -20,17 +23,21 @@ mod shape;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use self::fitting::{Fitting, WIRE};
 pub(crate) use self::floorplan::Floorplan;
 pub(crate) use self::grid::Grid;
 pub(crate) use self::lands::Lands;
 pub(crate) use self::launches::{Launches, LoneLaunch};
 pub(crate) use self::pads::CONNECTOR_NAME;
+pub(crate) use self::pinout::{Fitted, Outlines};
 pub use self::port::Port;
 use self::shape::to_grid;
 pub(crate) use self::shape::{Bounds, from_grid};
 pub use self::shape::{Point, Polygon};
+use crate::base::error::Result;
+use crate::base::units::Length;
 use crate::coupler::geometry::Geometry;
-use crate::spec::Layer;
+use crate::spec::{Layer, PinoutOptions, Spec};
 
 /// A label's height, as a part of the mask's width.
 const LABELS_ACROSS: i32 = 60;
@@ -46,8 +53,8 @@ pub(crate) struct Label {
     pub height: i32,
 }
 
-/// A coupler's finished shapes, before any etch bias or change of tone: polygons on the process's grid, in whole nanometres. The coupler and its
-/// feeds are exactly symmetric about both axes, and are the first polygon of their layers.
+/// A coupler's finished shapes, before any etch bias or change of tone: polygons on the process's grid, in whole nanometres. The coupler with its
+/// feeds is the first polygon of its layers. With the usual pinout, it is exactly symmetric about both axes:
 ///
 /// ```text
 ///          P1 | |      | | P2
@@ -67,35 +74,58 @@ pub struct Layout {
     lands: Option<Lands>,
     launches: Option<Launches>,
     legend: Vec<Polygon>,
+    pinout: Option<Fitted>,
     detail: Option<Box<Layout>>,
+    coupler: Option<Box<Layout>>,
 }
 
 impl Layout {
     /// Draws `plan`, which was made for `geometry`.
     pub(crate) fn draw(geometry: &Geometry, plan: &Floorplan, name: &str) -> Self {
         let grid = plan.core.grid;
+        let pads = plan.board.as_ref().and_then(|board| board.pads.as_ref());
+        let tipped = |route: route::Route| match pads {
+            Some(pads) => launches::with_tip(route, pads),
+            None => route,
+        };
+        let (pinout, strip) = match &plan.pinout {
+            Some((arms, routes)) => {
+                let (fitted, strip) = Fitted::around(&plan.shapes, (arms, routes), grid, tipped);
+                (Some(fitted), strip)
+            }
+            None => (
+                None,
+                outline::strip(&plan.shapes, [&tipped(plan.route.clone()); 4]),
+            ),
+        };
         let mut polygons = vec![
-            (Layer::Strip, outline::strip(&plan.shapes, &plan.route)),
+            (Layer::Strip, strip),
             (Layer::Slot, outline::slot(&plan.shapes, grid)),
             (Layer::KeepOut, outline::keepout(&plan.core)),
         ];
+        polygons.extend(pinout.iter().flat_map(|fitted| fitted.polygons.clone()));
         if let Some(board) = &plan.board {
             let edge = rectangle(grid, (0.0, 0.0), board.xy(board.along, board.across));
             polygons.push((Layer::Outline, edge));
             polygons.extend(markings::draw(board, grid, name));
         }
-        let launches = plan.board.as_ref().and_then(|board| {
-            let pads = board.pads.as_ref()?;
-            let tipped =
-                outline::strip(&plan.shapes, &launches::with_tip(plan.route.clone(), pads));
-            let strip = std::mem::replace(&mut polygons[0].1, tipped);
-            Some(Launches::draw(
-                &plan.core,
-                board,
-                pads,
-                strip,
-                &mut polygons,
-            ))
+        let launches = plan.board.as_ref().zip(pads).map(|(board, pads)| {
+            let strip = match &pinout {
+                Some(fitted) => fitted.outlines.metal[0].clone(),
+                None => outline::strip(&plan.shapes, [&plan.route; 4]),
+            };
+            Launches::draw(&plan.core, board, pads, strip, &mut polygons)
+        });
+        let coupler = plan.pinout.as_ref().map(|(arms, _)| {
+            let mut bare = Self::draw(geometry, &plan.bare(), name);
+            for port in bare
+                .ports
+                .iter_mut()
+                .filter(|_| arms.fitting.options.is_mirrored)
+            {
+                (port.center.y, port.angle_deg) = (-port.center.y, 360.0 - port.angle_deg);
+            }
+            Box::new(bare)
         });
         let mut layout = Self {
             launches,
@@ -106,7 +136,9 @@ impl Layout {
                 .collect(),
             polygons,
             labels: Vec::new(),
-            ports: ports(plan),
+            ports: pinout.as_ref().map_or_else(|| ports(plan), Fitted::ports),
+            pinout,
+            coupler,
             bare: bare_areas(plan),
             lands: plan.lands,
             detail: plan
@@ -118,19 +150,51 @@ impl Layout {
         layout
     }
 
-    /// Names the ports, and draws the capacitors' lands or else marks their places.
-    fn annotate(&mut self, geometry: &Geometry, grid: Grid) {
+    /// The crossover of an inline coupler, as a cell by itself.
+    pub(crate) fn crossover(&self, spec: &Spec) -> Option<Self> {
+        let fitting =
+            Some(&self.pinout.as_ref()?.fitting).filter(|own| !own.kind().is_splitter())?;
+        let fitted = Fitted::lone(fitting, Grid::of(&spec.process));
+        let mut layout = Self {
+            polygons: fitted.polygons.clone(),
+            labels: Vec::new(),
+            ports: fitted.ports(),
+            bare: Default::default(),
+            lands: None,
+            launches: None,
+            legend: Vec::new(),
+            pinout: Some(fitted),
+            detail: None,
+            coupler: None,
+        };
+        layout.name_ports();
+        Some(layout)
+    }
+
+    fn label(&self, layer: Layer, text: String, at: Point) -> Label {
         let height = (self.bounds().max.x / (LABELS_ACROSS / 2)).max(1);
-        let label = |layer, text, at| Label {
+        Label {
             layer,
             text,
             at,
             height,
-        };
-        for port in &self.ports {
-            self.labels
-                .push(label(Layer::Ports, port.name.to_owned(), port.center));
         }
+    }
+
+    fn name_ports(&mut self) {
+        let named = self.pinout.as_ref().map_or(self.ports.to_vec(), |fitted| {
+            fitted.named().copied().collect()
+        });
+        self.labels = Vec::from_iter(
+            named
+                .iter()
+                .map(|port| self.label(Layer::Ports, port.name.to_owned(), port.center)),
+        );
+    }
+
+    /// Names the ports, and draws the capacitors' lands or else marks their places.
+    fn annotate(&mut self, geometry: &Geometry, grid: Grid) {
+        self.name_ports();
         let Some(capacitance) = geometry.capacitance() else {
             return;
         };
@@ -145,12 +209,13 @@ impl Layout {
             let marks = centers.map(|center| Polygon::rectangle(center, half_x, half_y));
             (marks.to_vec(), half_y, format!("C = {capacitance}"))
         };
-        self.polygons
-            .extend(shapes.into_iter().map(|it| (Layer::Notes, it)));
         for center in centers {
             let above = Point::new(center.x, top.max(to_grid(geometry.strip_width / 2.0)));
-            self.labels.push(label(Layer::Notes, text.clone(), above));
+            self.labels
+                .push(self.label(Layer::Notes, text.clone(), above));
         }
+        self.polygons
+            .extend(shapes.into_iter().map(|it| (Layer::Notes, it)));
     }
 
     /// The shapes on `layer`.
@@ -159,7 +224,8 @@ impl Layout {
         on_layer.map(|(_, polygon)| polygon)
     }
 
-    /// The ports P1 (top left), P2 (top right), P3 (bottom left) and P4 (bottom right).
+    /// The ports P1 (top left), P2 (top right), P3 (bottom left) and P4 (bottom right). A splitter and an inline coupler have P3 at the
+    /// bottom right, and the latter has P4 at the bottom left. A splitter's P4 is its load's plane.
     pub fn ports(&self) -> &[Port; 4] {
         &self.ports
     }
@@ -179,6 +245,16 @@ impl Layout {
         self.detail.as_deref()
     }
 
+    /// The coupler alone with straight feeds, for drawings. It is itself where it is no more.
+    pub(crate) fn coupler(&self) -> &Self {
+        self.coupler.as_deref().or(self.detail()).unwrap_or(self)
+    }
+
+    /// Its load or its crossover.
+    pub(crate) fn pinout(&self) -> Option<&Fitted> {
+        self.pinout.as_ref()
+    }
+
     /// The lands of chip capacitors.
     pub(crate) fn lands(&self) -> Option<Lands> {
         self.lands
@@ -193,10 +269,20 @@ impl Layout {
         &self.legend
     }
 
-    /// What is simulated: the strip with its feeds up to the ports, and the slot with its disks.
-    pub(crate) fn circuit(&self) -> [&Polygon; 2] {
-        let strip = self.launches().map_or(&self.polygons[0].1, |it| &it.strip);
-        [strip, &self.polygons[1].1]
+    /// What is simulated: all but the markings, and the launches beyond the ports.
+    pub(crate) fn outlines(&self) -> Outlines {
+        let cornered = || Outlines {
+            metal: vec![
+                self.launches()
+                    .map_or(&self.polygons[0].1, |it| &it.strip)
+                    .clone(),
+            ],
+            openings: vec![vec![self.polygons[1].1.clone()]],
+            ports: self.ports.to_vec(),
+            ..Outlines::default()
+        };
+        self.pinout()
+            .map_or_else(cornered, |fitted| fitted.outlines.clone())
     }
 
     /// What solder mask must leave bare, on the top and on the bottom, besides the [`lands`](Self::lands).
@@ -220,6 +306,15 @@ impl Layout {
     }
 }
 
+/// The load or the crossover of `options` by itself, on a line that is `feed` wide.
+pub(crate) fn lone_fitting(options: &PinoutOptions, feed: Length, spec: &Spec) -> Result<Fitted> {
+    let grid = Grid::of(&spec.process);
+    Ok(Fitted::lone(
+        &Fitting::new(options, grid.nearest(feed.0 * grid::NANO), spec)?,
+        grid,
+    ))
+}
+
 /// The rectangle that reaches `half` each way from `center`.
 fn rectangle(grid: Grid, center: (f64, f64), half: (f64, f64)) -> Polygon {
     let half = grid.point(half.0, half.1);
@@ -237,8 +332,14 @@ fn bare_areas(plan: &Floorplan) -> [Vec<Polygon>; 2] {
         None => vec![keepout],
     };
     let Some(board) = &plan.board else {
+        let reach = plan
+            .pinout
+            .as_ref()
+            .map_or((x, core.straight), |(_, routes)| {
+                (routes.end(), routes.height() + 2.0 * core.feed_width)
+            });
         return [
-            vec![rectangle(grid, (0.0, 0.0), (x, y.max(core.straight)))],
+            vec![rectangle(grid, (0.0, 0.0), (reach.0, y.max(reach.1)))],
             bottom,
         ];
     };

@@ -1,4 +1,4 @@
-//! The outlines of the coupler. Each is one quadrant, mirrored, so symmetry is exact.
+//! The outlines of the coupler. Each is drawn in one quadrant and mirrored, so any symmetry is exact.
 
 use std::f64::consts::FRAC_PI_2;
 
@@ -14,8 +14,14 @@ const HALVINGS: u32 = 6;
 const FAR: (f64, f64) = (1.0, 0.0);
 const TOP: (f64, f64) = (0.0, 1.0);
 
-/// The strip and its four feeds.
-pub(super) fn strip(shapes: &Shapes, feed: &Route) -> Polygon {
+/// The strip with its feeds: the upper left, the upper right, the lower left and the lower right one.
+pub(super) fn strip(shapes: &Shapes, feeds: [&Route; 4]) -> Polygon {
+    let quarters = feeds.map(|feed| quarter(shapes, feed));
+    Polygon::from_quarters([1, 0, 2, 3].map(|feed| &quarters[feed][..]))
+}
+
+/// From the x axis to the y axis.
+fn quarter(shapes: &Shapes, feed: &Route) -> Vec<Point> {
     let (mut quarter, mut height) = (Vec::new(), 0);
     // Those beyond the feed, from the far end inwards.
     for strip in shapes.strips[1..].iter().rev() {
@@ -32,7 +38,7 @@ pub(super) fn strip(shapes: &Shapes, feed: &Route) -> Polygon {
             .chain(inner.into_iter().rev())
             .chain([Point::new(0, edge)]),
     );
-    Polygon::from_quarter(&quarter)
+    quarter
 }
 
 /// The slot and both disks. The disks have corners at their top, bottom and far end, so their
@@ -114,7 +120,7 @@ fn a_stub_is_drawn_as_the_solver_sees_it() {
     let shapes = Shapes::new(&geometry, &stack);
     let drawn = strip(
         &shapes,
-        &Route::straight(Grid { step: 1.0 }, 620e3, 2.4e6, 5e6),
+        [&Route::straight(Grid { step: 1.0 }, 620e3, 2.4e6, 5e6); 4],
     );
     let beyond = shapes.whole(&stack).metal[2].0;
     for x in beyond[0] {

@@ -14,7 +14,7 @@ pub struct Port {
 }
 
 impl Port {
-    /// `P1` (input), `P2` (through), `P3` (coupled) or `P4` (isolated). A simulated mask has up to `P64`.
+    /// `P1` (input), `P2` (through), `P3` (coupled) or `P4` (isolated, or a splitter's load). A simulated mask has up to `P64`.
     pub fn name(&self) -> &str {
         self.name
     }

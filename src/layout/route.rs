@@ -1,9 +1,9 @@
-//! The middle line of the feed to P2. The other three are its mirror images, and so as long.
+//! The middle line of a feed, as if it left the upper right tee.
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
 use super::grid::Grid;
-use super::shape::Point;
+use super::shape::{Point, Polygon};
 
 /// The angle of a chord on a fine grid. A bend is then at most `1 - cos(pi/128)` = 0.03 % narrow.
 const FINEST_CHORD: f64 = PI / 64.0;
@@ -25,6 +25,10 @@ pub(super) struct Route {
     passed: Vec<Station>,
     head: Station,
     pub length: f64,
+    /// By how much the middle of a right-angle bend is narrower. That gives back the inductance which a bend lacks.
+    pub narrowing: f64,
+    /// Whether it has steps on a diagonal.
+    pub is_slanted: bool,
 }
 
 impl Route {
@@ -41,6 +45,8 @@ impl Route {
             passed: vec![at(0.0)],
             head: at(y),
             length: y,
+            narrowing: 0.0,
+            is_slanted: false,
         }
     }
 
@@ -71,6 +77,39 @@ impl Route {
         self.head.half_width = width / 2.0;
     }
 
+    /// Goes straight on through a `profile` of distances and widths, from the first of them. The distances may fall.
+    pub fn follow<'a>(&mut self, profile: impl Iterator<Item = &'a (f64, f64)>) {
+        let mut last = None;
+        for &(distance, width) in profile {
+            self.taper(
+                (distance - last.replace(distance).unwrap_or(distance)).abs(),
+                width,
+            );
+        }
+    }
+
+    /// The line that goes on after a `gap`, whose length counts.
+    pub fn resumed(&self, gap: f64) -> Self {
+        let mut next = self.clone();
+        next.run(gap);
+        next.passed.clear();
+        next
+    }
+
+    /// The greatest y of its middle.
+    pub fn height(&self) -> f64 {
+        self.passed
+            .iter()
+            .map(|station| station.y)
+            .fold(self.head.y, f64::max)
+    }
+
+    /// Both edges and both ends.
+    pub fn outline(&self) -> Polygon {
+        let back = self.edge(-1.0).into_iter().rev();
+        Polygon::through(self.edge(1.0).into_iter().chain(back).collect())
+    }
+
     /// Turns along a circle: to the right for a positive `angle`.
     pub fn bend(&mut self, radius: f64, angle: f64) {
         let from = self.head;
@@ -84,12 +123,20 @@ impl Route {
                 from.x + arm * (cos_from - cos),
                 from.y + arm * (sin - sin_from),
             );
-            self.advance(Station { x, y, lean, ..from });
+            let share =
+                libm::sin(PI * f64::from(index) / chords) * (angle.abs() / FRAC_PI_2).sqrt();
+            let half_width = from.half_width - share * self.narrowing / 2.0;
+            self.advance(Station {
+                x,
+                y,
+                lean,
+                half_width,
+            });
         }
         self.length += radius * angle.abs();
     }
 
-    /// Moves over by `shift` along x through two opposite bends, and heads along y again.
+    /// Moves over by `shift` to its right through two opposite bends, and heads as before.
     pub fn sidestep(&mut self, radius: f64, shift: f64) {
         let between = shift.abs() - 2.0 * radius;
         let angle = if between >= 0.0 {
@@ -107,8 +154,11 @@ impl Route {
         let beside = |station: &Station| {
             let (sin, cos) = libm::sincos(station.lean);
             let offset = side * station.half_width;
-            self.grid
-                .point(station.x + offset * cos, station.y - offset * sin)
+            let (x, y) = (station.x + offset * cos, station.y - offset * sin);
+            match self.is_slanted && (sin.abs() - cos.abs()).abs() < 1e-9 {
+                true => self.grid.slanted(x, y),
+                false => self.grid.point(x, y),
+            }
         };
         self.passed.iter().chain([&self.head]).map(beside).collect()
     }

@@ -64,10 +64,15 @@ impl Polygon {
     /// The shape that is symmetric about both axes and has `quarter` as its outline in the first
     /// quadrant, from the x axis to the y axis. Points that are no corners are dropped.
     pub(super) fn from_quarter(quarter: &[Point]) -> Self {
-        let mut points: Vec<Point> = Vec::with_capacity(4 * quarter.len());
-        let mirrored = quarter.iter().rev().map(|p| Point::new(-p.x, p.y));
-        let upper = quarter.iter().copied().chain(mirrored);
-        points.extend(upper.clone().chain(upper.map(|p| Point::new(-p.x, -p.y))));
+        Self::from_quarters([quarter; 4])
+    }
+
+    /// The same with an outline of its own in each quadrant, anticlockwise from the first. Each is given as its image in the first.
+    pub(super) fn from_quarters([first, second, third, fourth]: [&[Point]; 4]) -> Self {
+        let mut points = first.to_vec();
+        points.extend(second.iter().rev().map(|p| Point::new(-p.x, p.y)));
+        points.extend(third.iter().map(|p| Point::new(-p.x, -p.y)));
+        points.extend(fourth.iter().rev().map(|p| Point::new(p.x, -p.y)));
         Self::through(points)
     }
 
@@ -118,6 +123,18 @@ impl Polygon {
         }
     }
 
+    /// The image in the x axis.
+    pub(super) fn flipped(&self) -> Self {
+        Self {
+            points: self
+                .points
+                .iter()
+                .rev()
+                .map(|p| Point::new(p.x, -p.y))
+                .collect(),
+        }
+    }
+
     /// The same, with its origin at `to`.
     pub(super) fn moved(mut self, to: Point) -> Self {
         self.points
@@ -152,6 +169,11 @@ impl Bounds {
             self.max.y.abs_diff(self.min.y),
         ]
         .map(|side| f64::from(side) / 1e9)
+    }
+
+    /// The upper right corner of the centred rectangle around it.
+    pub fn reach(self) -> Point {
+        Point::new(self.max.x.max(-self.min.x), self.max.y.max(-self.min.y))
     }
 
     /// The rectangle that reaches `x` and `y` each way from the origin.

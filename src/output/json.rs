@@ -10,8 +10,8 @@ use crate::design::facts::{self, Fact};
 use crate::design::{Assessment, Design};
 use crate::layout::rules::{Broken, Measured, Violation};
 use crate::layout::{Port, from_grid};
-use crate::spec::Spec;
 use crate::spec::process::Rule;
+use crate::spec::{Pinout, PinoutOptions, Spec, split};
 
 /// The `format` of every JSON document. Within one format, keys are only ever added.
 pub const JSON_FORMAT: u32 = 1;
@@ -153,10 +153,11 @@ pub(crate) fn design(design: &Design) -> Value {
         "process": process(design),
         "layers": Value::from_iter(layers),
         "layout": {
+            "pinout": options.pinout().map_or("corners", Pinout::name),
             "keepout_um": meters(options.keepout),
             "feed_length_um": meters(options.feed_length),
-            "port_pitch_um": meters(board.and_then(|board| board.port_pitch)),
-            "bend_radius_um": meters(board.and_then(|board| board.bend_radius)),
+            "port_pitch_um": meters(board.and_then(|board| board.port_pitch).or(options.pinout.and_then(|own| own.port_pitch))),
+            "bend_radius_um": meters(board.and_then(|board| board.bend_radius).or(options.pinout.and_then(|own| own.bend_radius))),
         },
         "relief": {
             "length_um": um(Length(pocket.length)),
@@ -188,6 +189,9 @@ pub(crate) fn design(design: &Design) -> Value {
             "holes": drills.collect::<Value>(),
         });
     }
+    if let Some(options) = options.pinout {
+        document["pinout"] = pinout(design, &options);
+    }
     if let Some(paper) = design.baseline() {
         document["paper"] = json!({
             "geometry": object(facts::dimensions(&paper.geometry).into_iter().filter(is_length)),
@@ -208,6 +212,38 @@ pub(crate) fn design(design: &Design) -> Value {
     for [low, high] in facts::spans(design.band(), design.nominal_coupling()) {
         document["band"][format!("min_{}", low.key)] = number(low.value);
         document["band"][format!("max_{}", high.key)] = number(high.value);
+    }
+    document
+}
+
+fn pinout(design: &Design, options: &PinoutOptions) -> Value {
+    let (short, (choice, kind)) = (|key: &'static str| split(key).1, options.kind.choice());
+    let (part, alone) = (
+        design
+            .layout()
+            .pinout()
+            .and_then(|fitted| fitted.fitting.part()),
+        design.alone(),
+    );
+    let mut document = json!({
+        short(choice): kind,
+        "mirror": options.is_mirrored,
+        "return_loss_db": number(design.at_worst_port(SMatrix::return_loss_db)),
+        "isolation_db": number(design.at_worst_port(SMatrix::isolation_db)),
+        "alone": alone.map(|alone| json!({ "return_loss_db": number(alone.return_loss), "isolation_db": alone.isolation.map(number) })),
+        "inductance_nh": part.and_then(|part| part.inductance).map(|henries| number(1e9 * henries)),
+    });
+    for size in options.kind.sizes() {
+        document[format!("{}_um", short(size.key()))] =
+            json!(options.sizes[*size].map(Length).map(um));
+    }
+    if options.kind.is_splitter() {
+        let film = design.film().map(|(_, ohms)| ohms.0);
+        document["resistance_ohm"] = number(film.unwrap_or(design.spec().impedance));
+        document["power_w"] = Value::Null;
+    }
+    if let Some(cell) = design.crossover() {
+        document["crossover_ports"] = ports(cell.ports());
     }
     document
 }

@@ -25,6 +25,6 @@ pub(super) fn part(design: &Design, name: &str, library: &str) -> Option<[String
     };
     Some([
         part.footprint(layout.detail().unwrap_or(layout), has_backing),
-        part.symbol(),
+        part.symbol(layout),
     ])
 }

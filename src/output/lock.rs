@@ -3,7 +3,7 @@
 use crate::base::text::checksum;
 use crate::coupler::parameters::{Pinned, Quantity};
 use crate::design::Design;
-use crate::spec::{entries, split};
+use crate::spec::{Device, Part, entries, port_name, split};
 
 /// `gds` is the mask that the file must give again.
 pub(crate) fn file(design: &Design, gds: &[u8]) -> String {
@@ -33,6 +33,22 @@ pub(crate) fn file(design: &Design, gds: &[u8]) -> String {
             text += &format!("\n[{table}]\n");
         }
         text += &format!("{key} = {value}\n");
+    }
+    if let Some(Part {
+        name,
+        ports,
+        device: Device::Series(series),
+        ..
+    }) = design.part()
+    {
+        let [from, to] = [0, 1].map(|end| port_name(ports[end]));
+        let resistance = series.resistance.map_or(String::new(), |ohms| {
+            format!("resistance = \"{ohms} ohm\", ")
+        });
+        let picohenries = (1e12 * series.inductance.unwrap_or_default()).round();
+        text += &format!(
+            "\n[parts]\n{name} = {{ ports = [\"{from}\", \"{to}\"], {resistance}inductance = \"{picohenries} pH\" }}\n"
+        );
     }
     text
 }

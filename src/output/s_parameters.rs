@@ -5,8 +5,37 @@ use crate::base::units::Impedance;
 use crate::coupler::response::SMatrix;
 use crate::design::Design;
 use crate::formats::{GENERATOR, touchstone};
-use crate::layout::Port;
+use crate::layout::{Layout, Port};
 use crate::spec::limits::Verdict;
+
+/// That of a design's file.
+pub(super) fn ending(design: &Design) -> &'static str {
+    if design.open_ports() == 3 {
+        "s3p"
+    } else {
+        "s4p"
+    }
+}
+
+/// That of an inline design's crossover, which is this `cell`, if its model has one.
+pub(super) fn of_crossover(design: &Design, cell: &Layout) -> Result<Option<String>> {
+    let (spec, origin) = (
+        design.spec(),
+        format!("{GENERATOR} with the conformal solver"),
+    );
+    let remark =
+        "Note: The bridge runs from P1 to P2, and the unbroken line from P3 to P4.".to_owned();
+    let header = header(
+        format!("The crossover of {}", spec.name()),
+        &origin,
+        (cell.ports(), spec.impedance),
+        vec![remark],
+    );
+    design
+        .crossover_response(cell)?
+        .map(|response| touchstone::file(&header, spec.impedance, response.into_iter()))
+        .transpose()
+}
 
 /// The design's own response, across the spec's sweep.
 pub(crate) fn file(design: &Design) -> Result<String> {
@@ -25,7 +54,10 @@ pub(crate) fn of_response(
     remarks: Vec<String>,
     response: &[SMatrix],
 ) -> Result<String> {
-    let (spec, ports) = (design.spec(), design.layout().ports());
+    let (spec, ports) = (
+        design.spec(),
+        &design.layout().ports()[..design.open_ports()],
+    );
     let header = header(
         format!("De Ronde coupler: {}", spec.name()),
         origin,
@@ -35,7 +67,14 @@ pub(crate) fn of_response(
     touchstone::file(
         &header,
         spec.impedance,
-        response.iter().map(|s| (s.frequency, s.matrix())),
+        response.iter().map(|s| {
+            (
+                s.frequency,
+                s.matrix()
+                    .submatrix(0, 0, ports.len(), ports.len())
+                    .to_owned(),
+            )
+        }),
     )
 }
 

@@ -3,6 +3,7 @@
 use super::mounting;
 use super::table::{Table, bullets, counted, sentence, signed};
 use crate::base::units::{Frequency, Impedance, Length, significant};
+use crate::coupler::response::SMatrix;
 use crate::design::facts::{self, Fact};
 use crate::design::{Assessment, Design};
 use crate::em::stack::Stack;
@@ -239,6 +240,37 @@ pub(super) fn extent(design: &Design, in_full: bool) -> Table {
         "Size",
         format!("{length:.4} by {width:.4}, with its {around}"),
     );
+    if let Some(options) = design.layout_options().pinout {
+        let ([length, width], pitch) = (
+            design
+                .layout()
+                .detail()
+                .unwrap_or(design.layout())
+                .bounds()
+                .size()
+                .map(Length),
+            Length(options.port_pitch.unwrap_or_default()),
+        );
+        let mirrored = if options.is_mirrored {
+            ", mirrored"
+        } else {
+            ""
+        };
+        table.add(
+            "Pinout",
+            format!(
+                "{}{mirrored}: outputs {pitch} apart, in a cell of {length:.4} by {width:.4}",
+                options.kind.name()
+            ),
+        );
+        table.extend(design.fitting());
+        let [matched, isolated] = [SMatrix::return_loss_db, SMatrix::isolation_db]
+            .map(|figure| design.at_worst_port(figure));
+        table.add(
+            "At the worst port",
+            format!("return loss {matched:.2} dB, isolation {isolated:.2} dB"),
+        );
+    }
     table
 }
 

@@ -16,8 +16,8 @@ use crate::coupler::parameters::{self, Pinned, Quantity, Row};
 use crate::coupler::pocket::PocketRequest;
 
 /// The newest version of lock files. A lock file has the oldest version that holds its keys.
-pub(super) const FORMAT: i64 = 4;
-/// The keys that format 4 added.
+pub(super) const FORMAT: i64 = 5;
+/// The keys that format 4 added. Format 5 added those of the pinouts.
 const FOURTH: [&str; 4] = [
     resistor::KEY,
     Rule::MinResistorWidth.key(),
@@ -174,8 +174,10 @@ pub(crate) fn entries(
             .board
             .is_some_and(|it| it.launch.revision != Revision::First);
     let has_any = |keys: &[&str]| all.iter().any(|(key, _)| keys.contains(key));
-    let format = if has_any(&FOURTH) {
+    let format = if layout.pinout.is_some() {
         FORMAT
+    } else if has_any(&FOURTH) {
+        4
     } else if has_any(&THIRD) || has_new_launches {
         3
     } else {

@@ -6,11 +6,13 @@ use std::sync::LazyLock;
 use super::key::{Key, key};
 use super::launch::Launch;
 use super::layer::Layer;
+use super::pinout::Size;
 use super::tolerance::Cause;
 use super::value::{Kind, Range};
 use crate::base::units::parse::{
-    CAPACITANCE, CONDUCTIVITY, COUNT, DECIBELS, DEGREES, FACTOR, FEW, FREQUENCY, IMPEDANCE, LENGTH,
-    LOSS_TANGENT, METAL_THICKNESS, NUMBER, PERCENT, ROUGHNESS, SHEET_RESISTANCE,
+    CAPACITANCE, CONDUCTIVITY, COUNT, DECIBELS, DEGREES, FACTOR, FEW, FREQUENCY, IMPEDANCE,
+    INDUCTANCE, LENGTH, LOSS_TANGENT, METAL_THICKNESS, NUMBER, PERCENT, RESISTANCE, ROUGHNESS,
+    SHEET_RESISTANCE,
 };
 use crate::coupler::chip::{PACKAGE_KEY, Package};
 use crate::coupler::parameters::{self, Quantity, Row};
@@ -120,6 +122,7 @@ static PROCESS: &[Key] = &[
 ];
 
 const PAD: Kind = Kind::Quantity(Range::new(&LENGTH, 1e-6, 0.05, "1 um to 50 mm"));
+const TRIM: Kind = Kind::Quantity(Range::new(&LENGTH, -0.5, 0.5, "-500 mm to 500 mm"));
 const LAYOUT_SIZE: Kind = Kind::Quantity(Range::new(&LENGTH, 0.0, 2.0, "0 to 2 m"));
 
 #[rustfmt::skip]
@@ -154,6 +157,26 @@ static LAYOUT: &[Key] = &[
         .mistaken(&["holes", "mounting_holes"]),
     key("layout.thru", Kind::Flag, "whether a board has a straight line with the same launches, for calibration")
         .mistaken(&["through", "thru_line", "through_line"]),
+    key("layout.pinout", Kind::Choice(&["corners", "splitter", "inline"]), "where the ports lie").or("corners")
+        .mistaken(&["port_order", "topology", "configuration"]),
+    key("layout.termination", Kind::Choice(&["film", "chip"]), "the kind of a splitter's load").mistaken(&["load", "terminator"]),
+    key("layout.crossover", Kind::Choice(&["underpass", "wire"]), "how an inline coupler's two lines cross").mistaken(&["bridge", "crossing", "jumper"]),
+    key("layout.mirror", Kind::Flag, "whether a splitter or an inline coupler has its input at the bottom").or("false").mistaken(&["flip", "flipped"]),
+    key("layout.load_package", Kind::Choice(Package::NAMES.split_at(6).0), "a chip load's size, as an inch code").mistaken(&["resistor_package", "load_size"]),
+    key(Size::BendWidth.key(), PAD, "the width at the middle of a pinout's right-angle bends"),
+    key(Size::Via.key(), PAD, "the finished diameter of the vias of a load or an underpass").mistaken(&["load_via", "underpass_via"]),
+    key(Size::LoadPadWidth.key(), PAD, "the width of the pad that matches a load"),
+    key(Size::LoadNeckLength.key(), PAD, "the length of the narrow line before a chip load's pad"),
+    key(Size::FilmLength.key(), PAD, "the length of a film load between its contacts").mistaken(&["resistor_length"]),
+    key(Size::CrossingWidth.key(), PAD, "the width of a crossover's unbroken line at its middle"),
+    key(Size::CrossingLength.key(), LAYOUT_SIZE, "the length of that line's middle section"),
+    key(Size::CrossingPadWidth.key(), PAD, "the width of that line's pads, beside bond wires"),
+    key(Size::BridgeGap.key(), PAD, "the gap from that line to each end of the broken one"),
+    key(Size::BridgeWidth.key(), PAD, "the width of an underpass's strip, or of a bond pad"),
+    key(Size::BridgePadWidth.key(), PAD, "the width of the pads that match the broken line"),
+    key(Size::BridgeClearance.key(), PAD, "the gap in the ground around the lands of an underpass's vias"),
+    key(Size::ThroughTrim.key(), TRIM, "how much longer the line of P2 is than that of P3"),
+    key(Size::InputTrim.key(), TRIM, "how much longer the line of P1 is than that of P4"),
 ];
 
 const BLANK: Kind = Kind::Quantity(Range::new(&LENGTH, 1e-4, 1.0, "0.1 mm to 1 m"));
@@ -198,6 +221,8 @@ static TOLERANCE: &[Key] = &[
     key(Cause::PocketX.key(), PLUS_OR_MINUS, "how far the pocket may be off its place under the part, along and across the slot").mistaken(&["pocket_offset", "placement", "pocket_position_x", "pocket_position_y"]),
     key(Cause::LidHeight.key(), PLUS_OR_MINUS, "how far the lid's height may be off"),
     key(Cause::Capacitance.key(), Kind::Tolerance(Range::new(&CAPACITANCE, 0.0, 1e-6, "0 to 1000 nF")), "how far the capacitors may be off, both alike").mistaken(&["capacitor"]),
+    key(Cause::Load.key(), Kind::Tolerance(Range::new(&RESISTANCE, 0.0, 1e3, "0 to 1000 ohm")), "how far a splitter's load may be off").mistaken(&["resistor", "film"]),
+    key(Cause::Wires.key(), Kind::Tolerance(Range::new(&INDUCTANCE, 0.0, 1e-7, "0 to 100 nH")), "how far the inductance of a crossover's wires may be off").mistaken(&["wire", "wires"]),
     key("tolerance.distribution", Kind::Choice(&["normal", "uniform"]), "how the parts spread within a tolerance").or("normal"),
 ];
 

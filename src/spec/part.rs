@@ -11,7 +11,7 @@ pub(crate) fn port_name(index: usize) -> String {
     format!("P{}", index.wrapping_add(1))
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Device {
     Series(Series),
     /// A Touchstone file, as the spec names it and as it is opened.
@@ -27,6 +27,13 @@ pub(crate) struct Part {
     pub device: Device,
     /// Where the spec gives its ports, and its file.
     pub(super) locations: [Option<Location>; 2],
+}
+
+/// Where it was written does not count.
+impl PartialEq for Part {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.name, &self.ports, &self.device) == (&other.name, &other.ports, &other.device)
+    }
 }
 
 impl Part {

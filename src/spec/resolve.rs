@@ -53,7 +53,7 @@ pub(super) fn resolve(document: &Document, default_name: &str) -> Result<Values>
     let layout = layout::read(&mut keys, process.is_some_and(|it| it.is_pcb()));
     let output = output::read(
         &mut keys,
-        layout.as_ref().map_or(&[], |it| it.launch_layers()),
+        &layout.as_ref().map_or(Vec::new(), |it| it.layers()),
     );
     let tolerances = tolerance::read(&mut keys);
     keys.warnings.extend(document.garbled_name.clone());

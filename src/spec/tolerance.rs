@@ -22,10 +22,14 @@ pub(crate) enum Cause {
     LidHeight,
     /// Both capacitors are larger by this much.
     Capacitance,
+    /// A splitter's load has this much more resistance.
+    Load,
+    /// A crossover's bond wires have this much more inductance.
+    Wires,
 }
 
 impl Cause {
-    pub const COUNT: usize = 12;
+    pub const COUNT: usize = 14;
     pub const ALL: [Self; Self::COUNT] = [
         Self::StripEtch,
         Self::SlotEtch,
@@ -39,6 +43,8 @@ impl Cause {
         Self::PocketY,
         Self::LidHeight,
         Self::Capacitance,
+        Self::Load,
+        Self::Wires,
     ];
 
     /// The pocket's two directions share one key.
@@ -55,6 +61,8 @@ impl Cause {
             Self::PocketX | Self::PocketY => "tolerance.pocket_position",
             Self::LidHeight => "tolerance.lid_height",
             Self::Capacitance => "tolerance.capacitance",
+            Self::Load => "tolerance.load_resistance",
+            Self::Wires => "tolerance.wire_inductance",
         }
     }
 
@@ -81,6 +89,8 @@ impl Cause {
         match self {
             Self::Permittivity => ("", 1.0),
             Self::Capacitance => ("pF", 1e12),
+            Self::Load => ("ohm", 1.0),
+            Self::Wires => ("nH", 1e9),
             _ => ("um", 1e6),
         }
     }

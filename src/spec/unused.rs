@@ -4,6 +4,7 @@
 
 use super::layer::Layer;
 use super::model::Model;
+use super::part::Part;
 use super::process::Rule;
 use super::tables::resistor;
 use super::validated::Spec;
@@ -17,7 +18,8 @@ impl Spec {
     }
 
     /// A warning for each key that its build does not use. A lock file states all keys, and gets none.
-    pub(crate) fn unused_keys(&self) -> Vec<String> {
+    /// `own` is the part that its pinout has.
+    pub(crate) fn unused_keys(&self, own: Option<&Part>) -> Vec<String> {
         let of_a_board = [
             "layout.labels",
             "layout.marks",
@@ -32,11 +34,12 @@ impl Spec {
             Rule::MinResistorGap.key(),
             Rule::MinResistorOverlap.key(),
         ];
+        let layers = self.layout.layers();
         let cases: [(&[&str], bool, &str); 6] = [
             (
                 &of_film,
-                true,
-                "on this mask: it has no film, and only `check` and `simulate` read any",
+                !layers.contains(&Layer::Resistor),
+                "on this mask: it has no film, which only a splitter's load is drawn in",
             ),
             (
                 &of_a_board,
@@ -45,12 +48,12 @@ impl Spec {
             ),
             (
                 &of_vias,
-                !self.layout.has_launches(),
-                "on this mask: only a board's launches have vias",
+                !layers.contains(&Layer::Vias),
+                "on this mask: only a board's launches, a load and an underpass have vias",
             ),
             (
                 &[Layer::Launch.key()],
-                !self.layout.launch_layers().contains(&Layer::Launch),
+                !layers.contains(&Layer::Launch),
                 "on this mask: only a connector's metal runs to the edge",
             ),
             (
@@ -72,7 +75,7 @@ impl Spec {
             let given = keys.iter().filter(|key| self.gives(key));
             given.map(move |key| format!("{key} has no effect {why}"))
         })
-        .chain((!self.parts.is_empty()).then(|| {
+        .chain(self.parts.iter().any(|part| Some(part) != own).then(|| {
             "[parts] has no effect on this mask, and the lock file leaves it out: only `simulate` mounts parts".to_owned()
         }))
         .collect()

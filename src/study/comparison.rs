@@ -112,10 +112,12 @@ impl Comparison {
             ));
         }
         let aim = design.nominal_coupling();
+        // No instrument sees the wave into a splitter's load, so its isolation is that between its outputs.
+        let seen = |response: &[SMatrix]| design.drive().responses(response).swap_remove(0);
         let row = |measure: &Measure| {
             let theirs = observed.matrix(spec.frequency, measure.ports);
             (
-                measure.fact(design.center(), aim),
+                measure.fact(&seen(&[*design.center()])[0], aim),
                 theirs.map(|s| measure.fact(&s, aim)),
             )
         };
@@ -164,8 +166,7 @@ impl Comparison {
             key: "magnitude",
             label: format!("any |S|, {:.4} to {:.4}", Frequency(start), Frequency(stop)),
             unit: "",
-            difference: design
-                .response(&spec.working_frequencies())?
+            difference: seen(&design.response(&spec.working_frequencies())?)
                 .into_iter()
                 .flat_map(gaps)
                 .fold(0.0, f64::max),
@@ -174,7 +175,7 @@ impl Comparison {
         Ok(Self {
             source,
             rows: PERFORMANCE.iter().map(row).collect(),
-            predicted: design.response(&spec.survey().frequencies())?,
+            predicted: seen(&design.response(&spec.survey().frequencies())?),
             checks,
             observed,
         })

@@ -27,7 +27,7 @@ pub(super) enum Level<'a> {
     Coarse,
     /// The bare cell on the spec's mesh.
     Cell,
-    /// A board, or a cell with longer feeds, as it is drawn.
+    /// A board, a pinout, or a cell with longer feeds, as it is drawn.
     Whole(Whole<'a>),
 }
 
@@ -72,11 +72,8 @@ impl Formulation<'_> {
 
     fn solve(&self, simulation: &Simulation, nodes: &[usize]) -> Result<Response> {
         let frequencies = Vec::from_iter(nodes.iter().map(|node| self.objective.nodes[*node]));
-        Ok(simulation
-            .each(&self.problem.stack, &frequencies)?
-            .iter()
-            .map(SMatrix::reflections)
-            .collect())
+        let response = simulation.each(&self.problem.stack, &frequencies)?;
+        response.iter().map(|s| simulation.reflections(s)).collect()
     }
 
     /// The coarse mesh's response at every node.

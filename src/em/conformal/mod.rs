@@ -45,7 +45,7 @@ mod terms;
 mod tests;
 mod waves;
 
-pub(crate) use self::plan::Plan;
+pub(crate) use self::plan::{Embedding, Plan};
 pub(crate) use self::polygons::{Circuit, LineEnd, Polygons, Shape, edges, inside};
 pub(crate) use self::response::Response;
 pub(crate) use self::solver::Patch;

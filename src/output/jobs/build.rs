@@ -44,7 +44,11 @@ impl Session {
         let refused = |error| folder::refused(error, &names::file_stem(spec.name()), folder);
         let design = self.design(spec).map_err(refused)?;
         let package = self.run(|_| Package::new(&design)).map_err(refused)?;
-        let record = self.record(&design, spec.unused_keys(), Some((package, folder)))?;
+        let record = self.record(
+            &design,
+            spec.unused_keys(design.part().as_ref()),
+            Some((package, folder)),
+        )?;
         Ok(Build { design, record })
     }
 }

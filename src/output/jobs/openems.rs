@@ -228,17 +228,18 @@ fn compare(
     ]
     .concat();
     frequencies.sort_by(f64::total_cmp);
-    let comparison = Comparison::new(
-        design,
-        Observed::of(&job.response(&frequencies)?),
-        Source::OpenEms,
-        tolerance,
-    )?;
+    let mut observed = Observed::of(&job.response(&frequencies)?);
+    observed.traces.truncate(design.open_ports());
+    let comparison = Comparison::new(design, observed, Source::OpenEms, tolerance)?;
     let mut package = Package::with_study(
         design,
         &studies::comparison(&comparison, None, spec),
         folder,
     )?;
+    // Only port 1 is driven, which gives a whole matrix only by symmetry.
+    if spec.layout.pinout.is_some() {
+        return Ok((comparison, package));
+    }
     let swept = Some(job.response(&spec.sweep.frequencies())?).filter(|it| !it.is_empty());
     let swept = swept.map_or_else(|| job.response(&spec.survey().frequencies()), Ok)?;
     let remark = "Note: The metal is a perfect conductor.".to_owned();

@@ -175,6 +175,7 @@ impl MaskSimulation {
     }
 
     /// The response at a coupler's centre frequency. `None` unless the mask is judged as a coupler.
+    /// A splitter's load is no port of its mask, so there the wave at port 4 is that between the outputs.
     pub fn center(&self) -> Option<&SMatrix> {
         self.found.judged.as_ref().map(|it| &it.center)
     }

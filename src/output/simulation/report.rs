@@ -5,7 +5,6 @@ use super::text::{self, LISTED_PORTS, entry};
 use super::view::View;
 use crate::base::markup::{Markup, markup};
 use crate::base::units::{Frequency, Impedance, Length, significant};
-use crate::coupler::response::SMatrix;
 use crate::em::network::{Matrix, loss_db};
 use crate::output::report::axis::Axis;
 use crate::output::report::page::{self, Section, aside, columns, list};
@@ -29,7 +28,7 @@ pub(in crate::output) fn file(found: &Simulated, name: &str) -> String {
         );
         let mut body = headline(&judged.assessment, caveats, &found.warnings);
         body += tables::limits(spec, &judged.judgement, Model::FullWave).html();
-        let sweep = Vec::from_iter(shown.iter().map(|(at, matrix)| SMatrix::new(*at, matrix)));
+        let sweep = Vec::from_iter(shown.iter().map(|(at, matrix)| judged.seen(*at, matrix)));
         sections.push(Section::new("Verdict", "verdict", body));
         sections.push(Section::new(
             "As a coupler",

@@ -49,24 +49,21 @@ pub(crate) fn view(design: &Design, side: Side) -> String {
     let mut canvas = Canvas::default();
     heading(&mut canvas, design, side);
     let mut top = HEADER;
-    let detail = layout.detail();
-    if detail.is_some() {
+    if !std::ptr::eq(layout.coupler(), layout) {
         let view = View::new(layout, side, top + board::LANE + 8.0, BOARD);
         view.shapes(&mut canvas);
         board::dimensions(&mut canvas, &view);
         view.ports(&mut canvas);
         top = view.bottom() + board::LANE + 24.0;
         canvas.line("guide", (MARGIN, top), (WIDTH - MARGIN, top));
-        let caption = Markup::plain("The coupler, up to the bends");
+        let caption = Markup::plain(layout.pinout().map_or(
+            "The coupler, up to the bends",
+            |_| "The coupler alone, with straight feeds",
+        ));
         canvas.text("quiet", (MARGIN, top + 22.0), Anchor::Start, &caption);
         top += 30.0;
     }
-    let view = View::new(
-        detail.unwrap_or(layout),
-        side,
-        top + dimensions::ABOVE,
-        COUPLER,
-    );
+    let view = View::new(layout.coupler(), side, top + dimensions::ABOVE, COUPLER);
     view.shapes(&mut canvas);
     dimensions::draw(&mut canvas, &view, design.geometry());
     let mut bottom = view.bottom() + dimensions::BELOW;
@@ -147,10 +144,18 @@ fn legend(canvas: &mut Canvas, design: &Design, side: Side, top: f64) -> f64 {
     if layout.outline().is_some() {
         entries.push((Layer::Outline, format!("Board: {}", size(Layer::Outline))));
     }
+    for (layer, meaning) in [(Layer::Vias, "plated holes"), (Layer::Resistor, "film")] {
+        entries.extend(
+            layout
+                .polygons(layer)
+                .next()
+                .map(|_| (layer, entry(layer, meaning))),
+        );
+    }
     entries.extend(
-        layout
-            .launches()
-            .map(|_| (Layer::Vias, entry(Layer::Vias, "plated holes"))),
+        design
+            .part()
+            .map(|part| (Layer::Notes, format!("Mounted: the {}", part.name))),
     );
     if let Some(capacitance) = design.geometry().capacitance() {
         let text = match design.geometry().capacitor_package() {
@@ -185,7 +190,11 @@ fn notes(canvas: &mut Canvas, design: &Design, top: f64) -> f64 {
         });
         (what.label(), text)
     });
-    let rows = given.chain(mounting::free_air(design));
+    let rows = design
+        .fitting()
+        .into_iter()
+        .chain(given)
+        .chain(mounting::free_air(design));
     let mut y = top;
     for (label, text) in rows.chain(mounting::suggested_pocket(design)) {
         canvas.text(

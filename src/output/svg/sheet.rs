@@ -27,9 +27,8 @@ impl Side {
             (Layer::Slot, Self::Back) => "slot facing",
             (Layer::Outline, _) => "edge",
             (Layer::KeepOut, _) => "keepout",
-            (Layer::Ports | Layer::Notes | Layer::Vias | Layer::Launch | Layer::Resistor, _) => {
-                "mark"
-            }
+            (Layer::Resistor, _) => "film",
+            (Layer::Ports | Layer::Notes | Layer::Vias | Layer::Launch, _) => "mark",
         }
     }
 
@@ -53,6 +52,7 @@ pub(super) fn document(title: &str, (width, height): Pixel, canvas: &Canvas) -> 
         inner_height = height - 1.0,
         strip = style(Layer::Strip).color,
         slot = style(Layer::Slot).color,
+        film = style(Layer::Resistor).color,
         mark = style(Layer::Notes).color,
         keepout = style(Layer::KeepOut).color,
         body = canvas.body,

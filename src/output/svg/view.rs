@@ -23,7 +23,7 @@ pub(super) struct View<'a> {
 impl<'a> View<'a> {
     /// `layout` as large as fits `room`, from `top` down.
     pub fn new(layout: &'a Layout, side: Side, top: f64, room: Pixel) -> Self {
-        let corner = layout.bounds().max;
+        let corner = layout.bounds().reach();
         let (x, y) = (from_grid(corner.x).0, from_grid(corner.y).0);
         let scale = (room.0 / x).min(room.1 / y) / 2.0;
         let half = (x * scale, (y * scale).max(MINIMUM_HEIGHT / 2.0));
@@ -74,6 +74,7 @@ impl<'a> View<'a> {
         for layer in [
             Layer::Outline,
             Layer::KeepOut,
+            Layer::Resistor,
             Layer::Strip,
             Layer::Slot,
             Layer::Notes,
@@ -93,7 +94,9 @@ impl<'a> View<'a> {
             let (x, y) = self.place(port.center);
             let (right, down) = (x - center_x, y - center_y);
             let (beside, beyond) = (BADGE.0 / 2.0 + 3.0, BADGE.1 / 2.0 + 5.0);
-            let (out_x, out_y) = if port.angle_deg() % 180.0 == 0.0 {
+            let (out_x, out_y) = if port.role == "load" {
+                (right.abs() + beside + 12.0, down.abs() + BADGE.1 / 2.0)
+            } else if port.angle_deg() % 180.0 == 0.0 {
                 (self.half.0 + beside, down.abs().max(beyond))
             } else if self.layout.outline().is_some() {
                 (right.abs().max(beside), self.half.1 + beyond)

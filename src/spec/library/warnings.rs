@@ -19,7 +19,9 @@ impl Library {
                 warnings.push(warning.clone());
             }
         }
-        warnings.extend(BTreeSet::from_iter(specs().flat_map(Spec::unused_keys)));
+        warnings.extend(BTreeSet::from_iter(
+            specs().flat_map(|spec| spec.unused_keys(None)),
+        ));
 
         let first = &self.members[0].spec.output;
         let varied = Layer::ALL.into_iter().filter(|layer| {

@@ -1,10 +1,12 @@
 //! `[layout]`.
 
+use super::pinout;
 use crate::base::units::Length;
 use crate::spec::checked::Checked;
 use crate::spec::key::Entries;
 use crate::spec::launch::{Launch, Revision};
 use crate::spec::layer::Layer;
+use crate::spec::pinout::{Pinout, PinoutOptions};
 
 pub(in crate::spec) const REVISION_KEY: &str = "layout.launch_revision";
 
@@ -17,6 +19,8 @@ pub(crate) struct LayoutOptions {
     pub feed_length: Option<f64>,
     /// `None` for a cell.
     pub board: Option<BoardOptions>,
+    /// `None` for ports at the corners.
+    pub pinout: Option<PinoutOptions>,
 }
 
 /// What `[layout]` asks of a board.
@@ -81,13 +85,22 @@ impl LayoutOptions {
         self.board.is_some_and(|it| it.launch.kind != Launch::None)
     }
 
-    /// The layers that only its launches draw on.
-    pub fn launch_layers(&self) -> &'static [Layer] {
-        match self.board {
-            Some(board) if board.launch.reach_the_edge() => &[Layer::Vias, Layer::Launch],
-            _ if self.has_launches() => &[Layer::Vias],
-            _ => &[],
-        }
+    pub fn pinout(&self) -> Option<Pinout> {
+        self.pinout.map(|options| options.kind)
+    }
+
+    /// Those of [`Layer::OPTIONAL`] that it draws on.
+    pub fn layers(&self) -> Vec<Layer> {
+        let is_drawn = |layer: &Layer| {
+            self.pinout()
+                .is_some_and(|kind| kind.layers().contains(layer))
+                || *layer == Layer::Vias && self.has_launches()
+                || *layer == Layer::Launch
+                    && self
+                        .board
+                        .is_some_and(|board| board.launch.reach_the_edge())
+        };
+        Layer::OPTIONAL.into_iter().filter(is_drawn).collect()
     }
 }
 
@@ -163,7 +176,9 @@ fn launch(keys: &mut Checked<'_>, is_pcb: bool, is_board: bool) -> LaunchOptions
 
 pub(in crate::spec) fn read(keys: &mut Checked<'_>, is_pcb: bool) -> Option<LayoutOptions> {
     let is_board = keys.choice("layout.form")? == "board";
-    let board = BoardOptions {
+    let pinout = pinout::read(keys, is_pcb);
+    let is_cornered = keys.choice(pinout::KEY) == Some("corners");
+    let mut board = BoardOptions {
         sideways: keys.choice("layout.port_edges")? == "left-right",
         port_pitch: keys.number("layout.port_pitch"),
         bend_radius: keys.number("layout.bend_radius"),
@@ -175,9 +190,15 @@ pub(in crate::spec) fn read(keys: &mut Checked<'_>, is_pcb: bool) -> Option<Layo
     };
     let asked = [
         ("layout.launch", board.launch.kind != Launch::None),
-        ("layout.port_edges", board.sideways),
-        ("layout.port_pitch", board.port_pitch.is_some()),
-        ("layout.bend_radius", board.bend_radius.is_some()),
+        ("layout.port_edges", board.sideways && is_cornered),
+        (
+            "layout.port_pitch",
+            board.port_pitch.is_some() && is_cornered,
+        ),
+        (
+            "layout.bend_radius",
+            board.bend_radius.is_some() && is_cornered,
+        ),
         ("layout.board_width", board.width.is_some()),
         ("layout.board_height", board.height.is_some()),
     ];
@@ -188,7 +209,9 @@ pub(in crate::spec) fn read(keys: &mut Checked<'_>, is_pcb: bool) -> Option<Layo
             "add form = \"board\" to [layout], or leave the key out",
         );
     }
+    board.sideways |= pinout.is_some();
     Some(LayoutOptions {
+        pinout,
         keepout: keys.number("layout.keepout"),
         feed_length: keys.number("layout.feed_length"),
         board: is_board.then_some(board),
@@ -202,6 +225,12 @@ pub(in crate::spec) fn entries(options: &LayoutOptions) -> Entries {
     let mut entries = Entries::from_iter([("layout.form", form.into())]);
     entries.extend(length(("layout.keepout", options.keepout)));
     entries.extend(length(("layout.feed_length", options.feed_length)));
+    entries.extend(
+        options
+            .pinout
+            .iter()
+            .flat_map(|own| pinout::entries(own, options.board.is_some())),
+    );
     if let Some(board) = options.board {
         let edges = if board.sideways {
             "left-right"

@@ -3,6 +3,7 @@
 
 pub(super) mod layout;
 pub(super) mod output;
+pub(super) mod pinout;
 pub(super) mod process;
 pub(super) mod resistor;
 pub(super) mod surroundings;

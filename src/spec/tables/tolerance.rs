@@ -23,7 +23,9 @@ fn amount(keys: &mut Checked<'_>, cause: Cause) -> Option<Amount> {
             | Cause::Thickness
             | Cause::PocketDepth
             | Cause::LidHeight
-            | Cause::Capacitance,
+            | Cause::Capacitance
+            | Cause::Load
+            | Cause::Wires,
         ) => Amount::Percent(percent),
         _ => {
             keys.refuse(
@@ -49,6 +51,19 @@ fn amount(keys: &mut Checked<'_>, cause: Cause) -> Option<Amount> {
             "remove it, or write `compensation = \"capacitor\"` under [coupler]",
         );
     }
+    let needed = match cause {
+        Cause::Load => Some(("layout.pinout", "splitter")),
+        Cause::Wires => Some(("layout.crossover", "wire")),
+        _ => None,
+    };
+    if let Some((other, value)) = needed.filter(|(other, value)| keys.choice(other) != Some(value))
+    {
+        keys.refuse(
+            key,
+            format!("{key} has no effect unless {other} is \"{value}\""),
+            "set that, or remove this tolerance",
+        );
+    }
     Some(amount)
 }
 
@@ -71,6 +86,8 @@ pub(in crate::spec) fn entries(tolerances: &Tolerances) -> Entries {
             Amount::Absolute(value) if cause == Cause::Capacitance => {
                 Capacitance(value).exact().into()
             }
+            Amount::Absolute(value) if cause == Cause::Load => format!("{value} ohm").into(),
+            Amount::Absolute(value) if cause == Cause::Wires => format!("{value:e} H").into(),
             Amount::Absolute(value) => Length(value).exact().into(),
         };
         Some((cause.key(), value))

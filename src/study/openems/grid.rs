@@ -4,8 +4,8 @@ use crate::base::constants::C0;
 use crate::base::numerics::grading::{Grading, Limits};
 use crate::coupler::shapes::Shapes;
 use crate::em::conformal::Circuit;
-use crate::em::plane::{Point, least, most};
-use crate::layout::{Layout, from_grid};
+use crate::em::plane::{Point, least, most, sides};
+use crate::layout::Layout;
 
 /// The planes along each feed at which its waves are sampled, two cells apart.
 pub(super) const STATIONS: usize = 6;
@@ -23,6 +23,8 @@ const FLATNESS: f64 = 0.55;
 const STAIR: f64 = 0.6;
 /// The cells across a via or a piece of film, whose outlines are staircases.
 const ACROSS_SMALL: f64 = 8.0;
+/// The same across the gaps of an underpass.
+const ACROSS_GAP: f64 = 3.0;
 
 /// Grid lines in metres. The ground's top face is at z = 0.
 pub(super) struct Grid {
@@ -35,7 +37,7 @@ pub(super) struct Grid {
     pub source: f64,
 }
 
-/// Where the feed of port 2 leaves the mask.
+/// Where the upper right feed leaves the mask.
 #[derive(Clone, Copy)]
 pub(super) struct Exit {
     /// The axis that it runs along.
@@ -46,22 +48,32 @@ pub(super) struct Exit {
     pub start: f64,
     /// Its reference plane.
     pub plane: f64,
+    /// The signs of x and y at each port. A splitter's last is the corner that has no feed.
+    pub corners: [[f64; 2]; 4],
+    pub feeds: usize,
 }
 
 impl Exit {
     /// `whole` is the layout, if its feeds go on beyond those of `shapes`.
     fn new(shapes: &Shapes, whole: Option<&Layout>) -> Self {
-        let Some(port) = whole.map(|it| it.ports()[1]) else {
+        let mut corners = [[-1.0, 1.0], [1.0, 1.0], [-1.0, -1.0], [1.0, -1.0]];
+        let Some(ports) = whole.map(|it| it.outlines().ports) else {
             return Self {
+                corners,
+                feeds: 4,
                 axis: 1,
                 across: shapes.feed.x,
                 start: shapes.feed.y,
                 plane: shapes.feed.plane,
             };
         };
+        let (port, up) = (ports[1], ports[1].y().0.signum());
+        if ports[2].x().0 > 0.0 {
+            corners = [[-1.0, up], [1.0, up], [1.0, -up], [-1.0, -up]];
+        }
         let (axis, center, width) = (
             usize::from(port.angle_deg() != 0.0),
-            [port.x().0, port.y().0],
+            [port.x().0, port.y().0.abs()],
             port.width().0,
         );
         Self {
@@ -69,6 +81,8 @@ impl Exit {
             across: [-0.5, 0.5].map(|it| center[1 - axis] + it * width),
             start: center[axis] - width / 2.0,
             plane: center[axis],
+            corners,
+            feeds: ports.len(),
         }
     }
 }
@@ -216,30 +230,55 @@ impl Grid {
         }
 
         let (exit, mut axes) = (Exit::new(shapes, whole), [x, y]);
-        let strip = whole.map_or(&[][..], |it| it.circuit()[0].points());
-        for pair in strip.windows(2) {
-            let [a, b] = [pair[0], pair[1]].map(|it| [it.x, it.y].map(|it| from_grid(it).0));
-            let is_end = (a[exit.axis].min(b[exit.axis]) - exit.plane).abs() < 1e-10;
-            if a[0].min(b[0]) < 0.0 || a[1].min(b[1]) < 0.999 * shapes.feed.plane || is_end {
-                continue;
-            }
-            for (axis, lines) in axes.iter_mut().enumerate() {
-                let run = b[1 - axis] - a[1 - axis];
-                // The outline runs anticlockwise. A bend is a staircase, which needs smaller cells than an edge.
-                if a[axis] == b[axis] && run.abs() > 2.0 * feed {
-                    lines.edge(
-                        a[axis],
-                        if axis == 0 {
-                            -run.signum()
-                        } else {
-                            run.signum()
-                        },
-                        feed,
-                    );
-                } else if run != 0.0 && a[axis] != b[axis] {
-                    lines.refine((a[axis] + b[axis]) / 2.0, STAIR * feed);
+        let (outlines, fitting) = (
+            whole.map(Layout::outlines).unwrap_or_default(),
+            whole.and_then(Layout::pinout),
+        );
+        let first = fitting.map_or(0.999 * shapes.feed.plane, |_| 1.001 * shapes.feed.y);
+        let gap = fitting.map_or(0.0, |fitted| {
+            fitted.fitting.finest / 1e9 / (ACROSS_GAP * density)
+        });
+        let lines = outlines.metal.iter().map(|outline| (outline, feed));
+        let underpass = outlines
+            .openings
+            .iter()
+            .skip(1)
+            .flatten()
+            .map(|outline| (outline, gap / STAIR));
+        let mut highest: f64 = 0.0;
+        for (outline, size) in lines.chain(underpass) {
+            for side in sides(&outline.in_meters()) {
+                let [a, b] = [side.0, side.1].map(|end| [end.re, end.im]);
+                highest = highest.max(a[1].abs());
+                let is_end =
+                    (a[exit.axis].abs().min(b[exit.axis].abs()) - exit.plane).abs() < 1e-10;
+                let is_image = fitting.is_none() && a[0].min(b[0]).min(a[1]).min(b[1]) < 0.0;
+                if is_image || a[1].abs().min(b[1].abs()) < first || is_end {
+                    continue;
+                }
+                for (axis, lines) in axes.iter_mut().enumerate() {
+                    let (run, along) = (b[1 - axis] - a[1 - axis], (b[axis] - a[axis]).abs());
+                    // The outline runs anticlockwise. A bend is a staircase, which needs smaller cells than an edge.
+                    if along == 0.0 && run.abs() > 2.0 * size {
+                        let metal = if axis == 0 { -run } else { run };
+                        lines.edge(a[axis].abs(), (metal * a[axis]).signum(), size);
+                    } else if run != 0.0 && along > 4.0 * size {
+                        lines.cover(a[axis], b[axis], STAIR * size);
+                    } else if run != 0.0 && along > 0.0 {
+                        lines.refine((a[axis] + b[axis]) / 2.0, STAIR * size);
+                    }
                 }
             }
+        }
+        let wires =
+            fitting.and_then(|fitted| Some((fitted.fitting.wires()?, &fitted.outlines.joint)));
+        if let Some((wires, ends)) = wires {
+            let ([from, to], size) = (
+                [0, 1].map(|end| ends[end].center.in_meters()),
+                wires.radius() / 1e9 / density,
+            );
+            axes[0].cover(from.re, to.re, size);
+            axes[1].cover(from.im, to.im, size);
         }
         let reach = [neck + 2.0 * radius, radius];
         let beyond = |axis: usize| {
@@ -252,7 +291,11 @@ impl Grid {
             (exit.plane.max(reach[exit.axis] + 2.0 * step) + 2.0 * step).max(walls[exit.axis]);
         let (source, across) = (2 * STATIONS + 3, 1 - exit.axis);
         let mut ends = [first_station - step; 2];
-        ends[across] = (reach[across].max(exit.across[1]) + 0.7 * air).max(walls[across]);
+        ends[across] = (reach[across]
+            .max(exit.across[1])
+            .max(fitting.map_or(0.0, |_| highest))
+            + 0.7 * air)
+            .max(walls[across]);
         let [x, y] = axes;
         let mut lines = [x.lines(ends[0], limits)?, y.lines(ends[1], limits)?];
         for cell in 0..source + 2 + ABSORBER_CELLS {
@@ -277,6 +320,9 @@ impl Grid {
             z.line(at);
             z.refine(at, FLATNESS * size);
         }
+        wires
+            .iter()
+            .for_each(|(wires, _)| z.line(h + t + wires.height / 2e9));
         z.refine(h / 2.0, h / (4.0 * density));
         let underside = -stack.backing.map_or(0.0, |it| it.height);
         if underside < 0.0 {

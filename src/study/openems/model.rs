@@ -7,12 +7,12 @@ use crate::base::constants::{C0, MU0};
 use crate::base::error::{Error, Result};
 use crate::coupler::shapes::Shapes;
 use crate::em::circuit::Pocket;
-use crate::em::conformal::{Circuit, Shape};
+use crate::em::conformal::Circuit;
 use crate::em::plane::Point;
 use crate::em::stack::Stack;
 use crate::em::structure::Rect;
 use crate::em::sweep::Resonance;
-use crate::layout::Layout;
+use crate::layout::{Fitted, Layout};
 
 const MOST_CELLS: usize = 50_000_000;
 /// The run ends when the energy has fallen to this share of its peak, or else after this many periods.
@@ -22,6 +22,8 @@ const MOST_PERIODS: f64 = 30.0;
 const RINGING: f64 = 0.0015;
 /// From a feed's edge to the side of its tunnel through a box's wall, in substrate heights.
 const TUNNEL: f64 = 3.0;
+/// The same to the sides and the top of the window in its mouth.
+const WINDOW: f64 = 1.5;
 /// The pulse is the slope of a Gaussian of this width, in periods. Unlike openEMS's own it has no DC,
 /// whose charge would linger in the absorbers and keep the run from ending.
 const PULSE_WIDTH: f64 = 0.3;
@@ -72,7 +74,7 @@ fn block(priority: u32, [x, y, z]: [[f64; 2]; 3]) -> String {
     )
 }
 
-fn prism(priority: u32, shape: &Shape, [bottom, top]: [f64; 2]) -> String {
+fn prism(priority: u32, outline: &[Point], [bottom, top]: [f64; 2]) -> String {
     let vertex = |at: &Point| {
         format!(
             "\n        <Vertex X1=\"{}\" X2=\"{}\"/>",
@@ -80,7 +82,7 @@ fn prism(priority: u32, shape: &Shape, [bottom, top]: [f64; 2]) -> String {
             um(at.im)
         )
     };
-    let vertices: String = shape[0].iter().map(vertex).collect();
+    let vertices: String = outline.iter().map(vertex).collect();
     let (tag, length) = if top > bottom {
         ("LinPoly", format!(r#" Length="{}""#, um(top - bottom)))
     } else {
@@ -171,7 +173,10 @@ impl Model {
             below = boundary(!circuit.pockets.is_empty() || stack.floor.is_some()),
             above = boundary(stack.lid.is_some()),
             phase = format!("((t*{frequency:e}-{})/{PULSE_WIDTH})", PULSE_PERIODS / 2.0),
-            materials = materials(circuit, &grid, frequency),
+            materials = materials(circuit, &grid, frequency)
+                + &layout
+                    .pinout()
+                    .map_or(String::new(), |fitted| joint(fitted, stack)),
             ports = ports(stack, &grid),
         );
         Ok(Self {
@@ -201,8 +206,7 @@ impl Model {
 
 /// The edges of a port's feed, and the sign of the way that it leaves.
 fn feed(grid: &Grid, port: usize) -> ([f64; 2], f64) {
-    let (signs, Exit { axis, across, .. }) =
-        ([[-1.0, 1.0][port % 2], [1.0, -1.0][port / 2]], grid.exit);
+    let (signs, Exit { axis, across, .. }) = (grid.exit.corners[port], grid.exit);
     (
         if signs[1 - axis] > 0.0 {
             across
@@ -220,23 +224,34 @@ fn on_feed(grid: &Grid, priority: u32, mut ranges: [[f64; 2]; 3]) -> String {
 }
 
 /// All around a box, from the ground to the lid. Each feed leaves through a tunnel that is too narrow for any other wave.
+/// A sheet closes its mouth but for a window, or else the tunnels would lower the box's resonances by a percent.
 fn wall_blocks(walls: &Pocket, stack: &Stack, grid: &Grid) -> Vec<String> {
     let axes = [1 - grid.exit.axis, grid.exit.axis];
     let [side, end] = axes.map(|axis| walls.size()[axis] / 2.0);
     let [far_side, far_end] = axes.map(|axis| -grid.lines[axis][0]);
-    let [inner, outer] = grid.exit.across;
-    let [inner, outer] = [inner - TUNNEL * stack.height, outer + TUNNEL * stack.height];
+    let beside = |heights: f64| {
+        [
+            grid.exit.across[0] - heights * stack.height,
+            grid.exit.across[1] + heights * stack.height,
+        ]
+    };
+    let ([inner, outer], window, lid) =
+        (beside(TUNNEL), beside(WINDOW), stack.height + walls.depth);
+    let lintel = ((1.0 + WINDOW) * stack.height + stack.thickness).min(lid);
     let quarter = [
-        [[side, far_side], [0.0, far_end]],
-        [[0.0, inner], [end, far_end]],
-        [[outer, side], [end, far_end]],
+        ([side, far_side], [0.0, far_end], 0.0),
+        ([0.0, inner], [end, far_end], 0.0),
+        ([outer, side], [end, far_end], 0.0),
+        ([0.0, window[0]], [end; 2], 0.0),
+        ([window[1], side], [end; 2], 0.0),
+        ([0.0, side], [end; 2], lintel),
     ];
     let solid = quarter
         .into_iter()
-        .filter(|[across, _]| across[0] < across[1]);
-    let images = solid.flat_map(|[across, along]| {
+        .filter(|(across, ..)| across[0] < across[1]);
+    let images = solid.flat_map(|(across, along, bottom)| {
         [(1.0, 1.0), (1.0, -1.0), (-1.0, 1.0), (-1.0, -1.0)].map(|(one, other)| {
-            let height = [0.0, stack.height + walls.depth];
+            let height = [bottom, lid];
             on_feed(
                 grid,
                 10,
@@ -285,7 +300,7 @@ fn materials(circuit: &Circuit, grid: &Grid, frequency: f64) -> String {
     let backing = stack
         .backing
         .map(|it| dielectric(&[it.permittivity], it.loss_tangent));
-    let feeds = (0..4).map(|port| {
+    let feeds = (0..grid.exit.feeds).map(|port| {
         let (across, side) = feed(grid, port);
         on_feed(
             grid,
@@ -310,7 +325,7 @@ fn materials(circuit: &Circuit, grid: &Grid, frequency: f64) -> String {
             circuit
                 .openings
                 .iter()
-                .map(|shape| prism(20, shape, bottom)),
+                .map(|shape| prism(20, &shape[0], bottom)),
         )
         + &property(
             "Metal",
@@ -319,9 +334,14 @@ fn materials(circuit: &Circuit, grid: &Grid, frequency: f64) -> String {
             circuit
                 .metal
                 .iter()
-                .map(|shape| prism(30, shape, top))
+                .map(|shape| prism(30, &shape[0], top))
                 .chain(feeds),
         );
+    let islands = circuit.openings.iter().flat_map(|shape| &shape[1..]);
+    let islands = Vec::from_iter(islands.map(|island| prism(25, island, bottom)));
+    if !islands.is_empty() {
+        text += &property("Metal", r#"Name="islands""#, "", islands);
+    }
     if let Some((it, inner)) = stack.backing.zip(backing) {
         text += &property(
             "Material",
@@ -357,7 +377,7 @@ fn materials(circuit: &Circuit, grid: &Grid, frequency: f64) -> String {
         let vias = circuit
             .vias
             .iter()
-            .map(|shape| prism(40, shape, [0.0, stack.height]));
+            .map(|shape| prism(40, &shape[0], [0.0, stack.height]));
         text += &property("Metal", r#"Name="vias""#, "", vias);
     }
     if !circuit.film.is_empty() {
@@ -367,7 +387,7 @@ fn materials(circuit: &Circuit, grid: &Grid, frequency: f64) -> String {
             circuit
                 .film
                 .iter()
-                .map(move |shape| prism(priority, shape, z))
+                .map(move |shape| prism(priority, &shape[0], z))
         };
         let conductivity = 1.0 / (circuit.sheet_resistance * half_cell);
         text += &property(
@@ -398,6 +418,48 @@ fn materials(circuit: &Circuit, grid: &Grid, frequency: f64) -> String {
         }
     }
     text
+}
+
+/// What closes the gap between the two ends of a joint: a chip, the line itself at a film's plane, or a ribbon on two posts that acts as the wires do.
+fn joint(fitted: &Fitted, stack: &Stack) -> String {
+    let [near, far] = fitted.outlines.joint[..] else {
+        return String::new();
+    };
+    let ([from, to], face) = (
+        [near, far].map(|end| end.center.in_meters()),
+        stack.height + stack.thickness,
+    );
+    let way = (to - from) / (to - from).norm();
+    let strip = |[from, to]: [Point; 2], width: f64, z: [f64; 2]| {
+        let aside = way * Point::new(0.0, width / 2.0);
+        prism(30, &[from - aside, to - aside, to + aside, from + aside], z)
+    };
+    if let Some(wires) = fitted.fitting.wires() {
+        let (width, top) = (4.0 * wires.radius() / 1e9, face + wires.height / 2e9);
+        let [start, end] = [from - way * width / 2.0, to + way * width / 2.0];
+        let pieces = [
+            ([start, end], top),
+            ([start, from], face),
+            ([to, end], face),
+        ];
+        return property(
+            "Metal",
+            r#"Name="wires""#,
+            "",
+            pieces.map(|(ends, bottom)| strip(ends, width, [bottom, top])),
+        );
+    }
+    let (half, z) = (near.width().0 / 2.0, [stack.height, face]);
+    let gap = block(30, [[from.re - half, from.re + half], [from.im, to.im], z]);
+    match fitted.fitting.part().and_then(|chip| chip.resistance) {
+        Some(ohms) => property(
+            "LumpedElement",
+            &format!(r#"Name="load" Direction="1" Caps="1" R="{ohms}""#),
+            "",
+            [gap],
+        ),
+        None => property("Metal", r#"Name="load's plane""#, "", [gap]),
+    }
 }
 
 /// Voltages are taken on grid lines, and currents half a cell further out, as the Yee cell has them.

@@ -135,7 +135,7 @@ impl Simulated {
         let parts = mounted(&setting, &mut reading, &frequencies)?;
         let ports = Vec::from_iter(parts.free.iter().map(|port| reading.ports[*port]));
         let mut warnings = [&setting.warnings[..], &reading.warnings, &parts.warnings].concat();
-        let is_judged = setting.coupler.as_ref().filter(|_| ports.len() == 4);
+        let is_judged = judging::coupler(&setting, ports.len());
         warnings.extend(judging::warnings(
             &setting,
             ports.len(),
@@ -146,7 +146,7 @@ impl Simulated {
         let request = Request {
             circuit: &reading.circuit,
             frequencies: &frequencies,
-            lossless: &is_judged.map_or(Vec::new(), |it| it.judged_frequencies()),
+            lossless: &is_judged.map_or(Vec::new(), |(spec, _)| spec.judged_frequencies()),
             densities: &[setting.mesh, FINER * setting.mesh][..1 + usize::from(refine)],
             impedance: setting.impedance,
             shown,
@@ -293,13 +293,13 @@ fn mounted(setting: &Setting, reading: &mut Reading, frequencies: &[f64]) -> Res
     Ok(parts)
 }
 
-/// The share of the power that the mask loses in lossless materials, with each of its four free ports driven.
-fn radiated(fields: &Response, parts: &Parts) -> Result<Vec<(f64, [f64; 4])>> {
+/// The share of the power that the mask loses in lossless materials, with each of its free ports driven.
+fn radiated(fields: &Response, parts: &Parts) -> Result<Vec<(f64, Vec<f64>)>> {
     let at = |(frequency, entries): &(f64, Vec<_>)| {
         let joined = parts.join(*frequency, &passive(blocks::square(entries), *frequency)?)?;
         Ok((
             *frequency,
-            [0, 1, 2, 3].map(|port| joined.lost_in_host(port).max(0.0)),
+            Vec::from_iter((0..parts.free.len()).map(|port| joined.lost_in_host(port).max(0.0))),
         ))
     };
     fields.lossless.iter().map(at).collect()

@@ -21,6 +21,11 @@ const SHARE_OF_CLEARANCE: f64 = 0.25;
 const CAPACITOR: f64 = 0.05e-12;
 const SHARES_OF_CAPACITANCE: (f64, f64) = (0.02, 0.25);
 
+/// What is assumed of an untrimmed film, of a chip resistor, and of the inductance of bond wires, as shares of each.
+const FILM: f64 = 0.1;
+const CHIP: f64 = 0.01;
+const WIRES: f64 = 0.15;
+
 /// How far one cause may be off, either way.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Tolerance {
@@ -32,7 +37,7 @@ pub(crate) struct Tolerance {
 }
 
 impl Tolerance {
-    /// `None` if the design has no pocket, lid or capacitor for `cause` to apply to.
+    /// `None` if the design has no pocket, lid, capacitor, load or wires for `cause` to apply to.
     pub fn of(cause: Cause, design: &Design) -> Option<Self> {
         let spec = design.spec();
         let stack = &spec.stack;
@@ -51,6 +56,16 @@ impl Tolerance {
             }
             Cause::LidHeight => stack.lid?,
             Cause::Capacitance => design.geometry().capacitance?,
+            Cause::Load => design
+                .joint()
+                .filter(|_| design.open_ports() == 3)
+                .map(|_| design.film().map_or(spec.impedance, |(_, ohms)| ohms.0))?,
+            Cause::Wires => {
+                design
+                    .joint()
+                    .filter(|_| design.open_ports() == 4)?
+                    .inductance?
+            }
             _ => stack.thickness,
         };
         let assumed = |ceramic: f64, laminate: f64| {
@@ -89,6 +104,8 @@ impl Tolerance {
             (None, Cause::Permittivity) => spread.map_or(assumed(1.0, 2.0), |(low, high)| {
                 ((high - low) / 2.0, "material")
             }),
+            (None, Cause::Load) => (nominal * design.film().map_or(CHIP, |_| FILM), "assumed"),
+            (None, Cause::Wires) => (nominal * WIRES, "assumed"),
             (None, Cause::Thickness) => assumed(20.0, 15.0),
             (None, Cause::PocketDepth) => (MILLING.min(SHARE_OF_SIZE * nominal), "assumed"),
             (None, Cause::LidHeight) => (ASSEMBLY.min(SHARE_OF_SIZE * nominal), "assumed"),
@@ -138,6 +155,14 @@ impl Tolerance {
             Cause::PocketX => position(0, Cause::OffsetX),
             Cause::PocketY => position(1, Cause::OffsetY),
             Cause::LidHeight => ("the lid's height", spec.stack.lid.unwrap_or(0.0)),
+            Cause::Load => ("the load", spec.impedance),
+            Cause::Wires => (
+                "their inductance",
+                design
+                    .joint()
+                    .and_then(|joint| joint.inductance)
+                    .unwrap_or(0.0),
+            ),
             Cause::Capacitance => ("the capacitance", geometry.capacitance.unwrap_or(0.0)),
         };
         let Tolerance { cause, value, .. } = *self;
@@ -152,6 +177,8 @@ impl Tolerance {
         );
         let otherwise = if cause == Cause::Capacitance {
             "set compensation to \"slot\""
+        } else if matches!(cause, Cause::Load | Cause::Wires) {
+            "leave it out"
         } else if cause.needs().is_some() || clearance.contains(&size) {
             "make the housing larger"
         } else {

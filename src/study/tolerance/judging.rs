@@ -25,11 +25,14 @@ pub(super) struct Test {
 impl Test {
     /// With each port driven in turn.
     fn judged(&self, part: &Point) -> Judgement {
-        let ports = self.slice.at_each_port(part);
-        let radiated = ports
-            .each_ref()
-            .map(|response| radiated_beside(response, &self.heat));
-        let responses = ports.each_ref().map(Vec::as_slice);
+        let (drive, driven) = (self.slice.drive, self.slice.driven(part));
+        let radiated = Vec::from_iter(
+            drive
+                .radiating()
+                .map(|port| radiated_beside(&driven[port], &self.heat)),
+        );
+        let ports = drive.judged(&driven);
+        let responses = Vec::from_iter(ports.iter().map(Vec::as_slice));
         Judgement::of(
             &self.limits,
             self.aim,
@@ -88,7 +91,7 @@ impl Test {
         parts: &[Point],
     ) -> Vec<Sensitivity> {
         let (nominal, passed) = (
-            near.at(&[0.0; Cause::COUNT]),
+            near.at_each_port(&[0.0; Cause::COUNT]),
             self.passed(parts.par_iter().copied()),
         );
         let sensitivity = |tolerance: Tolerance| {
@@ -101,10 +104,10 @@ impl Test {
             let [coupling, return_loss, isolation] = [0, 1, 2].map(|figure| {
                 ports
                     .each_ref()
-                    .map(|end| figures(end, 1..2)[figure] - FIGURES[figure](&nominal[1]))
+                    .map(|end| figures(end, 1..2)[figure] - figures(&nominal, 1..2)[figure])
             });
-            let ends = ports.map(|[first, ..]| first);
-            let moved = |end: &[SMatrix]| Some(peak(end)? - peak(&nominal)?);
+            let ends = ports.map(|mut each| each.swap_remove(0));
+            let moved = |end: &[SMatrix]| Some(peak(end)? - peak(&nominal[0])?);
             let without = parts
                 .par_iter()
                 .map(|part| std::array::from_fn(|i| if i == index { 0.0 } else { part[i] }));
@@ -207,7 +210,7 @@ pub(crate) struct LimitResult {
 }
 
 /// The [`FIGURES`] of a part across some of its frequencies: the coupling from port 1 at their middle, and the others at their worst with any port driven.
-pub(super) fn figures(ports: &[Vec<SMatrix>; 4], among: Range<usize>) -> [f64; 3] {
+pub(super) fn figures(ports: &[Vec<SMatrix>], among: Range<usize>) -> [f64; 3] {
     let least = |figure| {
         let each = ports
             .iter()

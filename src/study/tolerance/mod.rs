@@ -88,15 +88,13 @@ impl Study {
             geometry,
             tolerances: &tolerances,
         };
-        let surface = Surface::new(&part, progress)?;
+        let surface = Surface::new(&part, design, progress)?;
 
         let plotted = spec.working_frequencies();
         let sweep = design.raw_sweep(Model::FullWave, &plotted)?;
         let nominal = |frequencies: &[f64]| -> Result<Vec<SMatrix>> {
-            frequencies
-                .iter()
-                .map(|&f| reported(f, sweep.at(f)))
-                .collect()
+            let response = frequencies.iter().map(|&f| reported(f, sweep.at(f)));
+            design.aligned(&response.collect::<Result<Vec<_>>>()?)
         };
         let frequencies = spec.judged_frequencies();
         let judged = nominal(&frequencies)?;
@@ -204,7 +202,7 @@ fn bands(surface: &Surface, nominal: Vec<SMatrix>, parts: &[Point]) -> Vec<Band>
             [spread.quantile(0.025), spread.quantile(0.975)]
         };
         Band {
-            nominal,
+            nominal: slice.drive.responses(&[nominal])[0][0],
             ranges: [0, 1, 2].map(range),
         }
     };

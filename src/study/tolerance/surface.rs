@@ -1,7 +1,8 @@
 //! A response surface: the waves at the four ports as a quadratic in every cause.
 //!
 //! Each cause alone is solved on the spec's mesh, and each pair on a coarse one. All terms are
-//! differences between solves on one topology, so the mesh's own error drops out.
+//! differences between solves on one topology, so the mesh's own error drops out. A load or bond wires are
+//! changed on the whole mask, and act differently on each port.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::f64::consts::PI;
@@ -15,8 +16,10 @@ use crate::base::error::Result;
 use crate::base::numerics::interpolation::lagrange;
 use crate::base::progress::Progress;
 use crate::coupler::geometry::Geometry;
-use crate::coupler::response::SMatrix;
+use crate::coupler::response::{Drive, SMatrix};
+use crate::design::Design;
 use crate::dimension::simulation::{Setup, Simulation};
+use crate::em::join::Series;
 use crate::em::planar::MeshPlan;
 use crate::spec::Spec;
 use crate::spec::tolerance::Cause;
@@ -29,6 +32,8 @@ const SHIFTS: [[Cause; 2]; 2] = [
     [Cause::OffsetX, Cause::PocketX],
     [Cause::OffsetY, Cause::PocketY],
 ];
+
+const OF_JOINT: [Cause; 2] = [Cause::Load, Cause::Wires];
 
 /// Each cause at -1, 0 or 1 times its tolerance, in the order of [`Cause::ALL`].
 pub(crate) type Corner = [i8; Cause::COUNT];
@@ -64,6 +69,55 @@ impl Part<'_> {
     pub fn causes(&self) -> Vec<usize> {
         let varying = self.tolerances.iter().filter(|it| it.value > 0.0);
         varying.map(|it| it.cause as usize).collect()
+    }
+
+    /// Those that the bare cell has too.
+    fn causes_in_cell(&self) -> Vec<usize> {
+        Vec::from_iter(
+            self.causes()
+                .into_iter()
+                .filter(|cause| !OF_JOINT.contains(&Cause::ALL[*cause])),
+        )
+    }
+
+    /// The terms of a load's resistance or of the wires' inductance at these `frequencies`, with each port of `design` driven.
+    fn of_joint(&self, design: &Design, frequencies: &[f64]) -> Result<[Vec<Term>; 4]> {
+        let tolerance = self
+            .tolerances
+            .iter()
+            .find(|own| OF_JOINT.contains(&own.cause) && own.value > 0.0);
+        let Some((&Tolerance { cause, value, .. }, joint)) = tolerance.zip(design.joint()) else {
+            return Ok(Default::default());
+        };
+        let off = |sign: f64| {
+            let by = |own: Option<f64>, of: Cause| {
+                Some(own.unwrap_or(0.0) + sign * value * f64::from(cause == of))
+            };
+            Series {
+                resistance: by(joint.resistance, Cause::Load),
+                inductance: by(joint.inductance, Cause::Wires),
+                ..joint
+            }
+        };
+        let (responses, index) = (
+            design.with_joints([-1.0, 0.0, 1.0].map(off), frequencies)?,
+            cause as usize,
+        );
+        let term = |port: usize, weights: [f64; 3]| {
+            let mut sums = vec![Waves::default(); frequencies.len()];
+            for (response, weight) in responses.iter().zip(weights) {
+                sums.iter_mut()
+                    .zip(response)
+                    .for_each(|(sum, s)| add(sum, &waves(&s.driven_at(port)), weight));
+            }
+            sums
+        };
+        Ok([0, 1, 2, 3].map(|port| {
+            vec![
+                ((index, None), term(port, [-0.5, 0.0, 0.5])),
+                ((index, Some(index)), term(port, [0.5, -1.0, 0.5])),
+            ]
+        }))
     }
 
     fn solve(
@@ -159,7 +213,7 @@ impl Part<'_> {
         progress: impl Fn(f64) + Sync,
     ) -> Result<Vec<Vec<SMatrix>>> {
         let frequencies: Vec<f64> = nominal.iter().map(|s| s.frequency).collect();
-        let job = |corner: &Corner| (topology(false, &self.causes()), *corner);
+        let job = |corner: &Corner| (topology(false, &self.causes_in_cell()), *corner);
         let changes = self.changes(corners.iter().map(job).collect(), &frequencies, progress)?;
         let moved = |(s, change): (&SMatrix, &Waves)| {
             SMatrix::from_column(
@@ -194,11 +248,14 @@ type Term = ((usize, Option<usize>), Vec<Waves>);
 pub(super) struct Surface {
     nodes: Vec<f64>,
     terms: Vec<Term>,
+    /// Those of a load or of wires, with each port driven.
+    of_joint: [Vec<Term>; 4],
+    drive: Drive,
     pub solves: usize,
 }
 
 impl Surface {
-    pub fn new(part: &Part<'_>, progress: Progress<'_>) -> Result<Self> {
+    pub fn new(part: &Part<'_>, design: &Design, progress: Progress<'_>) -> Result<Self> {
         let (low, high) = part.spec.working_range();
         let half = ((high - low) / (0.21 * part.spec.frequency))
             .ceil()
@@ -210,7 +267,7 @@ impl Surface {
         let at = |causes: &[usize], sign: i8| {
             std::array::from_fn(|i| if causes.contains(&i) { sign } else { 0 })
         };
-        let (causes, mut recipes) = (part.causes(), Vec::new());
+        let (causes, mut recipes) = (part.causes_in_cell(), Vec::new());
         for &i in &causes {
             let [below, above] = [-1, 1].map(|sign| (topology(false, &[i]), at(&[i], sign)));
             recipes.push(((i, None), vec![(above, 0.5), (below, -0.5)]));
@@ -241,6 +298,12 @@ impl Surface {
         };
         Ok(Self {
             terms: recipes.into_iter().map(term).collect(),
+            of_joint: part.of_joint(design, &nodes)?,
+            drive: part
+                .spec
+                .layout
+                .pinout()
+                .map_or(Drive::Each, |pinout| pinout.drive()),
             solves: changes.len(),
             nodes,
         })
@@ -264,21 +327,39 @@ impl Surface {
             (*causes, weights.iter().map(between).collect())
         };
         Slice {
-            nominal: nominal.iter().map(|s| (s.frequency, waves(s))).collect(),
+            nominal: [0, 1, 2, 3].map(|port| {
+                nominal
+                    .iter()
+                    .map(|s| (s.frequency, waves(&s.driven_at(port))))
+                    .collect()
+            }),
             terms: self.terms.iter().map(term).collect(),
+            of_joint: self
+                .of_joint
+                .each_ref()
+                .map(|terms| terms.iter().map(term).collect()),
+            drive: self.drive,
         }
     }
 }
 
 /// A surface at some frequencies.
 pub(super) struct Slice {
-    nominal: Vec<(f64, Waves)>,
+    /// With each port driven.
+    nominal: [Vec<(f64, Waves)>; 4],
     terms: Vec<Term>,
+    of_joint: [Vec<Term>; 4],
+    pub drive: Drive,
 }
 
 impl Slice {
-    /// The response with each port driven in turn. Seen from another port, a part is its mirror image, whose offsets have the other sign.
-    pub fn at_each_port(&self, point: &Point) -> [Vec<SMatrix>; 4] {
+    /// What is judged at each port.
+    pub fn at_each_port(&self, point: &Point) -> Vec<Vec<SMatrix>> {
+        self.drive.judged(&self.driven(point))
+    }
+
+    /// The response with each port driven in turn. Seen from another port, a coupler is its mirror image, whose offsets have the other sign.
+    pub fn driven(&self, point: &Point) -> [Vec<SMatrix>; 4] {
         [0, 1, 2, 3].map(|port| {
             let mut image = *point;
             for (_, shifts) in SHIFTS
@@ -290,14 +371,19 @@ impl Slice {
                     .iter()
                     .for_each(|cause| image[*cause as usize] *= -1.0);
             }
-            self.at(&image)
+            self.sum(port, &self.of_joint[port], &image)
         })
     }
 
-    /// Only the first column of each matrix is the part's.
+    /// With port 1 driven, and the errors of the bare cell alone.
     pub fn at(&self, point: &Point) -> Vec<SMatrix> {
-        let mut response = self.nominal.clone();
-        for ((i, j), term) in &self.terms {
+        self.sum(0, &[], point)
+    }
+
+    /// Only the first column of each matrix is the part's.
+    fn sum(&self, port: usize, more: &[Term], point: &Point) -> Vec<SMatrix> {
+        let mut response = self.nominal[port].clone();
+        for ((i, j), term) in self.terms.iter().chain(more) {
             let weight = point[*i] * j.map_or(1.0, |j| point[j]);
             response
                 .iter_mut()
