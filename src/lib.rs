@@ -51,9 +51,9 @@ pub use em::mode::Mode;
 pub use layout::{Layout, Point, Polygon, Port};
 pub use output::jobs::{
     Build, CheckOptions, Fault, FitOptions, Installation, Joining, LibraryBuild, LibraryCell,
-    LibraryOptions, MaskCheck, MaskSimulation, Materials, OpenEmsModel, Outcome, Session,
-    SimulateOptions, Verification, VerifyOptions, YieldEstimate, YieldOptions, install_klayout,
-    materials,
+    LibraryOptions, MaskCheck, MaskPackage, MaskSimulation, Materials, OpenEmsModel, Outcome,
+    PackageOptions, Session, SimulateOptions, Verification, VerifyOptions, YieldEstimate,
+    YieldOptions, install_klayout, materials,
 };
 pub use output::json::JSON_FORMAT;
 pub use output::package::Package;

@@ -35,6 +35,7 @@ from ._errors import (
 from ._fit import Estimate, Fit, Measurement, fit
 from ._library import Cell, Library, library
 from ._materials import HeavyCopper, Materials, Metal, Process, Substrate, materials
+from ._package import Order, Part, Pocket, package
 from ._section import Mode, Section, section
 from ._simulate import Joining, Refinement, Resonance, Simulation, join, simulate
 from ._verdict import Miss, Verdict
@@ -78,8 +79,11 @@ __all__ = [
     "Mode",
     "OpenEmsExport",
     "OpenEmsRun",
+    "Order",
+    "Part",
     "Performance",
     "PhaseLimit",
+    "Pocket",
     "RadiationLimit",
     "Port",
     "Problem",
@@ -112,6 +116,7 @@ __all__ = [
     "join",
     "library",
     "materials",
+    "package",
     "section",
     "simulate",
     "verify",

@@ -5,7 +5,7 @@ use clap::{Parser, Subcommand};
 use super::destination::Destination;
 use super::general::General;
 use super::{
-    check, coupler, join, klayout, library, section, simulate, starter, tolerance, verify,
+    check, coupler, join, klayout, library, package, section, simulate, starter, tolerance, verify,
 };
 
 /// Designs de Ronde microstrip-slot couplers and writes their two-layer masks.
@@ -40,6 +40,7 @@ pub(super) enum Command {
     Build(coupler::BuildCommand),
     Check(check::CheckCommand),
     Simulate(simulate::SimulateCommand),
+    Package(package::PackageCommand),
     Join(join::JoinCommand),
     Library(library::LibraryCommand),
     Verify(verify::VerifyCommand),

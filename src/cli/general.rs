@@ -6,7 +6,7 @@ use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::progress::with_bar;
-use crate::{Error, Model, Session};
+use crate::{Error, Length, Model, Session};
 
 #[derive(Args)]
 pub(super) struct General {
@@ -46,4 +46,12 @@ impl General {
 /// Reads an option's value as a spec would.
 pub(super) fn parse<T: FromStr<Err = Error>>(text: &str) -> Result<T, String> {
     text.parse().map_err(|error: Error| error.to_string())
+}
+
+/// The same for a length that may be negative.
+pub(super) fn signed(text: &str) -> Result<Length, String> {
+    match text.trim().strip_prefix(['-', '\u{2212}']) {
+        Some(size) => parse::<Length>(size).map(|it| Length::from_meters(-it.meters())),
+        None => parse(text),
+    }
 }

@@ -12,6 +12,7 @@ mod join;
 mod klayout;
 mod library;
 mod output;
+mod package;
 mod progress;
 mod section;
 mod simulate;
@@ -74,6 +75,7 @@ fn run(arguments: Arguments, output: &Output) -> Result<()> {
         Command::Yield(command) => command.run(general, output),
         Command::Check(command) => command.run(general, output),
         Command::Simulate(command) => command.run(general, output),
+        Command::Package(command) => command.run(general, output),
         Command::Join(command) => command.run(general, output),
         Command::Section(command) => command.run(general, output),
         Command::Library(command) => command.run(general, output),

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::general::{General, parse};
+use super::general::{General, signed};
 use super::input::{keys, setting};
 use super::output::Output;
 use super::strictness::Strictness;
@@ -52,12 +52,8 @@ pub(super) struct SimulateCommand {
 }
 
 fn place(text: &str) -> std::result::Result<(Length, Length), String> {
-    let coordinate = |text: &str| match text.trim().strip_prefix(['-', '\u{2212}']) {
-        Some(size) => parse::<Length>(size).map(|it| Length::from_mm(-it.mm())),
-        None => parse::<Length>(text),
-    };
     match Vec::from_iter(text.trim().trim_matches(['(', ')']).split(','))[..] {
-        [x, y] => Ok((coordinate(x)?, coordinate(y)?)),
+        [x, y] => Ok((signed(x)?, signed(y)?)),
         _ => Err("write two lengths with one comma between them, as in 2.5mm,-400um".to_owned()),
     }
 }

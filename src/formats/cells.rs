@@ -6,8 +6,8 @@ use std::ops::Range;
 use super::curves::{Place, keyholed};
 use super::reading::damaged;
 use super::transform::{Transform, placed, rounded, without_repeats};
-use crate::base::error::{Error, Result};
-use crate::base::text::quoted;
+use crate::base::error::{Diagnostic, Error, ErrorKind, Result};
+use crate::base::text::{printable, quoted};
 use crate::layout::rules::{Artwork, region, welded};
 use crate::layout::{Point, Polygon};
 use crate::spec::Layer;
@@ -52,7 +52,7 @@ pub(super) enum Shape {
     Stroke(Vec<Vec<Place>>),
     /// Outlines and the holes in them.
     Loops(Vec<Vec<Place>>),
-    /// A text on the ports' layer.
+    /// A text. Those of a GDS file are on the ports' or the notes' layer.
     Label(String, Place),
     /// Something that cannot be read, by name.
     Unread(String),
@@ -114,6 +114,24 @@ pub(crate) struct Flat {
     pub keep_out: Vec<Polygon>,
     /// The texts on the ports' layer, each after the number of placements above it.
     pub labels: Vec<(usize, String, Point)>,
+    /// What only a [`Hierarchy::whole`] gives.
+    pub annotations: Option<Annotations>,
+}
+
+/// What a mask holds for its reader, and not for the fab.
+#[derive(Default)]
+pub(crate) struct Annotations {
+    /// The shapes on the ports' layer, and on the notes'.
+    pub shapes: [Vec<Polygon>; 2],
+    /// The texts on all layers but the ports'.
+    pub texts: Vec<(Layer, String, Point)>,
+    /// Something on those two layers that is neither a shape nor a text.
+    pub unread: Option<String>,
+}
+
+/// A text of a file, cut to a length that no remark passes.
+pub(super) fn label_text(text: &str) -> String {
+    printable(&text[..text.floor_char_boundary(200)])
 }
 
 impl Flat {
@@ -126,7 +144,8 @@ impl Flat {
             Layer::Launch => &mut self.artwork.launches,
             Layer::Resistor => &mut self.artwork.film,
             Layer::KeepOut => &mut self.keep_out,
-            Layer::Ports | Layer::Notes => return None,
+            Layer::Ports => &mut self.annotations.as_mut()?.shapes[0],
+            Layer::Notes => &mut self.annotations.as_mut()?.shapes[1],
         })
     }
 }
@@ -363,6 +382,30 @@ impl Hierarchy {
         Ok((size, depth))
     }
 
+    /// The one cell that [`Self::select`] gives, if all of it can be read.
+    pub fn only(&mut self, chosen: Option<&str>) -> Result<String> {
+        let mut names = self.select(chosen)?;
+        let unread = self.unread.iter().map(|it| {
+            Diagnostic::new(
+                format!("cannot read {it}"),
+                "turn it into polygons, or move it to another layer",
+            )
+        });
+        if let Some(error) = Error::of_any(ErrorKind::Input, unread.collect()) {
+            return Err(error);
+        } else if names.len() > 1 {
+            return Err(Error::input(
+                format!("the mask has {} top cells", names.len()),
+                format!(
+                    "name one with --cell, such as {} or {}",
+                    quoted(&names[0]),
+                    quoted(&names[1])
+                ),
+            ));
+        }
+        Ok(names.swap_remove(0))
+    }
+
     /// How a DXF file was read.
     pub fn reading(&self) -> Option<String> {
         let ((unit, source), layers) = (
@@ -377,7 +420,22 @@ impl Hierarchy {
 
     /// The polygons of a cell that [`Self::select`] gave.
     pub fn flatten(&self, name: &str, ground_is_metal: bool) -> Result<Flat> {
+        self.flat(name, ground_is_metal, None)
+    }
+
+    /// The same with its annotations.
+    pub fn whole(&self, name: &str) -> Result<Flat> {
+        self.flat(name, false, Some(Annotations::default()))
+    }
+
+    fn flat(
+        &self,
+        name: &str,
+        ground_is_metal: bool,
+        annotations: Option<Annotations>,
+    ) -> Result<Flat> {
         let mut all = Unrounded::default();
+        all.flat.annotations = annotations;
         all.flat.artwork.ground_is_metal = ground_is_metal;
         self.draw(name, (On::Other, 0), Transform::IDENTITY, &mut all)?;
         all.rounded()
@@ -396,6 +454,17 @@ impl Hierarchy {
                 (On::Layer(Layer::Ports), Shape::Label(text, at)) => {
                     let at = rounded(&placed(&[*at], transform)?[0]);
                     all.flat.labels.push((depth, text.clone(), at));
+                }
+                (On::Layer(layer), Shape::Label(text, at)) => {
+                    if let Some(annotations) = &mut all.flat.annotations {
+                        let at = rounded(&placed(&[*at], transform)?[0]);
+                        annotations.texts.push((layer, text.clone(), at));
+                    }
+                }
+                (On::Layer(_), Shape::Unread(what)) => {
+                    if let Some(annotations) = &mut all.flat.annotations {
+                        annotations.unread.get_or_insert_with(|| what.clone());
+                    }
                 }
                 (On::Layer(layer), _) if all.flat.polygons(layer).is_some() => {
                     let first = all.loops.len();

@@ -6,17 +6,20 @@ use serde_json::{Value, json};
 
 use super::excellon;
 use super::writing::encoding_failed;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::names::file_stem;
 use crate::base::text::checksum;
-
-use crate::layout::{Bounds, Lands, Layout, Point, Polygon, mask};
+use crate::em::plane::shown;
+use crate::layout::mask::{Hole, Master};
+use crate::layout::{Bounds, Point, Polygon};
 use crate::spec::plies::Ply;
 use crate::spec::process::Rule;
 use crate::spec::thickness::SOLDER_MASK;
-use crate::spec::{Layer, Spec};
+use crate::spec::{Fabrication, Layer};
 
 const FOLDER: &str = "gerber";
+/// The ending of the resistive film's file.
+pub(crate) const FILM: &str = "gtr";
 const PROGRAM: &str = "deronde";
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 /// The format demands a revision, and a spec has none.
@@ -34,28 +37,14 @@ struct Image {
 }
 
 /// Each file's name, relative to the output folder, and its contents.
-pub(crate) fn files(layout: &Layout, spec: &Spec) -> Result<Vec<(String, Vec<u8>)>> {
-    let frame = mask::frame(layout);
-    let [top_bare, bottom_bare] = layout.bare_areas();
-    // Lands on a buried ground cannot be reached from the bottom. The fab notes say so.
-    let lands = layout.lands().filter(|_| spec.stack.backing.is_none());
-    let bottom_bare = match lands.is_some() || layout.lands().is_none() {
-        true => bottom_bare,
-        false => [
-            bottom_bare,
-            Vec::from_iter(layout.polygons(Layer::KeepOut).cloned()),
-        ]
-        .concat(),
-    };
-    let (lands, layers) = (
-        lands.map_or(Vec::new(), Lands::polygons),
-        spec.copper_layers(),
-    );
+pub(crate) fn files(master: &Master, fab: &Fabrication) -> Result<Vec<(String, Vec<u8>)>> {
+    let (master, layers) = (master.biased(0.0, fab)?, fab.copper_layers());
+    let (finish, drills) = (&master.finish, drills(&master, fab)?);
     let copper = |number: usize| {
         let metal = match number {
-            1 => layout.polygons(Layer::Strip).cloned().collect(),
-            2 => mask::ground_metal(layout, spec),
-            _ => mask::lower_metal(layout, spec),
+            1 => master.polygons(Layer::Strip).to_vec(),
+            2 => master.ground(fab),
+            _ => master.lower_plane(fab),
         };
         let side = match number {
             1 => "Top",
@@ -70,38 +59,53 @@ pub(crate) fn files(layout: &Layout, spec: &Spec) -> Result<Vec<(String, Vec<u8>
     };
     let mut images = Vec::from_iter((1..=layers).map(copper));
     images.extend([
-        solder_mask("gts", "Soldermask,Top", &top_bare),
-        solder_mask(
-            "gbs",
-            "Soldermask,Bot",
-            &[bottom_bare, lands.clone()].concat(),
-        ),
-        profile(frame),
+        solder_mask("gts", "Soldermask,Top", &finish.bare[0]),
+        solder_mask("gbs", "Soldermask,Bot", &finish.bare[1]),
+        profile(&master),
     ]);
     for (extension, function, shapes) in [
-        ("gbp", "Paste,Bot", &lands[..]),
-        ("gto", "Legend,Top", layout.legend()),
+        ("gbp", "Paste,Bot", &finish.paste[..]),
+        ("gto", "Legend,Top", &finish.legend),
+        (
+            FILM,
+            "Other,ResistiveFilm",
+            master.polygons(Layer::Resistor),
+        ),
     ] {
         images.extend(
             (!shapes.is_empty())
                 .then(|| Image::of_material(extension, function, regions("Material", shapes))),
         );
     }
-    let (stem, id) = (file_stem(spec.name()), project_id(spec.name(), &images));
-    let job = serde_json::to_string_pretty(&job(spec, frame, &id, &stem, &images))
+    let (stem, id) = (file_stem(&fab.name), project_id(&fab.name, &images));
+    let job = serde_json::to_string_pretty(&job(fab, master.frame, &id, &stem, &images))
         .map_err(|cause| encoding_failed("Gerber job", cause))?;
     let texts = images
         .iter()
-        .map(|image| (&*image.extension, file(image, spec.name(), &id)))
-        .chain(
-            layout
-                .launches()
-                .map(|it| ("drl", excellon::file(it.drills(), layers))),
-        )
+        .map(|image| (&*image.extension, file(image, &fab.name, &id)))
+        .chain((!drills.is_empty()).then(|| ("drl", excellon::file(drills.into_iter(), layers))))
         .chain([("gbrjob", job + "\n")]);
     Ok(texts
         .map(|(extension, text)| (format!("{FOLDER}/{stem}.{extension}"), text.into_bytes()))
         .collect())
+}
+
+/// Each diameter in nanometres, with its holes.
+fn drills(master: &Master, fab: &Fabrication) -> Result<Vec<(i32, Vec<Point>)>> {
+    let drill = |(diameter, centers): (Option<i32>, Vec<Point>)| match diameter {
+        Some(diameter) => Ok((diameter, centers)),
+        None => Err(Error::unmet(
+            format!(
+                "the via at {} is not round, so no drill makes it",
+                shown(centers[0].in_meters())
+            ),
+            "draw each via of a circuit board as a circle of its finished size, apart from the others",
+        )),
+    };
+    Hole::by_size(&master.holes(fab))
+        .into_iter()
+        .map(drill)
+        .collect()
 }
 
 /// The ending of the file of copper layer `number`, counted from 1 at the top of a board that has `layers`.
@@ -131,8 +135,16 @@ fn solder_mask(extension: &str, function: &str, openings: &[Polygon]) -> Image {
     }
 }
 
-fn profile(Bounds { min, max }: Bounds) -> Image {
-    let edge = contour(&[min, Point::new(max.x, min.y), max, Point::new(min.x, max.y)]);
+/// Each outline, or without any the frame.
+fn profile(master: &Master) -> Image {
+    let frame = [master.frame.polygon()];
+    let outlines = Some(master.polygons(Layer::Outline)).filter(|it| !it.is_empty());
+    let edge = String::from_iter(
+        outlines
+            .unwrap_or(&frame)
+            .iter()
+            .map(|it| contour(it.points())),
+    );
     let commands =
         format!("G04 #@! TA.AperFunction,Profile*\n%ADD10C,{PROFILE_PEN}*%\nD10*\n{edge}");
     Image::of_material("gko", "Profile,NP", commands)
@@ -195,10 +207,16 @@ fn project_id(name: &str, images: &[Image]) -> String {
     format!("{a}-{b}-4{c}-8{d}-{e}")
 }
 
-fn job(spec: &Spec, Bounds { min, max }: Bounds, id: &str, stem: &str, images: &[Image]) -> Value {
+fn job(
+    fab: &Fabrication,
+    Bounds { min, max }: Bounds,
+    id: &str,
+    stem: &str,
+    images: &[Image],
+) -> Value {
     let span = |from: i32, to: i32| (f64::from(to) - f64::from(from)) / 1e6;
-    let rule = |rule| spec.process.value(rule).map(millimeters);
-    let sides = &["Outer", "Inner"][..1 + usize::from(spec.copper_layers() > 2)];
+    let rule = |rule| fab.process.value(rule).map(millimeters);
+    let sides = &["Outer", "Inner"][..1 + usize::from(fab.copper_layers() > 2)];
     let rules = |layers: &&str| {
         known(json!({
             "Layers": layers,
@@ -219,31 +237,31 @@ fn job(spec: &Spec, Bounds { min, max }: Bounds, id: &str, stem: &str, images: &
             "GenerationSoftware": { "Vendor": PROGRAM, "Application": PROGRAM, "Version": VERSION },
         },
         "GeneralSpecs": {
-            "ProjectId": { "Name": spec.name(), "GUID": id, "Revision": REVISION },
+            "ProjectId": { "Name": fab.name, "GUID": id, "Revision": REVISION },
             "Size": { "X": span(min.x, max.x), "Y": span(min.y, max.y) },
-            "LayerNumber": spec.copper_layers(),
-            "BoardThickness": millimeters(spec.finished_thickness.unwrap_or(spec.thickness_over_metal())),
+            "LayerNumber": fab.copper_layers(),
+            "BoardThickness": millimeters(fab.finished_thickness.unwrap_or(fab.thickness_over_metal())),
             "ImpedanceControlled": true,
         },
         "DesignRules": sides.iter().map(rules).collect::<Value>(),
         "FilesAttributes": images.iter().map(attributes).collect::<Value>(),
-        "MaterialStackup": stackup(spec),
+        "MaterialStackup": stackup(fab),
     })
 }
 
 /// The layers from the top down.
-fn stackup(spec: &Spec) -> Value {
-    let copper = (spec.stack.thickness > 0.0).then(|| millimeters(spec.stack.thickness));
+fn stackup(fab: &Fabrication) -> Value {
+    let copper = (fab.stack.thickness > 0.0).then(|| millimeters(fab.stack.thickness));
     let mask = |name| {
         known(
-            json!({ "Type": "SolderMask", "Name": name, "Thickness": spec.finished_thickness.map(|_| millimeters(SOLDER_MASK)) }),
+            json!({ "Type": "SolderMask", "Name": name, "Thickness": fab.finished_thickness.map(|_| millimeters(SOLDER_MASK)) }),
         )
     };
     let ply = |ply: Ply| match ply {
         Ply::Metal(number) => {
             let name = match number {
                 1 => "Top copper".to_owned(),
-                _ if number == spec.copper_layers() => "Bottom copper".to_owned(),
+                _ if number == fab.copper_layers() => "Bottom copper".to_owned(),
                 _ => format!("Inner copper L{number}"),
             };
             json!({ "Type": "Copper", "Name": name, "Thickness": copper })
@@ -258,7 +276,7 @@ fn stackup(spec: &Spec) -> Value {
             "Notes": it.remarks(),
         }),
     };
-    let plies = spec.plies().into_iter().map(ply).map(known);
+    let plies = fab.plies().into_iter().map(ply).map(known);
     [mask("Top solder mask")]
         .into_iter()
         .chain(plies)

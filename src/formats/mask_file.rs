@@ -68,6 +68,23 @@ pub(crate) fn read(path: &Path, options: &OutputOptions, layers: &[Layer]) -> Re
     })
 }
 
+/// A mask file's name without its ending, or without both endings of a `.gds.gz`.
+pub(crate) fn stem(mask: &Path) -> String {
+    let is_zipped = mask
+        .extension()
+        .is_some_and(|it| it.eq_ignore_ascii_case("gz"));
+    let plain = if is_zipped {
+        &mask.with_extension("")
+    } else {
+        mask
+    };
+    plain
+        .file_stem()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .into_owned()
+}
+
 /// Such a file starts with a command, and states its format.
 fn is_gerber(bytes: &[u8]) -> bool {
     let text = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);

@@ -232,7 +232,7 @@ proptest! {
         let lands = Vec::from_iter(layout.polygons(Layer::Notes).cloned());
         prop_assert_eq!(lands.len(), if geometry.capacitance.is_some() { 4 } else { 0 });
         let Some(Lands { x, y, dam }) = layout.lands() else { return Ok(()) };
-        let ground = region::merged(&mask::ground_metal(&layout, &spec));
+        let ground = region::merged(&mask::Master::of(&layout, &(&spec).into()).ground(&(&spec).into()));
         prop_assert!(region::outside(&region::merged(&lands), &ground).is_empty());
         let island = region::merged(&[Polygon::between([x[0] - dam, x[1] + dam], [-y[1] - dam, y[1] + dam])]);
         let covered = region::outside(&island, &region::merged(&layout.bare_areas()[1]));

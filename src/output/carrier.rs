@@ -1,14 +1,13 @@
-//! The pocket as a machinist cuts it, with the tolerances of the yield study.
+//! The pockets as a machinist cuts them, with the tolerances of the yield study.
 
 use std::fmt;
 
-use crate::base::error::Result;
-use crate::base::names::cell_name;
-use crate::base::units::Length;
+use crate::base::units::{Length, significant};
 use crate::design::Design;
 use crate::em::circuit::Pocket;
-use crate::formats::dxf;
-use crate::layout::from_grid;
+use crate::em::plane::{Point, shown};
+use crate::layout::{Bounds, from_grid};
+use crate::spec::Fabrication;
 use crate::spec::tolerance::Cause;
 use crate::study::tolerance::Tolerance;
 
@@ -25,9 +24,14 @@ pub(super) struct Toleranced {
 impl Toleranced {
     /// The lid's height above the substrate.
     pub fn lid(design: &Design) -> Option<Self> {
+        Self::lid_of(&design.spec().into())
+    }
+
+    pub fn lid_of(fab: &Fabrication) -> Option<Self> {
+        let nominal = fab.stack.lid?;
         Some(Self {
-            nominal: design.spec().stack.lid?,
-            tolerance: Tolerance::of(Cause::LidHeight, design)?,
+            nominal,
+            tolerance: Tolerance::about(Cause::LidHeight, nominal, fab),
         })
     }
 
@@ -67,104 +71,153 @@ fn mark(tolerance: Tolerance) -> &'static str {
     }
 }
 
-/// The carrier under a design that has a pocket.
+/// The carrier under one pocket.
 pub(super) struct Carrier<'a> {
-    design: &'a Design,
+    /// What lies over it, for the notes.
+    contents: &'a str,
     pub pocket: Pocket,
     /// These two have the tolerance of the position.
     pub length: Toleranced,
     pub width: Toleranced,
     pub depth: Toleranced,
     position: Tolerance,
+    /// From the contents to the nearest wall: as drawn, and with the pocket at its smallest, the contents at their
+    /// largest and both off centre.
+    gaps: (f64, f64),
 }
 
-impl<'a> Carrier<'a> {
-    pub fn of(design: &'a Design) -> Option<Self> {
+const DISKS: &str = "disks";
+
+impl Carrier<'_> {
+    /// A corner is never nearer to the disks than a wall: their centres are on the slot's axis, and its arc a third of the width from that.
+    pub fn of(design: &Design) -> Option<Self> {
         let pocket = design.pocket()?;
-        let position = Tolerance::of(Cause::PocketX, design)?;
-        let sized = |nominal, tolerance| Toleranced { nominal, tolerance };
+        let gaps = pocket.gaps(design.geometry());
         Some(Self {
-            design,
+            contents: DISKS,
+            ..Self::new(pocket, gaps, &design.spec().into())
+        })
+    }
+
+    /// The openings over `pocket` are these `gaps` from its walls, along x and along y.
+    pub fn new(pocket: Pocket, [x, y]: [f64; 2], fab: &Fabrication) -> Self {
+        let position = Tolerance::about(Cause::PocketX, x.min(y), fab);
+        let sized = |nominal, tolerance| Toleranced { nominal, tolerance };
+        let value = |cause| Tolerance::about(cause, fab.stack.thickness, fab).value;
+        let shifted = (x - value(Cause::OffsetX)).min(y - value(Cause::OffsetY)) - position.value;
+        Self {
+            contents: "openings",
             pocket,
             length: sized(pocket.length, position),
             width: sized(pocket.width, position),
-            depth: sized(pocket.depth, Tolerance::of(Cause::PocketDepth, design)?),
+            depth: sized(
+                pocket.depth,
+                Tolerance::about(Cause::PocketDepth, pocket.depth, fab),
+            ),
             position,
-        })
+            gaps: (
+                x.min(y),
+                shifted - (position.value + value(Cause::SlotEtch)) / 2.0,
+            ),
+        }
+    }
+
+    /// Whether it is centred on a coupler's slot, which lies along x.
+    fn is_centred(&self) -> bool {
+        self.contents == DISKS && self.pocket.center == Point::ZERO
     }
 
     /// Where the pocket lies under the mask.
     pub fn position(&self) -> String {
         format!(
-            "centred on the slot, {} along x and along y{}",
+            "centred on {}, {} along x and along y{}",
+            if self.is_centred() {
+                "the slot".to_owned()
+            } else {
+                shown(self.pocket.center)
+            },
             plus_minus(self.position),
             mark(self.position)
         )
     }
 
-    /// From the disks to the nearest wall: as drawn, and with the pocket at its smallest, the disks at their
-    /// largest and both off centre.
-    ///
-    /// A corner is never nearer than a wall: the disks' centres are on the slot's axis, and its arc a third of the width from that.
-    fn gaps(&self) -> (f64, f64) {
-        let value = |cause| Tolerance::of(cause, self.design).map_or(0.0, |it| it.value);
-        let [x, y] = self.pocket.gaps(self.design.geometry());
-        let shifted =
-            (x - value(Cause::OffsetX)).min(y - value(Cause::OffsetY)) - self.position.value;
-        (
-            x.min(y),
-            shifted - (self.position.value + value(Cause::SlotEtch)) / 2.0,
-        )
-    }
-
-    /// What to change, if a pocket within its tolerances can cover a disk's edge.
+    /// What to change, if a pocket within its tolerances can cover an opening's edge.
     pub fn overlap(&self) -> Option<String> {
-        let (gap, worst) = self.gaps();
+        let (gap, worst) = self.gaps;
+        let wall = match self.is_centred() {
+            true => "The nearest wall".to_owned(),
+            false => format!(
+                "The nearest wall of the pocket at {}",
+                shown(self.pocket.center)
+            ),
+        };
         (worst < 0.0).then(|| format!(
-            "The nearest wall is {:.3} from the disks, and at the limits of position, size, etch and registration it reaches {:.3} under one. Make the pocket larger, or the tolerances finer.",
-            Length(gap), Length(-worst)
+            "{wall} is {:.3} from the {}, and at the limits of position, size, etch and registration it reaches {:.3} under one. Make the pocket larger, or the tolerances finer.",
+            Length(gap), self.contents, Length(-worst)
         ))
     }
 
-    /// All that the machinist must know, as labels and ASCII text.
-    pub fn rows(&self) -> Vec<(&'static str, String)> {
-        let edges = self.design.layout().outline().map(|board| {
-            let [x, y] = [board.max.x, board.max.y].map(from_grid);
-            (
-                "Centre to board's edge",
-                format!("{x:.9} along x, {y:.9} along y"),
-            )
-        });
-        let radius = Length(self.pocket.corner_radius());
-        let (gap, worst) = self.gaps();
+    fn rows(&self) -> Vec<(String, String)> {
+        let (radius, (gap, worst)) = (Length(self.pocket.corner_radius()), self.gaps);
         let worst = if worst < 0.0 {
             "none".to_owned()
         } else {
             format!("{:.3}", Length(worst))
         };
-        let rows = [
-            ("Length, along x", self.length.stated()),
-            ("Width, along y", self.width.stated()),
-            ("Depth", self.depth.stated()),
-            ("Corner radius", format!("at most {radius:.3}")),
-            ("Position", self.position()),
+        let degrees = (self.pocket.direction.arg().to_degrees() * 1e3).round() / 1e3;
+        let [along, across, angle] = match degrees.rem_euclid(180.0) {
+            0.0 => [", along x", ", along y", ""].map(String::from),
+            90.0 => [", along y", ", along x", ""].map(String::from),
+            degrees => {
+                let angle = format!(
+                    ", at {} degrees anticlockwise from x",
+                    significant(degrees, 6)
+                );
+                [String::new(), String::new(), angle]
+            }
+        };
+        vec![
+            (format!("Length{along}"), self.length.stated() + &angle),
+            (format!("Width{across}"), self.width.stated()),
+            ("Depth".to_owned(), self.depth.stated()),
+            ("Corner radius".to_owned(), format!("at most {radius:.3}")),
+            ("Position".to_owned(), self.position()),
             (
-                "Wall to disks",
+                format!("Wall to {}", self.contents),
                 format!("{:.3}; {worst} at the tolerances' limits", Length(gap)),
             ),
-        ];
-        rows.into_iter().chain(edges).collect()
+        ]
     }
+}
 
-    /// The drawing for the machine shop.
-    pub fn dxf(&self) -> Result<Vec<u8>> {
-        let spec = self.design.spec();
-        let mut notes = vec![format!(
-            "Carrier for {}, seen from the top. Mill the pocket, with a flat floor.",
-            cell_name(spec.name())
-        )];
-        let rows = self.rows().into_iter();
-        notes.extend(rows.map(|(label, text)| format!("{label}: {text}")));
-        dxf::carrier(&self.pocket, self.design.layout(), &notes, &spec.output)
-    }
+/// All that the machinist must know of `carriers` under a `board`, as labels and ASCII text.
+pub(super) fn rows(carriers: &[Carrier<'_>], board: Option<Bounds>) -> Vec<(String, String)> {
+    let numbered = |(carrier, number): (&Carrier<'_>, usize)| {
+        let rows = carrier.rows().into_iter();
+        rows.map(move |(label, text)| match carriers.len() {
+            1 => (label, text),
+            _ => (format!("{number}. {label}"), text),
+        })
+    };
+    let edges = board
+        .filter(|_| !carriers.is_empty())
+        .map(|Bounds { min, max }| {
+            if carriers.iter().all(Carrier::is_centred) && (min.x, min.y) == (-max.x, -max.y) {
+                let [x, y] = [max.x, max.y].map(from_grid);
+                (
+                    "Centre to board's edge",
+                    format!("{x:.9} along x, {y:.9} along y"),
+                )
+            } else {
+                let [from, to] = [min, max].map(|corner| shown(corner.in_meters()));
+                ("Substrate", format!("from {from} to {to}"))
+            }
+        });
+    let edges = edges.map(|(label, text)| (label.to_owned(), text));
+    carriers
+        .iter()
+        .zip(1..)
+        .flat_map(numbered)
+        .chain(edges)
+        .collect()
 }

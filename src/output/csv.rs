@@ -17,7 +17,7 @@ const COLUMNS: &str = "frequency_ghz asked_coupling_db impedance_ohm permittivit
     stub_width_um stub_length_um capacitor_package length_um width_um";
 
 /// A spreadsheet computes text that begins with a sign, unless an apostrophe leads it.
-fn text(text: &str) -> String {
+pub(super) fn text(text: &str) -> String {
     let computes = text
         .trim_start()
         .starts_with(|c| "=+-@".contains(narrow(c)));
@@ -29,7 +29,7 @@ fn text(text: &str) -> String {
     )
 }
 
-fn number(value: Option<f64>) -> String {
+pub(super) fn number(value: Option<f64>) -> String {
     let mut text = String::new();
     value
         .into_iter()
@@ -76,11 +76,13 @@ pub(crate) fn file(library: &Library, listed: &[Listed<'_>]) -> Result<Vec<u8>> 
             .chain(member.values.iter().map(String::as_str));
         Vec::from_iter(names.map(text).chain(COLUMNS.split(' ').map(cell)))
     };
+    encoded([headings].into_iter().chain(listed.iter().map(row)))
+}
+
+/// The file of these `rows`, whose users' text has passed through [`text`].
+pub(super) fn encoded(mut rows: impl Iterator<Item = Vec<String>>) -> Result<Vec<u8>> {
     let mut writer = ::csv::Writer::from_writer(Vec::new());
-    [headings]
-        .into_iter()
-        .chain(listed.iter().map(row))
-        .try_for_each(|row| writer.write_record(row))
+    rows.try_for_each(|row| writer.write_record(row))
         .map_err(|cause| encoding_failed("CSV", cause))?;
     writer
         .into_inner()

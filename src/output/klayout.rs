@@ -1,4 +1,4 @@
-//! The KLayout package: a PCell, a menu entry that simulates, technologies, and DRC decks.
+//! The KLayout package: a PCell, menu entries that simulate and package, technologies, and DRC decks.
 
 use serde_json::json;
 
@@ -24,15 +24,16 @@ macro_rules! source {
 }
 
 /// The files that are installed as they are.
-const SOURCES: [(&str, &str); 8] = [
+const SOURCES: [(&str, &str); 9] = [
     source!("pymacros", "deronde.lym"),
+    source!("pymacros", "deronde_package.lym"),
     source!("pymacros", "deronde_simulate.lym"),
     source!("python", "deronde_earlier.py"),
     source!("python", "deronde_keys.py"),
+    source!("python", "deronde_menu.py"),
     source!("python", "deronde_pcell.py"),
     source!("python", "deronde_program.py"),
     source!("python", "deronde_scripts.py"),
-    source!("python", "deronde_simulate.py"),
 ];
 
 /// The package's files, by their names in its folder. `program` is this one's path.

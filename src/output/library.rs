@@ -7,7 +7,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rayon::prelude::*;
 
 use super::folder::{self, Kind, Owner, Record};
-use super::{catalogue, csv, kicad, lock, package, s_parameters};
+use super::order::Order;
+use super::{catalogue, csv, kicad, lock, s_parameters};
 use crate::base::error::{Error, Result};
 use crate::base::files::Staging;
 use crate::base::names::{file_stem, overview_name};
@@ -79,7 +80,7 @@ impl Writer<'_> {
 
 /// A cell's files, whose names begin with `stem`. Its plain GDS is in the library's file.
 fn own_files(design: &Design, stem: &str) -> Result<Vec<(String, Vec<u8>)>> {
-    let mut files = package::drawings(design, stem)?;
+    let mut files = Order::of(design).drawings(stem)?;
     let (_, gds) = files.remove(0);
     let texts = [
         ("s4p", s_parameters::file(design)?),

@@ -3,7 +3,7 @@
 use super::carrier::Toleranced;
 use crate::base::units::Length;
 use crate::design::{Design, Surrounding};
-use crate::spec::{Model, Spec};
+use crate::spec::{Fabrication, Model};
 
 /// A label and what is said of it.
 type Row = (&'static str, String);
@@ -80,9 +80,10 @@ pub(super) fn suggested_pocket(design: &Design) -> Vec<Row> {
 }
 
 /// The whole part's thickness, and what that includes.
-pub(super) fn thickness(spec: &Spec) -> String {
-    let over_metal = Length(spec.thickness_over_metal());
-    match spec.finished_thickness {
+pub(super) fn thickness(fab: impl Into<Fabrication>) -> String {
+    let fab = fab.into();
+    let over_metal = Length(fab.thickness_over_metal());
+    match fab.finished_thickness {
         Some(finished) => format!(
             "{} finished, or {over_metal:.4} over the metal without solder mask",
             Length(finished)

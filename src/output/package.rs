@@ -2,14 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use super::carrier::{self, Carrier};
-use super::folder::{self, GERBER, GERBER_ZIP, Owner, Record, Written};
+use super::folder::{Bundle, Kind, Written};
+use super::order::Order;
 use super::{fab, kicad, lock, report, s_parameters, svg};
 use crate::base::error::Result;
-use crate::base::files::Staging;
 use crate::base::{names, text};
 use crate::design::Design;
-use crate::formats::{self, dxf, gds, gerber, lyp, lyrdb, zip};
+use crate::formats;
 
 /// In bytes. No report comes near it.
 const LARGEST_REPORT: usize = 10_000_000;
@@ -17,11 +16,7 @@ const LARGEST_REPORT: usize = 10_000_000;
 /// The files of a design, in memory. The same design gives the same bytes.
 #[derive(Clone, Debug)]
 pub struct Package {
-    stem: String,
-    files: Vec<(String, Vec<u8>)>,
-    /// Of those files, and as a file itself.
-    record: Record,
-    record_file: (String, Vec<u8>),
+    bundle: Bundle,
 }
 
 impl Package {
@@ -52,15 +47,7 @@ impl Package {
 
     /// Adds the file that is called after the spec, with this ending.
     pub(crate) fn add(&mut self, ending: &str, text: String) {
-        self.extend([(format!("{}.{ending}", self.stem), text.into_bytes())]);
-    }
-
-    fn extend(&mut self, files: impl IntoIterator<Item = (String, Vec<u8>)>) {
-        for (name, bytes) in files {
-            self.record.add(&name, text::checksum(&bytes));
-            self.files.push((name, bytes));
-        }
-        self.record_file = self.record.file(Owner::build(&self.stem));
+        self.bundle.add(ending, text.into_bytes());
     }
 
     fn with_report(
@@ -77,24 +64,23 @@ impl Package {
                 design.usable_band(),
             )
         };
-        let ((files, response), _) = rayon::join(
-            || (masks(design, &stem), s_parameters::file(design)),
+        let ((order, response), _) = rayon::join(
+            || {
+                (
+                    Order::of(design).files(Kind::Build),
+                    s_parameters::file(design),
+                )
+            },
             prepare,
         );
-        let mut files = files?;
-
-        let named = files
-            .iter()
-            .map(|(name, bytes)| (name.as_str(), bytes.as_slice()));
-        let notes = fab::Notes::new(design, &Vec::from_iter(named));
+        let (mut bundle, notes) = order?;
+        let (_, gds) = bundle.files().next().expect("an order has a mask");
         let mut texts = vec![
             ("s4p", response.map_err(|error| spec.locate(error))?),
             ("svg", svg::file(design)),
             ("html", report(&notes)?),
-            ("fab.txt", notes.text()),
             ("json", design.to_json()),
-            ("lyp", lyp::file(&spec.output)),
-            ("lock.toml", lock::file(design, &files[0].1)),
+            ("lock.toml", lock::file(design, gds)),
         ];
         if let Some([footprint, symbol]) = kicad::part(design, &stem, &stem) {
             texts.extend([
@@ -102,33 +88,15 @@ impl Package {
                 ("kicad_sym", formats::kicad::symbols([symbol])),
             ]);
         }
-        if !design.violations().is_empty() {
-            texts.push((
-                "lyrdb",
-                lyrdb::file(design.violations(), &names::cell_name(spec.name())),
-            ));
+        for (ending, text) in texts {
+            bundle.add(ending, text.into_bytes());
         }
-        files.extend(
-            texts
-                .into_iter()
-                .map(|(ending, text)| (format!("{stem}.{ending}"), text.into_bytes())),
-        );
-        let mut package = Self {
-            stem,
-            files: Vec::new(),
-            record: Record::default(),
-            record_file: Default::default(),
-        };
-        package.extend(files);
-        Ok(package)
+        Ok(Self { bundle })
     }
 
     /// Each file's name, relative to the output folder, and its contents.
     pub fn files(&self) -> impl Iterator<Item = (&str, &[u8])> {
-        self.files
-            .iter()
-            .chain([&self.record_file])
-            .map(|(name, bytes)| (name.as_str(), bytes.as_slice()))
+        self.bundle.files()
     }
 
     /// Writes the files into `folder`, which is made if it is missing, and returns their paths.
@@ -146,62 +114,6 @@ impl Package {
 
     /// [`write_to`](Self::write_to), with what became of the earlier files.
     pub(crate) fn deliver(&self, folder: &Path) -> Result<Written> {
-        let staging = Staging::new(folder)?;
-        for (name, bytes) in self.files() {
-            staging.add(name, bytes)?;
-        }
-        Ok(Written {
-            warnings: folder::replace(staging, Owner::build(&self.stem), &self.record)?,
-            files: self.files().map(|(name, _)| folder.join(name)).collect(),
-        })
+        self.bundle.deliver(folder)
     }
-}
-
-/// The GDS, DXF and Gerber files, and the zip of the last. The plain GDS file is the first.
-fn masks(design: &Design, stem: &str) -> Result<Vec<(String, Vec<u8>)>> {
-    let mut files = drawings(design, stem)?;
-    if design.spec().process.is_pcb() {
-        let gerbers = gerber::files(design.layout(), design.spec())?;
-        // Makers look for the layers at the top of the archive.
-        let subfolder = format!("{GERBER}/");
-        let zip = zip::file(gerbers.iter().map(|(name, bytes)| {
-            (
-                name.strip_prefix(&subfolder).unwrap_or(name),
-                bytes.as_slice(),
-            )
-        }))?;
-        files.extend(gerbers);
-        files.push((format!("{stem}.{GERBER_ZIP}"), zip));
-    }
-    Ok(files)
-}
-
-/// The GDS and DXF files, whose names begin with `stem`. The plain GDS file is the first.
-pub(super) fn drawings(design: &Design, stem: &str) -> Result<Vec<(String, Vec<u8>)>> {
-    let (spec, mask) = (design.spec(), design.mask());
-    let named = |ending: &str, bytes: Vec<u8>| (format!("{stem}.{ending}"), bytes);
-
-    let back = spec.output.mirror_back.then(|| mask.back(spec));
-    let back_panel = back
-        .as_ref()
-        .and(design.panel())
-        .map(|panel| panel.back(spec));
-    let mut drawings = vec![("", mask, None)];
-    drawings.extend(back.as_ref().map(|back| ("back.", back, None)));
-    drawings.extend(design.panel().map(|panel| ("panel.", mask, Some(panel))));
-    drawings.extend(
-        back.as_ref()
-            .zip(back_panel.as_ref())
-            .map(|(back, panel)| ("panel.back.", back, Some(panel))),
-    );
-    let mut files = Vec::new();
-    for (kind, mask, panel) in drawings {
-        files.push(named(&format!("{kind}gds"), gds::file(mask, panel, spec)?));
-        files.push(named(&format!("{kind}dxf"), dxf::file(mask, panel, spec)?));
-    }
-
-    if let Some(carrier) = Carrier::of(design) {
-        files.push(named(carrier::ENDING, carrier.dxf()?));
-    }
-    Ok(files)
 }

@@ -8,6 +8,7 @@ mod builder;
 mod checked;
 mod document;
 mod entries;
+mod fabrication;
 mod file;
 mod frequencies;
 pub(crate) mod judgement;
@@ -42,6 +43,7 @@ mod values;
 
 pub use self::builder::SpecBuilder;
 pub(crate) use self::entries::entries;
+pub(crate) use self::fabrication::Fabrication;
 pub(crate) use self::frequencies::{SweepRange, band_frequencies, judged_frequencies};
 pub(crate) use self::key::split;
 pub(crate) use self::keys::key_path;

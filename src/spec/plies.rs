@@ -1,6 +1,7 @@
 //! The layers of the part that is ordered, which the job file and the fab notes both list.
 
-use super::values::Values;
+use super::fabrication::Fabrication;
+use super::validated::Spec;
 use crate::base::units::Frequency;
 
 pub(crate) enum Ply<'a> {
@@ -33,7 +34,17 @@ impl Dielectric<'_> {
     }
 }
 
-impl Values {
+impl Spec {
+    pub(crate) fn copper_layers(&self) -> usize {
+        Fabrication::from(self).copper_layers()
+    }
+
+    pub(crate) fn thickness_over_metal(&self) -> f64 {
+        Fabrication::from(self).thickness_over_metal()
+    }
+}
+
+impl Fabrication {
     /// The number of metal layers, the top and the ground among them. Only a circuit board has any under its ground.
     pub(crate) fn copper_layers(&self) -> usize {
         2 + self

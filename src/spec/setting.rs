@@ -18,7 +18,7 @@ use crate::base::error::Result;
 use crate::em::stack::Stack;
 
 /// With any of these, the whole spec is read.
-const OF_A_COUPLER: [&str; 4] = [
+pub(super) const OF_A_COUPLER: [&str; 4] = [
     "coupler.frequency",
     "coupler.band",
     "coupler.coupling",

@@ -2,12 +2,14 @@
 
 pub(crate) mod check;
 pub(crate) mod comparison;
+pub(crate) mod composed;
 pub(crate) mod correction;
 pub(crate) mod designer;
 pub(crate) mod edit;
 pub(crate) mod fit;
 pub(crate) mod library;
 pub(crate) mod measurement;
+pub(crate) mod mounted;
 pub(crate) mod network;
 pub(crate) mod observed;
 pub(crate) mod openems;

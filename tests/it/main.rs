@@ -25,6 +25,7 @@ mod mask_options;
 mod measured;
 mod metal;
 mod order;
+mod package;
 mod parts;
 mod polygons;
 mod process;

@@ -238,6 +238,18 @@ def test_check_takes_the_keys_of_simulate():
     assert not deronde.check("out/a.gds", board, min_gap="400 um").passed
 
 
+def test_package_writes_an_order_or_refuses_with_the_place():
+    deronde.build("-a.toml", name="a", model="cross-section", pocket_depth="2 mm")
+    load = {"load": {"ports": ["P4"], "resistance": 50}}
+    with pytest.raises(deronde.UnmetError, match=r"wide at \(.*min_gap"):
+        deronde.package("out/a.gds", "out/a.lock.toml", min_gap="400 um")
+    assert not Path("order").exists()
+    order = deronde.package("out/a.gds", "out/a.lock.toml", parts=load, drawn_bias="-2 um")
+    assert Path("order/a.carrier.dxf") in order.files
+    assert (order.drawn_bias_um, order.parts[0].ports) == (-2, ("P4",))
+    assert [(it.x_um, it.depth_um) for it in order.pockets] == [(0, 2000)]
+
+
 def test_a_mask_that_is_read_in_part_is_bad_input():
     deronde.build("-a.toml", name="a", model="cross-section")
     mask = Path("out/a.dxf")

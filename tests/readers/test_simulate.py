@@ -74,14 +74,14 @@ def test_the_menu_entry_simulates_the_cell_as_it_is_and_opens_the_report(tmp_pat
     deronde("build", ROOT / "examples/laminate_6db.toml", "-o", tmp_path)
     (tmp_path / "click.py").write_text("""
 import json, pathlib, webbrowser
-import pya, deronde_simulate
+import pya, deronde_menu
 seen = []
 webbrowser.open = lambda it: seen.append(it) or True
-deronde_simulate.tell = seen.append
-deronde_simulate.ask_for_spec = lambda it: it.replace(".gds", ".lock.toml")
+deronde_menu.tell = seen.append
+deronde_menu.ask_for_spec = lambda it: it.replace(".gds", ".lock.toml")
 pya.Application.instance().process_events()
 menu = pya.MainWindow.instance().menu()
-(entry,) = [it for it in map(menu.action, menu.items("tools_menu")) if "deronde" in it.title]
+(entry,) = [it for it in map(menu.action, menu.items("tools_menu")) if "Simulate" in it.title]
 view = pya.CellView.active()
 for layer in (2, 10):
     view.cell.shapes(view.layout().layer(layer, 0)).clear()

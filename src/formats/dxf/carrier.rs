@@ -7,55 +7,93 @@ use dxf::entities::{EntityType, Text, Vertex};
 use super::write::{blank, closed, encoded, frame, location, on_layer, unit_note};
 use crate::base::error::Result;
 use crate::em::circuit::Pocket;
-use crate::layout::Layout;
+use crate::em::plane;
+use crate::layout::mask::Master;
+use crate::layout::rules::region;
+use crate::layout::{Bounds, Point, Polygon};
 use crate::spec::{Layer, OutputOptions};
 
 const POCKET: &str = "POCKET";
 const NOTES: &str = "NOTES";
-/// What shows where the pocket lies, each with the layout's layer that it copies.
+/// What shows where the pockets lie, each with the mask's layer that it copies.
 const REFERENCES: [(&str, Layer); 2] = [("SUBSTRATE", Layer::Outline), ("SLOT", Layer::Slot)];
 /// The bulge of a quarter turn to the left: the tangent of a quarter of its angle.
 const QUARTER_TURN: f64 = SQRT_2 - 1.0;
 /// From one note to the next, in their heights.
 const LINE_PITCH: f64 = 1.8;
 
-/// `pocket` under `layout` as seen from the top, with the lines of `notes` below it. They are ASCII.
+/// `pockets` under `master` as seen from the top, with the lines of `notes` below it. They are ASCII. Several pockets are numbered from 1.
 pub(crate) fn carrier(
-    pocket: &Pocket,
-    layout: &Layout,
+    pockets: &[Pocket],
+    master: &Master,
     notes: &[String],
     options: &OutputOptions,
 ) -> Result<Vec<u8>> {
     let own = [(POCKET, Layer::KeepOut), (NOTES, Layer::Notes)];
     let mut drawing = blank(own.into_iter().chain(REFERENCES));
-    let wall = closed(&mut drawing, wall(pocket, options));
-    drawing.add_entity(on_layer(POCKET, wall));
-    // The first opening is the slot. The rest are a board's marks.
-    for (name, layer) in REFERENCES {
-        if let Some(polygon) = layout.polygons(layer).next() {
-            let points = polygon.points().iter();
-            let vertices = points.map(|&point| Vertex::new(location(point, options)));
-            let outline = closed(&mut drawing, vertices);
-            drawing.add_entity(on_layer(name, outline));
-        }
+    for pocket in pockets {
+        let wall = closed(&mut drawing, wall(pocket, options));
+        drawing.add_entity(on_layer(POCKET, wall));
+    }
+    // The other openings are a board's marks.
+    let is_over = |at: &Point| pockets.iter().any(|it| it.clearance(at.in_meters()) > 0.0);
+    let drawn = master.polygons(Layer::Slot);
+    let mut openings = region::merged(drawn);
+    // Those that stand by themselves keep their first vertices, as lock files promise.
+    if openings.len() == drawn.len() && openings.iter().all(|shape| shape.len() == 1) {
+        openings = drawn.iter().map(|it| vec![it.points().to_vec()]).collect();
+    }
+    openings.retain(|shape| shape[0].iter().any(is_over));
+    let outlines = master.polygons(Layer::Outline).iter().map(Polygon::points);
+    let outlines = outlines.map(|it| (REFERENCES[0].0, it));
+    for (name, points) in outlines.chain(
+        openings
+            .iter()
+            .flatten()
+            .map(|it| (REFERENCES[1].0, &it[..])),
+    ) {
+        let vertices = points
+            .iter()
+            .map(|&point| Vertex::new(location(point, options)));
+        let outline = closed(&mut drawing, vertices);
+        drawing.add_entity(on_layer(name, outline));
     }
 
-    let bounds = layout.bounds();
+    let undrawn = pockets
+        .iter()
+        .filter(|_| master.polygons(Layer::KeepOut).is_empty());
+    let corners = Vec::from_iter(undrawn.flat_map(Pocket::corners).map(Point::nearest));
+    let shapes = Layer::ALL.into_iter().flat_map(|it| master.polygons(it));
+    let bounds =
+        Bounds::of(shapes.flat_map(Polygon::points).chain(&corners)).unwrap_or(master.frame);
     let [mut min, max] = [bounds.min, bounds.max].map(|it| location(it, options));
     let legend = format!("{} Only the layer {POCKET} is cut.", unit_note(options));
     // A letter is at most about as wide as it is high.
     let longest = notes.iter().map(String::len).fold(legend.len(), usize::max);
     let height = (max.x - min.x) / longest as f64;
-    min.y -= height;
-    for line in notes.iter().chain([&legend]) {
-        min.y -= LINE_PITCH * height;
+    let mut write = |value: String, location: dxf::Point, text_height: f64| {
         let text = Text {
-            value: line.clone(),
-            location: min.clone(),
-            text_height: height,
+            value,
+            location,
+            text_height,
             ..Text::default()
         };
         drawing.add_entity(on_layer(NOTES, EntityType::Text(text)));
+    };
+    for (pocket, number) in pockets.iter().zip(1..).filter(|_| pockets.len() > 1) {
+        let height = pocket.width / 5.0;
+        let start = pocket.center + plane::Point::new(-0.5, 0.5) * height;
+        let height = height * 1e9 / options.dxf_unit.nanometers();
+        write(
+            format!("{number}"),
+            location(Point::nearest(start), options),
+            height,
+        );
+    }
+    min.y -= height;
+    for line in notes.iter().chain([&legend]) {
+        min.y -= LINE_PITCH * height;
+        write(line.clone(), min.clone(), height);
     }
     frame(&mut drawing, min, max);
     encoded(&drawing)
@@ -68,7 +106,6 @@ fn wall(pocket: &Pocket, options: &OutputOptions) -> [Vertex; 8] {
         pocket.width / 2.0,
         pocket.corner_radius(),
     );
-    let units = |meters: f64| (meters * 1e9).round() / options.dxf_unit.nanometers();
     [
         (x, y - radius, QUARTER_TURN),
         (x - radius, y, 0.0),
@@ -79,8 +116,11 @@ fn wall(pocket: &Pocket, options: &OutputOptions) -> [Vertex; 8] {
         (x - radius, -y, QUARTER_TURN),
         (x, radius - y, 0.0),
     ]
-    .map(|(x, y, bulge)| Vertex {
-        bulge,
-        ..Vertex::new(dxf::Point::new(units(x), units(y), 0.0))
+    .map(|(x, y, bulge)| {
+        let place = pocket.center + pocket.direction * plane::Point::new(x, y);
+        Vertex {
+            bulge,
+            ..Vertex::new(location(Point::nearest(place), options))
+        }
     })
 }

@@ -6,7 +6,7 @@ use super::records::{Group, Record, Records, number};
 use super::splines::{self, ellipse, spline};
 use crate::base::error::Result;
 use crate::base::text::brief;
-use crate::formats::cells::{Hierarchy, Shape};
+use crate::formats::cells::{Hierarchy, Shape, label_text};
 use crate::formats::curves::{Ends, JOIN, Place, arc, bulged, distance, stroke};
 use crate::formats::reading::damaged;
 
@@ -73,7 +73,7 @@ pub(super) fn label(record: &Record<'_>, unit: f64) -> Result<Shape> {
         unit,
     )?;
     let hand = handedness(record)?.filter(|_| !is_block).unwrap_or(1.0);
-    Ok(Shape::Label(brief(words), [hand * x, y]))
+    Ok(Shape::Label(label_text(words), [hand * x, y]))
 }
 
 /// Reads `record`, and the vertices that follow it. `unit` is in nanometres.

@@ -12,4 +12,4 @@ mod write;
 
 pub(crate) use self::carrier::carrier;
 pub(super) use self::read::parse;
-pub(crate) use self::write::file;
+pub(crate) use self::write::{UNIT_NOTE, file};

@@ -9,7 +9,7 @@ use crate::formats::layers::style;
 use crate::formats::writing::encoding_failed;
 use crate::layout::mask::{Mask, Panel};
 use crate::layout::{Bounds, Label, Point};
-use crate::spec::{Layer, OutputOptions, Spec};
+use crate::spec::{Layer, OutputOptions};
 
 /// The window that opens on the drawing, as a multiple of the drawing's size.
 const VIEW_MARGIN: f64 = 1.2;
@@ -17,8 +17,7 @@ const VIEW_MARGIN: f64 = 1.2;
 const BOARD: &str = "BOARD";
 
 /// The drawing of `mask`, or else of the `panel` of it.
-pub(crate) fn file(mask: &Mask, panel: Option<&Panel>, spec: &Spec) -> Result<Vec<u8>> {
-    let options = &spec.output;
+pub(crate) fn file(mask: &Mask, panel: Option<&Panel>, options: &OutputOptions) -> Result<Vec<u8>> {
     let layers = options.layers();
     let mut drawing = blank(layers.map(|(layer, id)| (id.name.as_str(), layer)));
     let top = panel.map_or(mask, |panel| &panel.surround);
@@ -71,9 +70,12 @@ pub(super) fn blank<'a>(layers: impl IntoIterator<Item = (&'a str, Layer)>) -> D
     drawing
 }
 
+/// What begins the note on the unit.
+pub(crate) const UNIT_NOTE: &str = "Unit: 1 ";
+
 /// R12 has no header variable for the unit.
 pub(super) fn unit_note(options: &OutputOptions) -> String {
-    format!("Unit: 1 {}.", options.dxf_unit.name())
+    format!("{UNIT_NOTE}{}.", options.dxf_unit.name())
 }
 
 pub(super) fn encoded(drawing: &Drawing) -> Result<Vec<u8>> {

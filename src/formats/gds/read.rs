@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use crate::base::error::Result;
-use crate::base::text::{brief, quoted};
-use crate::formats::cells::{Cell, Hierarchy, On, Placement, Shape, remark};
+use crate::base::text::quoted;
+use crate::formats::cells::{Cell, Hierarchy, On, Placement, Shape, label_text, remark};
 use crate::formats::curves::{Ends, Place, stroke};
 use crate::formats::reading::{Wanted, damaged, truncated};
 use crate::formats::transform::Transform;
@@ -230,10 +230,9 @@ impl Element {
             .map(|it| it.layer)
             .max_by_key(|it| (*it == Layer::Ports) == (self.kind == TEXT));
         let (layer, shape) = match (self.kind, layer) {
-            (TEXT, Some(Layer::Ports)) => (
-                Layer::Ports,
-                Shape::Label(brief(&self.cell), self.points[0]),
-            ),
+            (TEXT, Some(layer @ (Layer::Ports | Layer::Notes))) => {
+                (layer, Shape::Label(label_text(&self.cell), self.points[0]))
+            }
             (TEXT | NODE, _) => {
                 hierarchy.has_text |= self.kind == TEXT && layer.is_some();
                 return Ok(());

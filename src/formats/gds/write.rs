@@ -11,7 +11,7 @@ use crate::coupler::drawable::GRID;
 use crate::formats::writing::encoding_failed;
 use crate::layout::mask::{Mask, Panel};
 use crate::layout::{Label, Point, Polygon, from_grid};
-use crate::spec::{LayerId, OutputOptions, Spec};
+use crate::spec::{Fabrication, LayerId, OutputOptions, Spec};
 
 /// Stands for every date, so that the same mask is the same bytes. Years count from 1900.
 const DATE: GdsDateTime = GdsDateTime {
@@ -28,13 +28,18 @@ const END_BYTES: usize = 4;
 const BOTTOM_LEFT: GdsPresentation = GdsPresentation(0, 0b1000);
 
 /// A library whose one top cell is `mask`, or else the `panel` of it.
-pub(crate) fn file(mask: &Mask, panel: Option<&Panel>, spec: &Spec) -> Result<Vec<u8>> {
-    let mut cells = vec![cell(mask, &spec.output, cell_name(&spec.name))];
+pub(crate) fn file(
+    mask: &Mask,
+    panel: Option<&Panel>,
+    fab: impl Into<Fabrication>,
+) -> Result<Vec<u8>> {
+    let fab = fab.into();
+    let mut cells = vec![cell(mask, &fab.output, cell_name(&fab.name))];
     if let Some(panel) = panel {
         let mut top = cell(
             &panel.surround,
-            &spec.output,
-            cell_name(&format!("{}_panel", spec.name)),
+            &fab.output,
+            cell_name(&format!("{}_panel", fab.name)),
         );
         let corners = [(0, 0), (panel.columns, 0), (0, panel.rows)]
             .map(|(column, row)| panel.place(column, row));
@@ -47,7 +52,7 @@ pub(crate) fn file(mask: &Mask, panel: Option<&Panel>, spec: &Spec) -> Result<Ve
         }));
         cells.push(top);
     }
-    library(&spec.name, cells)
+    library(&fab.name, cells)
 }
 
 /// A library's bytes before its first cell, and after its last.

@@ -4,18 +4,20 @@ mod files;
 mod ordering;
 mod part;
 
+use super::order::Order;
 use super::table::{Table, block};
 use super::tables::stated;
 use crate::base::markup::{Markup, markup};
 use crate::base::text::checksum;
-use crate::design::Design;
 use crate::formats::GENERATOR;
+use crate::spec::Layer;
 use crate::spec::process::Rule;
 
-/// The fab notes of one design.
+/// The fab notes of one order.
 #[derive(Clone, Debug)]
 pub(crate) struct Notes {
     name: String,
+    subject: &'static str,
     parts: Vec<Table>,
     /// Each mask file's name and SHA-256.
     checksums: Vec<(String, String)>,
@@ -23,7 +25,7 @@ pub(crate) struct Notes {
 
 impl Notes {
     /// `mask_files` are the names, relative to the output folder, and contents of the files for the fab.
-    pub fn new(design: &Design, mask_files: &[(&str, &[u8])]) -> Self {
+    pub(super) fn new(order: &Order<'_>, mask_files: &[(&str, &[u8])]) -> Self {
         let parts = [
             ordering::before_ordering,
             part::stack_up,
@@ -34,13 +36,18 @@ impl Notes {
             files::layers,
             part::pocket,
             part::assembly,
+            part::parts,
         ];
-        let parts = parts.into_iter().map(|part| part(design));
+        let parts = parts
+            .into_iter()
+            .map(|part| part(order))
+            .chain(order.tables.clone());
         let sums = mask_files
             .iter()
             .map(|(name, bytes)| (name.to_string(), checksum(bytes)));
         Self {
-            name: design.spec().name().to_owned(),
+            name: order.fab.name.clone(),
+            subject: order.subject,
             parts: parts.filter(|part| !part.rows.is_empty()).collect(),
             checksums: sums.collect(),
         }
@@ -49,8 +56,8 @@ impl Notes {
     /// The notes as a file, whose last lines `sha256sum --check` reads.
     pub fn text(&self) -> String {
         let mut text = format!(
-            "Fab notes for {}\nA de Ronde microstrip-slot coupler, with metal on both faces of its substrate. Written by {GENERATOR}.\n\n",
-            self.name
+            "Fab notes for {}\n{}, with metal on both faces of its substrate. Written by {GENERATOR}.\n\n",
+            self.name, self.subject
         );
         for mut part in self.parts.clone() {
             part.title.make_ascii_uppercase();
@@ -87,8 +94,8 @@ impl Notes {
     }
 }
 
-fn process(design: &Design) -> Table {
-    let (process, mut table) = (&design.spec().process, Table::labelled("Process"));
+fn process(order: &Order<'_>) -> Table {
+    let (process, mut table) = (&order.fab.process, Table::labelled("Process"));
     if !process.has_rules() {
         table.add(
             "Rules",
@@ -96,6 +103,7 @@ fn process(design: &Design) -> Table {
         );
     }
     table.extend(process.preset.map(|preset| ("Preset", preset.name)));
+    let has_film = order.has(Layer::Resistor);
     for (label, rule) in [
         ("Minimum width", Rule::MinWidth),
         ("Minimum gap", Rule::MinGap),
@@ -103,8 +111,12 @@ fn process(design: &Design) -> Table {
         ("Vertices of a polygon", Rule::MaxVertices),
         ("Minimum via", Rule::MinVia),
         ("Minimum ring", Rule::MinRing),
+        ("Minimum resistor", Rule::MinResistorWidth),
+        ("Minimum gap in film", Rule::MinResistorGap),
+        ("Film under metal", Rule::MinResistorOverlap),
     ] {
-        let applies = !rule.is_of_vias() || design.layout().launches().is_some();
+        let applies =
+            (!rule.is_of_vias() || order.has(Layer::Vias)) && (!rule.is_of_film() || has_film);
         table.extend(
             stated(process, rule)
                 .filter(|_| applies)
@@ -113,7 +125,7 @@ fn process(design: &Design) -> Table {
     }
     if Rule::ALL
         .iter()
-        .any(|rule| !rule.is_of_film() && process.is_assumed(*rule))
+        .any(|rule| (has_film || !rule.is_of_film()) && process.is_assumed(*rule))
     {
         table.add(
             "Assumed values",

@@ -2,12 +2,17 @@
 
 use crate::base::units::{Length, significant};
 use crate::design::{Design, Surrounding};
-use crate::formats::gerber::copper_extension;
-use crate::layout::{CONNECTOR_NAME, Launches, from_grid};
-use crate::output::carrier::Carrier;
-use crate::output::mounting;
+use crate::em::plane::shown;
+use crate::formats::gerber::{FILM, copper_extension};
+use crate::layout::mask::Hole;
+use crate::layout::rules::{region, show};
+use crate::layout::{Bounds, CONNECTOR_NAME, from_grid};
+use crate::output::carrier::Toleranced;
+use crate::output::order::Order;
 use crate::output::table::Table;
 use crate::output::tables::stated;
+use crate::output::{mounting, parts_list};
+use crate::spec::Layer;
 use crate::spec::plies::Ply;
 use crate::spec::process::Rule;
 use crate::spec::tolerance::Cause;
@@ -23,8 +28,8 @@ fn extent(x: f64, y: f64) -> String {
 }
 
 /// The layers of the part, from the top down.
-pub(super) fn stack_up(design: &Design) -> Table {
-    let spec = design.spec();
+pub(super) fn stack_up(order: &Order<'_>) -> Table {
+    let spec = &order.fab;
     let stack = &spec.stack;
     let material = |name: Option<&str>| name.unwrap_or("material not specified").to_owned();
     let mut metal = if stack.thickness == 0.0 {
@@ -53,7 +58,10 @@ pub(super) fn stack_up(design: &Design) -> Table {
     let mut table = Table::labelled("Stack-up");
     for ply in spec.plies() {
         match ply {
-            Ply::Metal(1) => table.add("Top metal", metal.clone() + &file(1)),
+            Ply::Metal(1) => {
+                table.add("Top metal", metal.clone() + &file(1));
+                table.extend(film(order).map(|text| ("Resistive film", text)));
+            }
             Ply::Metal(2) => table.add("Ground metal", metal.clone() + &file(2)),
             Ply::Metal(number) => table.add(
                 format!("Lower metal {}", number - 2),
@@ -74,14 +82,11 @@ pub(super) fn stack_up(design: &Design) -> Table {
         }
     }
     table.add("Overall thickness", mounting::thickness(spec));
-    let drills = design
-        .layout()
-        .launches()
-        .into_iter()
-        .flat_map(Launches::drills);
-    let drills = Vec::from_iter(
-        drills.map(|(size, holes)| format!("{} of {}", holes.len(), from_grid(size))),
-    );
+    let sizes = Hole::by_size(&order.master.holes(spec));
+    let drills = Vec::from_iter(sizes.into_iter().map(|(diameter, holes)| match diameter {
+        Some(diameter) => format!("{} of {}", holes.len(), from_grid(diameter)),
+        None => format!("{} not round", holes.len()),
+    }));
     let holes = match drills.is_empty() {
         true => "none".to_owned(),
         false => format!(
@@ -93,15 +98,45 @@ pub(super) fn stack_up(design: &Design) -> Table {
     table
 }
 
-pub(super) fn size(design: &Design) -> Table {
-    let (layout, mut table) = (design.layout(), Table::labelled("Overall size"));
-    let [x, y] = layout.outline().unwrap_or(layout.bounds()).size();
-    let cell = ", with its keep-out. It has no outline: the ground continues on every side";
-    match layout.outline() {
-        Some(_) => table.add("Board", extent(x, y)),
-        None => table.add("Cell", extent(x, y) + cell),
+fn film(order: &Order<'_>) -> Option<String> {
+    let ohms = order
+        .fab
+        .sheet_resistance
+        .filter(|_| order.has(Layer::Resistor))?;
+    let file = order
+        .fab
+        .process
+        .is_pcb()
+        .then(|| format!("; in the .{FILM} file"));
+    Some(format!(
+        "{} ohm a square, between the top metal and the substrate{}",
+        significant(ohms, 5),
+        file.unwrap_or_default()
+    ))
+}
+
+pub(super) fn size(order: &Order<'_>) -> Table {
+    let (frame, mut table) = (order.master.frame, Table::labelled("Overall size"));
+    let cell = order.design.filter(|_| !order.has(Layer::Outline));
+    let [x, y] = cell.map_or(frame, |it| it.layout().bounds()).size();
+    if cell.is_some() {
+        let open = ", with its keep-out. It has no outline: the ground continues on every side";
+        table.add("Cell", extent(x, y) + open);
+    } else if !order.has(Layer::Outline) {
+        table.add(
+            "Circuit",
+            extent(x, y) + ". It has no outline: agree with the fab where it is cut",
+        );
+    } else if order.master.polygons(Layer::Outline).len() == 1 {
+        table.add("Board", extent(x, y));
+    } else {
+        let count = order.master.polygons(Layer::Outline).len();
+        table.add(
+            "Overall",
+            format!("{}, with {count} outlines to cut", extent(x, y)),
+        );
     }
-    if let (Some(blank), Some(panel)) = (&design.spec().output.blank, design.panel()) {
+    if let (Some(blank), Some(panel)) = (&order.fab.output.blank, &order.repeat) {
         let [x, y] = panel.pitch.map(|pitch| from_grid(pitch).0);
         let (size, margin, pitch) = (
             extent(blank.width, blank.height),
@@ -119,9 +154,9 @@ pub(super) fn size(design: &Design) -> Table {
     table
 }
 
-pub(super) fn critical_dimensions(design: &Design) -> Table {
+/// Each of a coupler's, with its finished size and what the etch bias adds to that.
+fn dimensions(design: &Design) -> Vec<(&'static str, f64, f64)> {
     let (geometry, bias) = (design.geometry(), design.spec().output.etch_bias);
-    let tolerance = stated(&design.spec().process, Rule::WidthTolerance);
     let dimensions = [
         ("Slot width", geometry.slot_width, -bias),
         ("Strip width", geometry.strip_width, bias),
@@ -138,8 +173,35 @@ pub(super) fn critical_dimensions(design: &Design) -> Table {
             ("Strip with both stubs", overall, bias),
         ]
     });
+    dimensions
+        .into_iter()
+        .chain(stubs.into_iter().flatten())
+        .collect()
+}
+
+pub(super) fn critical_dimensions(order: &Order<'_>) -> Table {
+    let process = &order.fab.process;
+    let tolerance = stated(process, Rule::WidthTolerance);
     let mut table = Table::labelled("Critical dimensions, finished");
-    for (label, finished, added) in dimensions.into_iter().chain(stubs.into_iter().flatten()) {
+    for (label, rule) in [
+        ("Narrowest metal", Rule::MinWidth),
+        ("Narrowest gap", Rule::MinGap),
+    ] {
+        let worst = order
+            .finished_rules
+            .iter()
+            .find(|it| it.rule == rule)
+            .and_then(|it| it.worst);
+        table.extend(worst.map(|worst| (label, show(rule, worst))));
+    }
+    if order.design.is_none() {
+        table.extend(
+            tolerance
+                .as_ref()
+                .map(|it| ("Every width and gap", format!("+/- {it}"))),
+        );
+    }
+    for (label, finished, added) in order.design.into_iter().flat_map(dimensions) {
         let mut text = um(finished);
         if let Some(tolerance) = &tolerance {
             text += &format!(" +/- {tolerance}");
@@ -149,26 +211,76 @@ pub(super) fn critical_dimensions(design: &Design) -> Table {
         }
         table.add(label, text);
     }
-    let registration =
-        stated(&design.spec().process, Rule::Registration).map(|it| format!("within {it}"));
+    let registration = stated(process, Rule::Registration).map(|it| format!("within {it}"));
     let registration = registration.unwrap_or("no tolerance is given".to_owned());
-    table.add(
-        "Front to back",
-        format!("the slot is centred under the strip; {registration}"),
-    );
+    let place = order
+        .design
+        .map_or("as drawn", |_| "the slot is centred under the strip");
+    table.add("Front to back", format!("{place}; {registration}"));
     if tolerance.is_none() {
         table.add("Width tolerance", "none is given: agree one with the fab");
     }
     table
 }
 
-pub(super) fn pocket(design: &Design) -> Table {
-    let mut table = Table::labelled(Surrounding::Pocket.label());
-    table.extend(Carrier::of(design).iter().flat_map(Carrier::rows));
+pub(super) fn pocket(order: &Order<'_>) -> Table {
+    let mut table = Table::labelled(match order.carriers.len() {
+        1 => Surrounding::Pocket.label(),
+        _ => "Pockets in the carrier",
+    });
+    table.extend(order.pocket_rows());
     table
 }
 
-pub(super) fn assembly(design: &Design) -> Table {
+pub(super) fn parts(order: &Order<'_>) -> Table {
+    parts_list::table(&order.parts)
+}
+
+pub(super) fn assembly(order: &Order<'_>) -> Table {
+    if let Some(design) = order.design {
+        return of_coupler(design);
+    }
+    let (fab, mut table) = (&order.fab, Table::labelled("Assembly"));
+    let keep_outs = region::merged(order.master.polygons(Layer::KeepOut));
+    let keep_outs = Vec::from_iter(keep_outs.iter().filter_map(|it| Bounds::of(&it[0])));
+    if !keep_outs.is_empty() {
+        let center = |it: &Bounds| shown((it.min.in_meters() + it.max.in_meters()) / 2.0);
+        let places = Vec::from_iter(keep_outs.iter().map(center)).join(", ");
+        let why = "Solder, glue or a carrier there shorts the openings";
+        table.add(
+            "Keep-outs",
+            format!("as drawn on their layer, around {places}. {why}"),
+        );
+    } else if order.has(Layer::Slot) {
+        table.add(
+            "Keep-outs",
+            "none are drawn. Keep solder, glue and a carrier off the openings in the ground",
+        );
+    }
+    let rows = [
+        (
+            Surrounding::Lid,
+            Toleranced::lid_of(fab).map(|it| format!("{} above the substrate", it.stated())),
+        ),
+        (
+            Surrounding::Box,
+            fab.housing.inner.map(|[x, y]| extent(x, y) + " inside"),
+        ),
+        (
+            Surrounding::Floor,
+            fab.stack
+                .floor
+                .map(|it| format!("{} under the board", Length(it))),
+        ),
+    ];
+    table.extend(
+        rows.into_iter()
+            .filter_map(|(what, text)| Some((what.label(), text?))),
+    );
+    table
+}
+
+fn of_coupler(design: &Design) -> Table {
     let (room, mut table) = (design.clearance(), Table::labelled("Assembly"));
     let why = ", centred on the slot. Solder, glue or a carrier there shorts the slot";
     table.add("Keep-out", extent(room.length, room.width) + why);

@@ -17,6 +17,7 @@ pub(super) use self::record::{Kind, Owner, Record};
 use crate::base::error::{Error, Result};
 use crate::base::files::{Staging, Step};
 use crate::base::folder_lock::FolderLock;
+use crate::base::text::checksum;
 
 /// What a run left in its folder.
 #[derive(Debug, Default)]
@@ -24,6 +25,69 @@ pub(crate) struct Written {
     pub files: Vec<PathBuf>,
     /// What became of the earlier files.
     pub warnings: Vec<String>,
+}
+
+/// The files of one run, in memory, with their record.
+#[derive(Clone, Debug)]
+pub(super) struct Bundle {
+    kind: Kind,
+    stem: String,
+    files: Vec<(String, Vec<u8>)>,
+    /// Of those files, and as a file itself.
+    record: Record,
+    record_file: (String, Vec<u8>),
+}
+
+impl Bundle {
+    /// `files` are names, relative to the output folder, and contents.
+    pub fn new(kind: Kind, stem: String, files: Vec<(String, Vec<u8>)>) -> Self {
+        let mut bundle = Self {
+            kind,
+            stem,
+            files: Vec::new(),
+            record: Record::default(),
+            record_file: Default::default(),
+        };
+        bundle.extend(files);
+        bundle
+    }
+
+    fn owner(&self) -> Owner<'_> {
+        Owner {
+            kind: self.kind,
+            stem: &self.stem,
+        }
+    }
+
+    /// Adds the file that is called after the run, with this ending.
+    pub fn add(&mut self, ending: &str, bytes: Vec<u8>) {
+        self.extend([(format!("{}.{ending}", self.stem), bytes)]);
+    }
+
+    pub fn extend(&mut self, files: impl IntoIterator<Item = (String, Vec<u8>)>) {
+        for (name, bytes) in files {
+            self.record.add(&name, checksum(&bytes));
+            self.files.push((name, bytes));
+        }
+        self.record_file = self.record.file(self.owner());
+    }
+
+    pub fn files(&self) -> impl Iterator<Item = (&str, &[u8])> {
+        let all = self.files.iter().chain([&self.record_file]);
+        all.map(|(name, bytes)| (name.as_str(), bytes.as_slice()))
+    }
+
+    /// Writes all the files into `folder`, or none.
+    pub fn deliver(&self, folder: &Path) -> Result<Written> {
+        let staging = Staging::new(folder)?;
+        for (name, bytes) in self.files() {
+            staging.add(name, bytes)?;
+        }
+        Ok(Written {
+            warnings: replace(staging, self.owner(), &self.record)?,
+            files: self.files().map(|(name, _)| folder.join(name)).collect(),
+        })
+    }
 }
 
 /// Puts the staged files in the place of `owner`'s earlier ones, and returns the warnings.
@@ -59,9 +123,9 @@ pub(super) fn replace(staging: Staging, owner: Owner<'_>, new: &Record) -> Resul
     Ok(warnings)
 }
 
-/// `error`, which refused the build of `stem`, with what `folder` now holds. Its markers, if it has any, replace those of an earlier refusal.
-pub(super) fn refused(mut error: Error, stem: &str, folder: &Path) -> Error {
-    let (owner, markers) = (Owner::build(stem), error.markers.take());
+/// `error`, which refused a run of `owner`, with what `folder` now holds. Its markers, if it has any, replace those of an earlier refusal.
+pub(super) fn refused(mut error: Error, owner: Owner<'_>, folder: &Path) -> Error {
+    let (stem, markers) = (owner.stem, error.markers.take());
     if markers.is_none() && !folder.is_dir() {
         return error;
     }
@@ -85,7 +149,10 @@ pub(super) fn refused(mut error: Error, stem: &str, folder: &Path) -> Error {
                 .map_or_else(|| Staging::new(folder), Ok)?
                 .take(&steps)?;
         }
-        notes.extend(plan.left("still holds the masks of an earlier build"));
+        notes.extend(plan.left(&format!(
+            "still holds the masks of an earlier {}",
+            owner.command()
+        )));
         if folder.join(owner.record(UNFINISHED)).exists() {
             notes.push(plan.interruption(owner));
         }

@@ -18,9 +18,9 @@ pub(crate) const GERBER_ZIP: &str = "gerber.zip";
 const EARLIER: &str = "earlier";
 /// Of the files that only some builds write. They tell a leftover that is in no record.
 #[rustfmt::skip]
-const OPTIONAL: [&str; 12] = [
+const OPTIONAL: [&str; 13] = [
     "back.gds", "back.dxf", "panel.gds", "panel.dxf", "panel.back.gds", "panel.back.dxf",
-    "lyrdb", "kicad_mod", "kicad_sym", "openems.s4p", carrier::ENDING, GERBER_ZIP,
+    "lyrdb", "kicad_mod", "kicad_sym", "openems.s4p", carrier::ENDING, GERBER_ZIP, "parts.csv",
 ];
 
 /// The fate of each earlier file, by its name relative to the folder. Any other is replaced or ignored.
@@ -81,8 +81,8 @@ impl<'a> Plan<'a> {
         }
         plan.sort_leftovers(old, new);
         match owner.kind {
-            Kind::Build => plan.sort_gerbers(old, new),
             Kind::Library => plan.sort_cells(old, new),
+            _ => plan.sort_gerbers(old, new),
         }
         plan
     }
@@ -91,7 +91,7 @@ impl<'a> Plan<'a> {
     pub fn of_refusal(folder: &'a Path, owner: Owner<'a>, has_markers: bool) -> Self {
         let mut plan = Self::empty(folder, owner);
         let markers = plan.named("lyrdb");
-        if record::is_sealed(&folder.join(&markers)) {
+        if owner.kind == Kind::Build && record::is_sealed(&folder.join(&markers)) {
             plan.superseded.insert(markers);
         } else if has_markers && plan.has(&markers) {
             plan.in_the_way.insert(markers);
@@ -176,9 +176,13 @@ impl<'a> Plan<'a> {
             }
             let file = &name[GERBER.len() + 1..];
             let stem = file.rsplit_once('.').map_or(file, |(stem, _)| stem);
-            let (record, layers) = boards
-                .entry(stem.to_owned())
-                .or_insert_with(|| (Record::read(self.folder, Owner::build(stem)), Vec::new()));
+            let (record, layers) = boards.entry(stem.to_owned()).or_insert_with(|| {
+                let records = Owner::of_orders(stem).map(|it| Record::read(self.folder, it));
+                (
+                    records.fold(Record::default(), |all, it| all.union(&it)),
+                    Vec::new(),
+                )
+            });
             if record.lists(&name) || self.is_unrecorded_gerber(&name, stem) {
                 layers.push(name);
             } else {
@@ -188,13 +192,16 @@ impl<'a> Plan<'a> {
         boards.retain(|_, (_, layers)| !layers.is_empty());
         let is_shared = new.names().into_iter().any(is_gerber) || boards.len() > 1;
         for (stem, (record, layers)) in boards {
-            let is_finished = !self.has(&Owner::build(&stem).record(UNFINISHED));
+            let is_finished = !Owner::of_orders(&stem).any(|it| self.has(&it.record(UNFINISHED)));
             let zip = format!("{stem}.{GERBER_ZIP}");
             let is_unchanged = |name: &String| record.vouches_for(self.folder, name);
             if is_finished && !is_shared && stem != self.owner.stem {
                 // A mask of another name, which is no PCB, leaves one whole board where it is.
                 self.left.extend(layers);
-            } else if is_finished && layers.iter().chain([&zip]).all(is_unchanged) {
+            } else if is_finished
+                && !new.lists(&zip)
+                && layers.iter().chain([&zip]).all(is_unchanged)
+            {
                 self.superseded.extend(layers);
                 self.zips.insert(zip);
             } else {
@@ -232,8 +239,8 @@ impl<'a> Plan<'a> {
         let [aside, gerber] = [&aside, GERBER].map(|name| shown(&self.folder.join(name)));
         let (folder, command) = (shown(self.folder), self.owner.command());
         let displaced = match self.owner.kind {
-            Kind::Build => "Gerber files of an earlier board",
             Kind::Library => "files of cells that this library does not write",
+            _ => "Gerber files of an earlier board",
         };
         let notes = [
             listed(

@@ -17,6 +17,11 @@ pub(super) const UNFINISHED: &str = "unfinished";
 pub(crate) enum Kind {
     Build,
     Library,
+    Package,
+}
+
+impl Kind {
+    const ALL: [Self; 3] = [Self::Build, Self::Library, Self::Package];
 }
 
 /// Whose files they are. A later run of the same command under the same name replaces them.
@@ -34,13 +39,19 @@ impl<'a> Owner<'a> {
         }
     }
 
+    /// Each that may write Gerber files under this name.
+    pub(super) fn of_orders(stem: &'a str) -> impl Iterator<Item = Self> {
+        let kinds = Kind::ALL.into_iter().filter(|kind| *kind != Kind::Library);
+        kinds.map(move |kind| Self { kind, stem })
+    }
+
     /// The owner of the file `name`, if that is a record with this `ending`.
     pub(super) fn of_record(name: &'a str, ending: &str) -> Option<Self> {
         let (stem, command) = name
             .strip_suffix(ending)?
             .strip_suffix('.')?
             .rsplit_once('.')?;
-        [Kind::Build, Kind::Library]
+        Kind::ALL
             .map(|kind| Self { kind, stem })
             .into_iter()
             .find(|owner| owner.command() == command)
@@ -50,6 +61,7 @@ impl<'a> Owner<'a> {
         match self.kind {
             Kind::Build => "build",
             Kind::Library => "library",
+            Kind::Package => "package",
         }
     }
 

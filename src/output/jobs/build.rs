@@ -9,6 +9,7 @@ use super::session::Session;
 use crate::base::error::Result;
 use crate::base::names;
 use crate::design::Design;
+use crate::output::folder::Owner;
 use crate::output::package::Package;
 use crate::output::{folder, json};
 use crate::spec::Spec;
@@ -41,7 +42,8 @@ impl Session {
     /// The error names the masks of an earlier build that are still there.
     pub fn build(&self, spec: &Spec, folder: impl AsRef<Path>) -> Result<Build> {
         let folder = folder.as_ref();
-        let refused = |error| folder::refused(error, &names::file_stem(spec.name()), folder);
+        let stem = names::file_stem(spec.name());
+        let refused = |error| folder::refused(error, Owner::build(&stem), folder);
         let design = self.design(spec).map_err(refused)?;
         let package = self.run(|_| Package::new(&design)).map_err(refused)?;
         let record = self.record(&design, spec.unused_keys(), Some((package, folder)))?;

@@ -14,6 +14,7 @@ use crate::base::miss::Miss;
 use crate::base::names::file_stem;
 use crate::base::units::{Frequency, Length};
 use crate::coupler::response::SMatrix;
+use crate::formats::mask_file;
 use crate::layout::Port;
 use crate::output::simulation::{report, text};
 use crate::spec::limits::Verdict;
@@ -94,18 +95,7 @@ impl Session {
         options: &SimulateOptions,
     ) -> Result<MaskSimulation> {
         let (mask, folder, setting) = (mask.as_ref(), folder.as_ref(), Setting::of(spec)?);
-        let is_zipped = mask
-            .extension()
-            .is_some_and(|it| it.eq_ignore_ascii_case("gz"));
-        let name = if is_zipped {
-            mask.with_extension("")
-        } else {
-            mask.to_owned()
-        }
-        .file_stem()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .into_owned();
+        let name = mask_file::stem(mask);
         let mut found = self.run(|progress| {
             let context = Context {
                 cache: &self.cache,

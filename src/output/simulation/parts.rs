@@ -2,13 +2,12 @@
 
 use serde_json::{Value, json};
 
-use crate::base::text::printable;
-use crate::base::units::parse::{CAPACITANCE, INDUCTANCE, RESISTANCE};
 use crate::em::join::Series;
 use crate::em::plane::{Point, shown};
 use crate::output::json::number;
 use crate::output::table::Table;
 use crate::spec::{Device, Part, port_name};
+use crate::study::mounted;
 use crate::study::simulation::Simulated;
 
 /// A part in the mask.
@@ -61,20 +60,7 @@ impl Placed {
     }
 
     fn value(&self) -> String {
-        match &self.part.device {
-            Device::File(name, _) => printable(name),
-            Device::Series(series) => {
-                let each = [
-                    (series.resistance, &RESISTANCE),
-                    (series.inductance, &INDUCTANCE),
-                    (series.capacitance, &CAPACITANCE),
-                ];
-                let given = each
-                    .into_iter()
-                    .filter_map(|(amount, measure)| Some(measure.with_unit(amount?)));
-                Vec::from_iter(given).join(" + ")
-            }
-        }
+        mounted::value(&self.part.device)
     }
 }
 

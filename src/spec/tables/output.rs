@@ -140,7 +140,7 @@ fn blank(keys: &mut Checked<'_>) -> Option<Blank> {
         return None;
     }
     sides.into_iter().for_each(|key| keys.require(key, ""));
-    if keys.choice("layout.form") == Some("cell") {
+    if keys.choice("layout.form") == Some("cell") && !keys.reads_a_mask() {
         let help = "add form = \"board\" to [layout]";
         keys.refuse(
             sides[0],

@@ -6,8 +6,7 @@ use std::path::Path;
 use super::launches::Launches;
 use super::ports::{self, NAMES};
 use super::{assumptions, boxing, cracks, ground, left_out, terminals};
-use crate::base::error::{Diagnostic, Error, ErrorKind, Result};
-use crate::base::text::quoted;
+use crate::base::error::{Error, Result};
 use crate::base::units::{Frequency, Length};
 use crate::design::Enclosure;
 use crate::em::circuit::Pocket;
@@ -273,27 +272,9 @@ fn flattened(
     cell: Option<&str>,
 ) -> Result<(String, Flat, Hierarchy)> {
     let mut hierarchy = mask_file::read(mask, &setting.output, &Layer::ALL)?;
-    let names = hierarchy.select(cell)?;
-    let unread = hierarchy.unread.iter().map(|it| {
-        Diagnostic::new(
-            format!("cannot read {it}"),
-            "turn it into polygons, or move it to another layer",
-        )
-    });
-    if let Some(error) = Error::of_any(ErrorKind::Input, unread.collect()) {
-        return Err(error);
-    } else if names.len() > 1 {
-        return Err(Error::input(
-            format!("the mask has {} top cells", names.len()),
-            format!(
-                "name one with --cell, such as {} or {}",
-                quoted(&names[0]),
-                quoted(&names[1])
-            ),
-        ));
-    }
-    let flat = hierarchy.flatten(&names[0], setting.output.ground == Tone::Metal)?;
-    Ok((names[0].trim_end().to_owned(), flat, hierarchy))
+    let name = hierarchy.only(cell)?;
+    let flat = hierarchy.flatten(&name, setting.output.ground == Tone::Metal)?;
+    Ok((name.trim_end().to_owned(), flat, hierarchy))
 }
 
 /// The top metal and the openings as they will be once they are etched.
@@ -307,12 +288,14 @@ fn unbiased(metal: &Region, openings: &Region, bias: Length) -> Result<[Region; 
     })
 }
 
+/// Whether a layer that is not read has the film's usual number or name.
+pub(crate) fn may_be_film(name: &str) -> bool {
+    name == format!("{}/0", Layer::Resistor.number()) || name.to_uppercase().contains("RESIST")
+}
+
 /// That these layers are not simulated, and what to do if they should be.
 fn of_other_layers(layers: &[String]) -> String {
-    let is_of_film = |name: &String| {
-        *name == format!("{}/0", Layer::Resistor.number()) || name.to_uppercase().contains("RESIST")
-    };
-    let film = match layers.iter().any(is_of_film) {
+    let film = match layers.iter().any(|name| may_be_film(name)) {
         true => "For resistive film, give resistor.sheet_resistance. ",
         false => "",
     };

@@ -101,7 +101,7 @@ pub(super) fn close_recesses(
 }
 
 /// The least rectangle around `points`, which is longer than it is wide.
-fn around(points: impl Iterator<Item = Point>, depth: f64) -> Option<Pocket> {
+pub(crate) fn around(points: impl Iterator<Item = Point>, depth: f64) -> Option<Pocket> {
     let outline = hull(points);
     let along = |direction: Point| {
         let [x, y] = [direction, direction * Point::I].map(|axis| {

@@ -15,11 +15,13 @@ mod terminals;
 
 use std::path::Path;
 
-pub(crate) use self::circuit::Choice;
 use self::circuit::Reading;
+pub(crate) use self::circuit::{Choice, may_be_film};
 pub(crate) use self::fields::Context;
 use self::fields::Request;
+pub(crate) use self::ground::around as pocket_around;
 pub(crate) use self::judging::Judged;
+pub(crate) use self::ports::port_number;
 use super::parts::Parts;
 use crate::base::error::Result;
 use crate::base::numerics::blocks;

@@ -24,20 +24,22 @@ const ROUGH: f64 = 0.02;
 
 const OR_GIVE: &str = "or give each port's place with --port X,Y";
 
+/// That of a text such as `P2` or `port 2`.
+pub(crate) fn port_number(text: &str) -> Option<usize> {
+    let name = folded(text);
+    name.strip_prefix("port")
+        .or(name.strip_prefix('p'))?
+        .parse()
+        .ok()
+}
+
 /// The places of P1, P2 and so on, from the texts of the cell that is nearest the top and has any.
 /// `layer` is the name of the ports' layer.
 pub(super) fn named(labels: &[(usize, String, Point)], layer: &str) -> Result<Vec<Point>> {
-    let number = |text: &str| {
-        let name = folded(text);
-        name.strip_prefix("port")
-            .or(name.strip_prefix('p'))?
-            .parse::<usize>()
-            .ok()
-    };
     let mut found = Vec::from_iter(
         labels
             .iter()
-            .filter_map(|(depth, text, at)| Some((*depth, number(text)?, *at))),
+            .filter_map(|(depth, text, at)| Some((*depth, port_number(text)?, *at))),
     );
     let Some(top) = found.iter().map(|it| it.0).min() else {
         return Err(Error::input(

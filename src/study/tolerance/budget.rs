@@ -3,6 +3,7 @@
 use crate::base::error::Error;
 use crate::base::error::Result;
 use crate::design::Design;
+use crate::spec::Fabrication;
 use crate::spec::materials::Substrate;
 use crate::spec::process::PRESETS;
 use crate::spec::process::Rule;
@@ -36,11 +37,6 @@ impl Tolerance {
     pub fn of(cause: Cause, design: &Design) -> Option<Self> {
         let spec = design.spec();
         let stack = &spec.stack;
-        let material = spec
-            .substrate_material
-            .as_deref()
-            .and_then(|name| Substrate::named(name).ok());
-        let is_laminate = material.map_or(spec.process.is_pcb(), |it| it.laminate);
         let nominal = match cause {
             Cause::Height => stack.height,
             Cause::Permittivity => stack.permittivity,
@@ -53,6 +49,17 @@ impl Tolerance {
             Cause::Capacitance => design.geometry().capacitance?,
             _ => stack.thickness,
         };
+        Some(Self::about(cause, nominal, &spec.into()))
+    }
+
+    /// That of a `nominal` value. For a pocket's position, this is the gap from its walls to the opening in it.
+    pub fn about(cause: Cause, nominal: f64, spec: &Fabrication) -> Self {
+        let stack = &spec.stack;
+        let material = spec
+            .substrate_material
+            .as_deref()
+            .and_then(|name| Substrate::named(name).ok());
+        let is_laminate = material.map_or(spec.process.is_pcb(), |it| it.laminate);
         let assumed = |ceramic: f64, laminate: f64| {
             (
                 nominal * if is_laminate { laminate } else { ceramic } / 100.0,
@@ -100,11 +107,11 @@ impl Tolerance {
                 (ASSEMBLY.min(SHARE_OF_CLEARANCE * nominal), "assumed")
             }
         };
-        Some(Self {
+        Self {
             cause,
             value,
             source,
-        })
+        }
     }
 
     /// Refuses a tolerance that leaves too little of what it applies to.
