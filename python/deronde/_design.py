@@ -178,14 +178,16 @@ class Design(Judged):
     _gds: bytes = field(repr=False)
     _touchstone: str = field(repr=False)
     _strip_layer: tuple[int, int] = field(repr=False)
+    _crossover: bytes | None = field(default=None, repr=False)
 
     @classmethod
     def _from_report(cls, report: dict[str, Any], kept: bool) -> Design:
         files = tuple(map(Path, report.pop("files")))
 
-        def contents(suffix: str) -> bytes:
-            return next(it for it in files if it.suffix == suffix).read_bytes()
+        def contents(*endings: str) -> bytes:
+            return next(it for it in files if it.name.endswith(endings)).read_bytes()
 
+        is_inline = report["layout"]["pinout"] == "inline"
         number, datatype = report["layers"]["strip"]
         return cls(
             name=report["name"],
@@ -201,7 +203,8 @@ class Design(Judged):
             files=files if kept else (),
             report=report,
             _gds=contents(".gds"),
-            _touchstone=contents(".s4p").decode(),
+            _touchstone=contents(".s3p", ".s4p").decode(),
+            _crossover=contents(f"{files[0].stem}.crossover.gds") if is_inline else None,
             _strip_layer=(number, datatype),
         )
 
@@ -226,21 +229,38 @@ class Design(Judged):
         found = self.report.get("capacitors")
         return record(Capacitors, found) if found else None
 
+    @property
+    def pinout(self) -> str:
+        """Where its ports lie: "corners", "splitter" or "inline"."""
+        return str(self.report["layout"]["pinout"])
+
+    def _open_ports(self) -> tuple[Port, ...]:
+        """A splitter's P4 is its load's plane."""
+        return self.ports[:3] if self.pinout == "splitter" else self.ports
+
     def network(self) -> skrf.Network:
-        """The simulated four-port over the spec's sweep. Index 0 is P1."""
+        """The simulated four-port over the spec's sweep, or a splitter's three. Index 0 is P1."""
         text = io.StringIO(self._touchstone)
-        text.name = "coupler.s4p"
+        text.name = f"coupler.s{len(self._open_ports())}p"
         network = optional("skrf", "rf").Network(text)
         network.name = self.name
         return network
 
     def component(self) -> gdsfactory.Component:
-        """The mask, with the electrical ports P1 to P4. A PDK must be active.
+        """The mask, with the electrical ports P1 to P4, or a splitter's three.
 
+        A PDK must be active.
         As with gdsfactory's own cells, the same mask gives the same locked component: place it,
         or edit its `dup()`.
         """
-        return component(self._gds, self.ports, self._strip_layer)
+        return component(self._gds, self._open_ports(), self._strip_layer)
+
+    def crossover(self) -> gdsfactory.Component | None:
+        """An inline coupler's crossover by itself. P1 leads to P2, and P3 across that to P4."""
+        if self._crossover is None:
+            return None
+        ports = [record(Port, port) for port in self.report["pinout"]["crossover_ports"]]
+        return component(self._crossover, ports, self._strip_layer)
 
 
 def design(

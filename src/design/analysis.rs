@@ -7,7 +7,7 @@ use super::drawing::{Drawing, Refusal};
 use super::finished::Design;
 use super::matching::Matching;
 use super::performance::{Baseline, Performance, all_reported, both};
-use super::{capacitors, constraints, housing, touchstone, tuning, verdict, warnings};
+use super::{capacitors, constraints, housing, touchstone, verdict, warnings};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::coupler::response::SMatrix;
@@ -50,12 +50,7 @@ pub(crate) fn drawn(spec: &Spec) -> Result<(Layout, Mask)> {
     let dimensions = dimension(&Problem::of(spec), None, Progress::SILENT)?;
     let tuned = match spec.locked_mask {
         Some(_) => spec.layout.clone(),
-        None => tuning::trimmed(
-            spec,
-            &dimensions,
-            &Matching::new(spec, &dimensions, &Cache::NONE).tuned,
-            &Cache::NONE,
-        )?,
+        None => Matching::new(spec, &dimensions, &Cache::NONE).tuned,
     };
     let drawing = Drawing::new(spec, &dimensions, &tuned)?;
     Ok((drawing.layout, drawing.mask))
@@ -101,12 +96,20 @@ impl Bench<'_> {
             spec.sheet_resistance,
         );
         let around = (!is_bare).then(|| (drawn, spec.survey()));
-        let dimensions = self.cache.remember(problem.model, &(problem, around), || {
-            dimension(problem, around.map(|_| &whole as _), self.progress)
-        })?;
+        let search = |around: Option<_>| {
+            self.cache.remember(problem.model, &(problem, around), || {
+                dimension(problem, around.map(|_| &whole as _), self.progress)
+            })
+        };
+        // A pinout's delay lines are trimmed around the bare cell.
+        if spec.layout.pinout.is_some() {
+            let bare = search(None)?;
+            self.progress.report("matching the pinout", 0.45);
+            matching(&bare);
+        }
+        let dimensions = search(around)?;
         let matching = matching(&dimensions);
-        let trimmed = tuning::trimmed(spec, &dimensions, &matching.tuned, self.cache)?;
-        let drawing = Drawing::new(spec, &dimensions, &trimmed)?.checked()?;
+        let drawing = Drawing::new(spec, &dimensions, &matching.tuned)?.checked()?;
         // A mask that is refused needs no sweep.
         if scope == Scope::Whole && dimensions.is_failing {
             let design = self.analysed(drawing.clone(), &dimensions, matching, Scope::Verdict)?;

@@ -7,7 +7,7 @@ use super::cache::Cache;
 use super::drawing::Drawing;
 use super::outlines::edge_at;
 use super::pinout::Alone;
-use super::tuning;
+use super::{delay_lines, tuning};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::dimension::Dimensions;
@@ -34,7 +34,7 @@ pub(crate) struct Match {
     pub frequency: f64,
 }
 
-/// All that is tuned before the coupler, since the search moves nothing that it depends on.
+/// All that is tuned before the coupler, since the search moves little that it depends on.
 pub(super) struct Matching {
     /// The spec's `[layout]`, with the tuned sizes.
     pub tuned: LayoutOptions,
@@ -111,7 +111,7 @@ impl Matching {
                 )?))
             })
         });
-        // The caller draws it too, and reports a board that cannot be drawn.
+        // The caller draws it too, and reports a layout that cannot be drawn.
         let usual = spec
             .layout
             .has_launches()
@@ -126,6 +126,11 @@ impl Matching {
                 &mut matching.tuned,
                 cache,
             ));
+        }
+        if spec.layout.pinout.is_some()
+            && let Ok(trimmed) = delay_lines::trimmed(spec, dimensions, &matching.tuned, cache)
+        {
+            matching.tuned = trimmed;
         }
         matching
     }

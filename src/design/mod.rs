@@ -7,6 +7,7 @@ pub(crate) mod cache;
 mod capacitors;
 mod clearance;
 mod constraints;
+mod delay_lines;
 mod drawing;
 mod enclosure;
 pub(crate) mod facts;

@@ -1,24 +1,24 @@
-//! The tuning of a pinout: first its bends and its load or crossover, each by itself, and at last the delays of the whole.
+//! The matching of a pinout's bends, and of its load or its crossover, each by itself.
 
 use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::cache::Cache;
-use super::drawing::Drawing;
 use super::outlines::polygons;
 use crate::base::error::Result;
 use crate::base::numerics::least_squares::{cost, minimize};
 use crate::base::progress::Progress;
 use crate::base::units::Length;
-use crate::dimension::Dimensions;
-use crate::dimension::simulation::{Simulation, phase_constant};
+use crate::dimension::simulation::phase_constant;
 use crate::em::conformal::{Circuit, Plan};
 use crate::em::join::{Joined, Series};
 use crate::em::network::Matrix;
 use crate::em::plane::length;
 use crate::layout::{Grid, Outlines, lone_fitting};
-use crate::spec::{LayoutOptions, Model, PinoutOptions, Size, Spec};
+use crate::spec::{PinoutOptions, Size, Spec};
 
+/// Only the whole shows what these should be.
+const OF_DELAY_LINES: [Size; 2] = [Size::UpperBendWidth, Size::ReturnBendWidth];
 /// Beside a single frequency, a fitting is also matched this far to each side, with this weight.
 const SHOULDER: (f64, f64) = (0.15, 0.4);
 /// A crossover's crosstalk reflects twice, each time through the coupler.
@@ -31,11 +31,10 @@ const MOST_STEPS: usize = 5;
 /// The tuning ends once the residuals' squares sum to this, or a step leaves this share of them.
 const MATCHED: f64 = 3e-4;
 const STALLED: f64 = 0.8;
-/// A trim leaves under a tenth of the error that it mends. So one of under this many degrees needs no further solve.
-const SMALL_TRIM: f64 = 6.0;
-const MOST_TRIMS: usize = 3;
 /// Tuned sizes are whole micrometres.
-const ROUND: f64 = 1e6;
+pub(super) fn rounded(size: f64) -> f64 {
+    (size * 1e6).round() / 1e6
+}
 
 /// The response of a load, a crossover or a bend by itself, with any `part`, at the rising `frequencies`.
 pub(super) fn lone_response(
@@ -117,17 +116,13 @@ pub(super) fn matched(
     let sizes = cache.remember(spec.model, &inputs, || {
         let mut options = *asked;
         for is_bend in [true, false] {
-            let free = Vec::from_iter(
-                usual
-                    .free
-                    .iter()
-                    .filter(|(size, _)| (*size == Size::BendWidth) == is_bend),
-            );
+            let free = Vec::from_iter(usual.free.iter().filter(|(size, _)| {
+                !OF_DELAY_LINES.contains(size) && (*size == Size::BendWidth) == is_bend
+            }));
             let sized = |point: &[f64]| {
                 let mut sized = options;
                 for ((size, [least, most]), x) in free.iter().zip(point) {
-                    sized.sizes[*size] =
-                        Some(((x.exp() * ROUND).round() / ROUND).clamp(*least, *most));
+                    sized.sizes[*size] = Some(rounded(x.exp()).clamp(*least, *most));
                 }
                 sized
             };
@@ -220,66 +215,4 @@ fn least_squares(
         }
     }
     Ok(point)
-}
-
-/// `options` with the trims that put the outputs in quadrature at the centre, from P1 and from P2. A trim that the spec gives is kept.
-pub(super) fn trimmed(
-    spec: &Spec,
-    dimensions: &Dimensions,
-    options: &LayoutOptions,
-    cache: &Cache,
-) -> Result<LayoutOptions> {
-    let with = |sizes| LayoutOptions {
-        pinout: options.pinout.map(|own| PinoutOptions { sizes, ..own }),
-        ..options.clone()
-    };
-    let Some(asked) = options.pinout.filter(|_| spec.model == Model::FullWave) else {
-        return Ok(options.clone());
-    };
-    let trims = [Size::ThroughTrim, Size::InputTrim].into_iter().enumerate();
-    let trims = Vec::from_iter(
-        trims.filter(|(_, trim)| asked.kind.sizes().contains(trim) && asked.sizes[*trim].is_none()),
-    );
-    if trims.is_empty() {
-        return Ok(options.clone());
-    }
-    let first = Drawing::new(spec, dimensions, options)?;
-    let inputs = (
-        first.setup,
-        first.geometry,
-        first.whole(),
-        options,
-        spec.survey(),
-    );
-    let sizes = cache.remember(spec.model, &inputs, || {
-        let beta = phase_constant(&spec.stack, first.geometry.feed_width, spec.frequency)?;
-        let mut sizes = asked.sizes;
-        for _ in 0..MOST_TRIMS {
-            let drawing = Drawing::new(spec, dimensions, &with(sizes))?;
-            // The analysis reports a whole that cannot be solved.
-            let whole = Simulation::new(
-                drawing.setup,
-                drawing.geometry,
-                drawing.whole().as_ref(),
-                spec.survey().stop,
-            );
-            let Ok(s) = whole.and_then(|whole| whole.raw(spec.frequency)) else {
-                break;
-            };
-            let errors = Vec::from_iter(
-                trims
-                    .iter()
-                    .map(|(port, _)| s.driven_at(*port).phase_deg() - 90.0),
-            );
-            for ((_, trim), error) in trims.iter().zip(&errors) {
-                let length = sizes[*trim].unwrap_or(0.0) - error.to_radians() / beta;
-                sizes[*trim] = Some((length * ROUND).round() / ROUND);
-            }
-            if errors.iter().all(|error| error.abs() < SMALL_TRIM) {
-                break;
-            }
-        }
-        Ok(sizes)
-    })?;
-    Ok(with(sizes))
 }

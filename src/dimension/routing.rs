@@ -78,25 +78,27 @@ impl Routing {
             longer
         }
     }
-}
 
-/// The doubly symmetric coupler that an [aligned](Routing::aligned) `s` is nearest to, once its delays are trimmed. It has the coupling
-/// of P1, and the mean match and isolation of all ports. The coupler's own dimensions can mend no more than that.
-pub(crate) fn symmetric(s: &SMatrix) -> SMatrix {
-    let s = with_fourth_as_first(&turned(
-        s,
-        [0.0, 0.0, (90.0 - s.phase_deg()).to_radians(), 0.0],
-    ));
-    let mean = |wave: usize| {
-        (0..4)
-            .map(|port| s.entries[port ^ wave][port])
-            .sum::<Complex64>()
-            / 4.0
-    };
-    SMatrix::from_column(
-        s.frequency,
-        [mean(0), s.entries[1][0], s.entries[2][0], mean(3)],
-    )
+    /// The doubly symmetric coupler that `s` is nearest to once its delays are trimmed, and how far each port's match and isolation are from that.
+    /// It has the coupling of P1, and the mean match and isolation of all ports. The coupler's own dimensions can mend no more than those.
+    pub fn symmetric(&self, s: &SMatrix, beta: f64) -> (SMatrix, Vec<Complex64>) {
+        let s = self.aligned(s, beta);
+        let s = with_fourth_as_first(&turned(
+            &s,
+            [0.0, 0.0, (90.0 - s.phase_deg()).to_radians(), 0.0],
+        ));
+        let (ports, mut column, mut apart) = (
+            if self.pinout.is_splitter() { 3 } else { 4 },
+            s.column(),
+            Vec::new(),
+        );
+        for wave in [0, 3] {
+            let each = || (0..ports).map(|port| s.entries[port ^ wave][port]);
+            column[wave] = each().sum::<Complex64>() / ports as f64;
+            apart.extend(each().map(|own| own - column[wave]));
+        }
+        (SMatrix::from_column(s.frequency, column), apart)
+    }
 }
 
 #[test]
@@ -116,7 +118,8 @@ fn lines_of_any_lengths_hide_no_coupler() {
         joint: None,
         skew: 2e-3,
     };
-    let found = symmetric(&routing.aligned(&turned(&cell, [0.6, 0.0, 0.2, 2.5]), 300.0));
+    let (found, apart) = routing.symmetric(&turned(&cell, [0.6, 0.0, 0.2, 2.5]), 300.0);
+    assert!(apart.iter().all(|wave| wave.norm() < 1e-12));
     assert!((found.matrix() - cell.matrix()).norm_max() < 1e-12);
 }
 

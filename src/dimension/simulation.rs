@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::routing::{Routing, joined, symmetric};
+use super::routing::{Routing, joined};
 use crate::base::constants::C0;
 use crate::base::error::{Error, Result};
 use crate::base::numerics::interpolation::Pace;
@@ -308,7 +308,7 @@ impl Simulation {
             return Ok(s.reflections());
         };
         let beta = phase_constant(&self.setup.stack, self.geometry.feed_width, s.frequency)?;
-        Ok(symmetric(&routing.aligned(s, beta)).reflections())
+        Ok(routing.symmetric(s, beta).0.reflections())
     }
 
     /// The model's own numbers. Slopes are taken from these.

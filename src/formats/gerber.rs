@@ -64,7 +64,8 @@ pub(crate) fn files(master: &Master, fab: &Fabrication) -> Result<Vec<(String, V
         profile(&master),
     ]);
     for (extension, function, shapes) in [
-        ("gbp", "Paste,Bot", &finish.paste[..]),
+        ("gtp", "Paste,Top", &finish.paste[0][..]),
+        ("gbp", "Paste,Bot", &finish.paste[1]),
         ("gto", "Legend,Top", &finish.legend),
         (
             FILM,

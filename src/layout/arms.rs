@@ -14,7 +14,7 @@
 use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_2, FRAC_PI_4, SQRT_2};
 
 use super::core::{Core, require};
-use super::fitting::{Fitting, end};
+use super::fitting::{DELAY_BENDS, Fitting, PLAIN_BENDS, end};
 use super::grid::{Grid, NANO};
 use super::route::Route;
 use crate::base::error::Result;
@@ -99,13 +99,14 @@ impl Arms {
         Ok(arms)
     }
 
-    fn feed(&self, y: f64) -> Route {
-        self.fitting.line(self.core.grid, self.core.feed_x, y)
+    fn feed(&self, y: f64, bends: [Size; 3]) -> Route {
+        self.fitting
+            .line(self.core.grid, self.core.feed_x, y, bends)
     }
 
     /// A lower line, up to where it has turned towards the crossing.
     fn approach(&self) -> Route {
-        let mut route = self.feed(self.start);
+        let mut route = self.feed(self.start, PLAIN_BENDS);
         route.sidestep(self.radius, self.spread - self.core.feed_x);
         route.bend(self.radius, -FRAC_PI_4);
         route.is_slanted = true;
@@ -175,8 +176,8 @@ impl Arms {
     }
 
     /// A line that turns at `level`: outwards for a `way` of 1, and across the coupler for -1.
-    fn turned(&self, level: f64, way: f64, half_pitch: f64) -> Route {
-        let mut route = self.feed(level - self.radius);
+    fn turned(&self, level: f64, way: f64, half_pitch: f64, bends: [Size; 3]) -> Route {
+        let mut route = self.feed(level - self.radius, bends);
         route.bend(self.radius, way * FRAC_PI_2);
         self.to_pitch(&mut route, way, half_pitch);
         route
@@ -189,7 +190,7 @@ impl Arms {
             lower.length + lower.end().0 + self.fitting.sizes[trim],
         );
         let spare = |level: f64| {
-            let route = self.turned(level, 1.0, half_pitch);
+            let route = self.turned(level, 1.0, half_pitch, DELAY_BENDS);
             wanted - (route.length - route.end().0)
         };
         let (mut low, room) = (self.clear.0, spare(self.clear.0));
@@ -205,7 +206,7 @@ impl Arms {
                 &mut high
             }) = middle;
         }
-        Ok(self.turned(low, 1.0, half_pitch))
+        Ok(self.turned(low, 1.0, half_pitch, DELAY_BENDS))
     }
 
     /// The lines of P3 and P4 through their crossover, and the rest of P4's.
@@ -252,10 +253,12 @@ impl Arms {
         )?;
         check_reach("the lines", half_pitch / NANO, "layout.port_pitch")?;
         let (input, coupled, isolated, beyond) = if self.fitting.kind().is_splitter() {
-            let mut load = self.feed(self.start);
+            let mut load = self.feed(self.start, PLAIN_BENDS);
             load.follow(self.fitting.load()[0].iter());
-            let [input, coupled] = [(self.clear.0, 1.0), (self.level(), -1.0)]
-                .map(|(level, way)| self.turned(level.max(half_pitch), way, half_pitch));
+            let [input, coupled] =
+                [(self.clear.0, 1.0), (self.level(), -1.0)].map(|(level, way)| {
+                    self.turned(level.max(half_pitch), way, half_pitch, PLAIN_BENDS)
+                });
             (input, coupled, load, None)
         } else {
             let [coupled, isolated, beyond] = self.crossed(half_pitch);

@@ -27,6 +27,10 @@ const VIA: f64 = 0.6;
 const DRILLS: [f64; 2] = [50e3, 10e3];
 /// A pad is this share of a wavelength long, and so acts as a capacitor.
 const PAD: f64 = 1.0 / 24.0;
+/// The widths of the bends of a delay line, and of any other.
+pub(super) const DELAY_BENDS: [Size; 3] =
+    [Size::UpperBendWidth, Size::ReturnBendWidth, Size::BendWidth];
+pub(super) const PLAIN_BENDS: [Size; 3] = [Size::BendWidth; 3];
 /// The usual radius of a bend, in feed widths.
 const RADIUS: f64 = 2.0;
 /// The chords of half a round land.
@@ -153,6 +157,11 @@ impl Fitting {
             // Its usual value, its least and its most.
             let [usual, least, most] = match (size, kind) {
                 (Size::BendWidth, _) => [0.75 * feed, finest.max(feed / 4.0).min(feed), feed],
+                (Size::UpperBendWidth | Size::ReturnBendWidth, _) => [
+                    fitting.sizes[Size::BendWidth],
+                    finest.max(feed / 4.0).min(feed),
+                    1.5 * feed,
+                ],
                 (Size::Via, _) => [via; 3],
                 (Size::ThroughTrim | Size::InputTrim, _) => {
                     fitting.sizes[size] = grid.nearest(asked.sizes[size].unwrap_or(0.0) * NANO);
@@ -215,10 +224,10 @@ impl Fitting {
         Ok(fitting)
     }
 
-    /// A line that runs along `x` from the slot's axis to `y`, and whose bends will be matched.
-    pub(super) fn line(&self, grid: Grid, x: f64, y: f64) -> Route {
+    /// A line that runs along `x` from the slot's axis to `y`, and whose `bends` will have these widths.
+    pub(super) fn line(&self, grid: Grid, x: f64, y: f64, bends: [Size; 3]) -> Route {
         let mut route = Route::straight(grid, self.feed, x, y);
-        route.narrowing = self.feed - self.sizes[Size::BendWidth];
+        route.narrowing = bends.map(|size| self.feed - self.sizes[size]);
         route
     }
 

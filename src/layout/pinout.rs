@@ -3,7 +3,7 @@
 use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_2};
 
 use super::arms::{Arms, Routes};
-use super::fitting::{Fitting, WIRE, end};
+use super::fitting::{DELAY_BENDS, Fitting, PLAIN_BENDS, WIRE, end};
 use super::grid::{Grid, NANO};
 use super::outline;
 use super::port::Port;
@@ -109,6 +109,19 @@ pub(crate) struct Fitted {
     pub(super) polygons: Vec<(Layer, Polygon)>,
     /// How much shorter the line of P1 is than that of P2, in metres.
     pub skew: f64,
+    pub bends: Vec<Bend>,
+}
+
+/// A bend of a delay line that has a width of its own. Lengths are metres.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Bend {
+    pub size: Size,
+    /// Counted from 0.
+    pub port: usize,
+    /// From its middle to that port.
+    pub distance: f64,
+    /// That of a plain line whose width would matter as much.
+    pub length: f64,
 }
 
 /// The two halves of the ring between an `opening` and its `island`. They meet at two vertices of the island that are far apart.
@@ -236,6 +249,7 @@ impl Fitted {
             lands,
             polygons,
             skew: 0.0,
+            bends: Vec::new(),
         }
     }
 
@@ -313,6 +327,19 @@ impl Fitted {
             },
         ));
         fitted.skew = (routes.lines[1].length - routes.lines[0].length) / NANO;
+        for port in usize::from(fitting.kind().is_splitter())..2 {
+            let line = &routes.lines[port];
+            fitted
+                .bends
+                .extend(DELAY_BENDS[..2].iter().zip(&line.bends).map(
+                    |(&size, (middle, length))| Bend {
+                        size,
+                        port,
+                        distance: (line.length - middle) / NANO,
+                        length: length / NANO,
+                    },
+                ));
+        }
         (fitted, strip(&drawn))
     }
 
@@ -381,7 +408,7 @@ impl Fitted {
     /// A right-angle bend of the same lines, as the solver is given it.
     pub fn bend(&self, grid: Grid) -> Outlines {
         let (feed, radius) = (self.fitting.feed, self.fitting.radius);
-        let mut route = self.fitting.line(grid, 0.0, 2.0 * feed);
+        let mut route = self.fitting.line(grid, 0.0, 2.0 * feed, PLAIN_BENDS);
         route.bend(radius, FRAC_PI_2);
         route.run(2.0 * feed);
         let ends = [("P1", (0.0, -1.0)), ("P2", (1.0, 0.0))];

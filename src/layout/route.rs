@@ -25,8 +25,10 @@ pub(super) struct Route {
     passed: Vec<Station>,
     head: Station,
     pub length: f64,
-    /// By how much the middle of a right-angle bend is narrower. That gives back the inductance which a bend lacks.
-    pub narrowing: f64,
+    /// By how much the middle of a right-angle bend is narrower: of the first, the second and any other. That gives back the inductance which a bend lacks.
+    pub narrowing: [f64; 3],
+    /// For each bend, the length up to its middle, and that of a plain line which would lose as much area to its narrowing.
+    pub bends: Vec<(f64, f64)>,
     /// Whether it has steps on a diagonal.
     pub is_slanted: bool,
 }
@@ -45,7 +47,8 @@ impl Route {
             passed: vec![at(0.0)],
             head: at(y),
             length: y,
-            narrowing: 0.0,
+            narrowing: [0.0; 3],
+            bends: Vec::new(),
             is_slanted: false,
         }
     }
@@ -112,7 +115,13 @@ impl Route {
 
     /// Turns along a circle: to the right for a positive `angle`.
     pub fn bend(&mut self, radius: f64, angle: f64) {
-        let from = self.head;
+        let (from, share) = (self.head, (angle.abs() / FRAC_PI_2).sqrt());
+        let (narrowing, length) = (
+            share * self.narrowing[self.bends.len().min(2)],
+            radius * angle.abs(),
+        );
+        self.bends
+            .push((self.length + length / 2.0, share * length / FRAC_PI_2));
         let chord = self.grid.chord_angle(radius + from.half_width);
         let chords = (angle.abs() / chord.clamp(FINEST_CHORD, COARSEST_CHORD)).ceil();
         let (arm, (sin_from, cos_from)) = (radius.copysign(angle), libm::sincos(from.lean));
@@ -123,9 +132,8 @@ impl Route {
                 from.x + arm * (cos_from - cos),
                 from.y + arm * (sin - sin_from),
             );
-            let share =
-                libm::sin(PI * f64::from(index) / chords) * (angle.abs() / FRAC_PI_2).sqrt();
-            let half_width = from.half_width - share * self.narrowing / 2.0;
+            let half_width =
+                from.half_width - libm::sin(PI * f64::from(index) / chords) * narrowing / 2.0;
             self.advance(Station {
                 x,
                 y,
@@ -133,7 +141,7 @@ impl Route {
                 half_width,
             });
         }
-        self.length += radius * angle.abs();
+        self.length += length;
     }
 
     /// Moves over by `shift` to its right through two opposite bends, and heads as before.

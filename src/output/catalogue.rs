@@ -177,7 +177,11 @@ fn links(folder: &str, member: &Member) -> Markup {
             label
         )
     };
-    let always = [("DXF", "dxf"), ("Touchstone", "s4p"), ("Lock", "lock.toml")];
+    let always = [
+        ("DXF", "dxf"),
+        ("Touchstone", super::s_parameters::ending(&member.spec)),
+        ("Lock", "lock.toml"),
+    ];
     let carrier = member
         .spec
         .housing

@@ -83,10 +83,18 @@ fn own_files(design: &Design, stem: &str) -> Result<Vec<(String, Vec<u8>)>> {
     let mut files = Order::of(design).drawings(stem)?;
     let (_, gds) = files.remove(0);
     let texts = [
-        ("s4p", s_parameters::file(design)?),
+        (
+            s_parameters::ending(design.spec()),
+            s_parameters::file(design)?,
+        ),
         ("lock.toml", lock::file(design, &gds)),
     ];
     files.extend(texts.map(|(ending, text)| (format!("{stem}.{ending}"), text.into_bytes())));
+    files.extend(
+        super::crossover::files(design)?
+            .into_iter()
+            .map(|(ending, bytes)| (format!("{stem}.{ending}"), bytes)),
+    );
     Ok(files)
 }
 
@@ -168,7 +176,15 @@ pub(crate) fn write<'a>(
         }
     }
 
-    let output = &library.members[0].spec.output;
+    // Only some cells may have vias or film.
+    let outputs = library
+        .members
+        .iter()
+        .rev()
+        .map(|member| &member.spec.output);
+    let output = outputs
+        .max_by_key(|output| output.layers().count())
+        .expect("a library has cells");
     for (page, places) in sheets(&listed).iter().enumerate() {
         append(&gds::overview(
             overview_name(&library.name, page),

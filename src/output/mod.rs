@@ -3,6 +3,7 @@
 mod carrier;
 mod catalogue;
 mod comparison;
+mod crossover;
 mod csv;
 mod fab;
 mod fab_files;

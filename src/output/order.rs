@@ -5,7 +5,7 @@ use super::table::Table;
 use crate::design::Design;
 use crate::layout::mask::{Mask, Master, Panel};
 use crate::layout::rules::{Measured, Violation};
-use crate::spec::{Fabrication, Layer};
+use crate::spec::{Fabrication, Layer, Pinout};
 use crate::study::composed::Composed;
 use crate::study::mounted::Mounted;
 
@@ -34,10 +34,21 @@ pub(super) struct Order<'a> {
 
 impl<'a> Order<'a> {
     pub fn of(design: &'a Design) -> Self {
-        let fab = Fabrication::from(design.spec());
+        let fab = Fabrication {
+            parts: Vec::from_iter(design.part()),
+            ..design.spec().into()
+        };
         let master = Master::of(design.layout(), &fab);
+        let mut parts = Mounted::all(&master, &fab);
+        if let Some(chip) = design
+            .layout_options()
+            .pinout
+            .filter(|own| own.kind == Pinout::ChipLoad)
+        {
+            parts[0].size = Some(chip.package.name());
+        }
         Self {
-            parts: Mounted::all(&master, &fab),
+            parts,
             mask: design.mask(),
             repeat: design.panel(),
             carriers: Vec::from_iter(Carrier::of(design)),

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::folder::{Bundle, Kind, Written};
 use super::order::Order;
-use super::{fab, kicad, lock, report, s_parameters, svg};
+use super::{crossover, fab, kicad, lock, report, s_parameters, svg};
 use crate::base::error::Result;
 use crate::base::{names, text};
 use crate::design::Design;
@@ -76,7 +76,10 @@ impl Package {
         let (mut bundle, notes) = order?;
         let (_, gds) = bundle.files().next().expect("an order has a mask");
         let mut texts = vec![
-            ("s4p", response.map_err(|error| spec.locate(error))?),
+            (
+                s_parameters::ending(spec),
+                response.map_err(|error| spec.locate(error))?,
+            ),
             ("svg", svg::file(design)),
             ("html", report(&notes)?),
             ("json", design.to_json()),
@@ -90,6 +93,9 @@ impl Package {
         }
         for (ending, text) in texts {
             bundle.add(ending, text.into_bytes());
+        }
+        for (ending, bytes) in crossover::files(design)? {
+            bundle.add(ending, bytes);
         }
         Ok(Self { bundle })
     }

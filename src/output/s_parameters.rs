@@ -7,10 +7,11 @@ use crate::design::Design;
 use crate::formats::{GENERATOR, touchstone};
 use crate::layout::{Layout, Port};
 use crate::spec::limits::Verdict;
+use crate::spec::{Pinout, Spec};
 
 /// That of a design's file.
-pub(super) fn ending(design: &Design) -> &'static str {
-    if design.open_ports() == 3 {
+pub(super) fn ending(spec: &Spec) -> &'static str {
+    if spec.layout.pinout().is_some_and(Pinout::is_splitter) {
         "s3p"
     } else {
         "s4p"

@@ -164,6 +164,8 @@ static LAYOUT: &[Key] = &[
     key("layout.mirror", Kind::Flag, "whether a splitter or an inline coupler has its input at the bottom").or("false").mistaken(&["flip", "flipped"]),
     key("layout.load_package", Kind::Choice(Package::NAMES.split_at(6).0), "a chip load's size, as an inch code").mistaken(&["resistor_package", "load_size"]),
     key(Size::BendWidth.key(), PAD, "the width at the middle of a pinout's right-angle bends"),
+    key(Size::UpperBendWidth.key(), PAD, "the same for the first bend of a delay line"),
+    key(Size::ReturnBendWidth.key(), PAD, "the same for the second bend of a delay line"),
     key(Size::Via.key(), PAD, "the finished diameter of the vias of a load or an underpass").mistaken(&["load_via", "underpass_via"]),
     key(Size::LoadPadWidth.key(), PAD, "the width of the pad that matches a load"),
     key(Size::LoadNeckLength.key(), PAD, "the length of the narrow line before a chip load's pad"),

@@ -55,10 +55,10 @@ impl Pinout {
     pub fn sizes(self) -> &'static [Size] {
         use Size::*;
         match self {
-            Self::FilmLoad => &[BendWidth, Via, LoadPadWidth, FilmLength, ThroughTrim],
-            Self::ChipLoad => &[BendWidth, Via, LoadPadWidth, LoadNeckLength, ThroughTrim],
-            Self::Underpass => &[BendWidth, Via, CrossingWidth, CrossingLength, BridgeGap, BridgeWidth, BridgePadWidth, BridgeClearance, ThroughTrim, InputTrim],
-            Self::Wires => &[BendWidth, CrossingWidth, CrossingLength, CrossingPadWidth, BridgeGap, BridgeWidth, BridgePadWidth, ThroughTrim, InputTrim],
+            Self::FilmLoad => &[BendWidth, UpperBendWidth, ReturnBendWidth, Via, LoadPadWidth, FilmLength, ThroughTrim],
+            Self::ChipLoad => &[BendWidth, UpperBendWidth, ReturnBendWidth, Via, LoadPadWidth, LoadNeckLength, ThroughTrim],
+            Self::Underpass => &[BendWidth, UpperBendWidth, ReturnBendWidth, Via, CrossingWidth, CrossingLength, BridgeGap, BridgeWidth, BridgePadWidth, BridgeClearance, ThroughTrim, InputTrim],
+            Self::Wires => &[BendWidth, UpperBendWidth, ReturnBendWidth, CrossingWidth, CrossingLength, CrossingPadWidth, BridgeGap, BridgeWidth, BridgePadWidth, ThroughTrim, InputTrim],
         }
     }
 
@@ -75,6 +75,8 @@ impl Pinout {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Size {
     BendWidth,
+    UpperBendWidth,
+    ReturnBendWidth,
     Via,
     LoadPadWidth,
     LoadNeckLength,
@@ -92,14 +94,16 @@ pub(crate) enum Size {
 
 impl Size {
     #[rustfmt::skip]
-    pub const ALL: [Self; 14] = [
-        Self::BendWidth, Self::Via, Self::LoadPadWidth, Self::LoadNeckLength, Self::FilmLength, Self::CrossingWidth, Self::CrossingLength, Self::CrossingPadWidth,
+    pub const ALL: [Self; 16] = [
+        Self::BendWidth, Self::UpperBendWidth, Self::ReturnBendWidth, Self::Via, Self::LoadPadWidth, Self::LoadNeckLength, Self::FilmLength, Self::CrossingWidth, Self::CrossingLength, Self::CrossingPadWidth,
         Self::BridgeGap, Self::BridgeWidth, Self::BridgePadWidth, Self::BridgeClearance, Self::ThroughTrim, Self::InputTrim,
     ];
 
     pub const fn key(self) -> &'static str {
         match self {
             Self::BendWidth => "layout.bend_width",
+            Self::UpperBendWidth => "layout.upper_bend_width",
+            Self::ReturnBendWidth => "layout.return_bend_width",
             Self::Via => "layout.cell_via_diameter",
             Self::LoadPadWidth => "layout.load_pad_width",
             Self::LoadNeckLength => "layout.load_neck_length",

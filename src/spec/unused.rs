@@ -76,7 +76,7 @@ impl Spec {
             given.map(move |key| format!("{key} has no effect {why}"))
         })
         .chain(self.parts.iter().any(|part| Some(part) != own).then(|| {
-            "[parts] has no effect on this mask, and the lock file leaves it out: only `simulate` mounts parts".to_owned()
+            "[parts] has no effect on this mask, and the lock file leaves it out: only `simulate` and `package` take parts".to_owned()
         }))
         .collect()
     }

@@ -46,7 +46,7 @@ def named(values: Values) -> list[str]:
         keys |= {"metal": values["metal"], "thickness": f"{values['thickness']} um"}
     if values["process"] != NONE:
         keys["process"] = values["process"]
-    keys |= surroundings(values)
+    keys |= surroundings(values) | pinout(values)
     given = {setting.split("=")[0].strip().rpartition(".")[2] for setting in more(values)}
     if any(key.endswith("band") for key in given):
         del keys["frequency"]
@@ -73,3 +73,13 @@ def surroundings(values: Values) -> Values:
         if values["backing_layers"] != BACKING_LAYERS:
             keys["backing.layers"] = values["backing_layers"]
     return keys
+
+
+def pinout(values: Values) -> Values:
+    if values["pinout"] == "corners":
+        return {}
+    choice = "termination" if values["pinout"] == "splitter" else "crossover"
+    keys = {"pinout": values["pinout"], choice: values[choice]}
+    if values["port_pitch"]:
+        keys["port_pitch"] = f"{values['port_pitch']} um"
+    return keys | {"mirror": str(values["mirror"]).lower()}

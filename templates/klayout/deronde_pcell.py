@@ -112,6 +112,11 @@ class Coupler(pya.PCellDeclarationHelper):
         self.param("kept", self.TypeString, "Kept design", default="", hidden=True)
         # What `coerce_parameters` has to tell `produce`.
         self.param("warning", self.TypeString, "Warning", default="", hidden=True)
+        self.choice("pinout", "Pinout", ["corners", "splitter", "inline"], "corners")
+        self.choice("termination", "A splitter's load", ["auto", "film", "chip"], "auto")
+        self.choice("crossover", "An inline cell's crossover", ["underpass", "wire"], "underpass")
+        self.number("port_pitch", "Pitch of their outputs, or 0", 0.0, "um")
+        self.param("mirror", self.TypeBoolean, "Their input at the bottom", default=False)
 
     def number(
         self, name: str, label: str, default: float, unit: str, readonly: bool = False

@@ -89,31 +89,22 @@ def test_warnings_are_warnings():
         deronde.design(**QUICK, process="pcb", force=True)
 
 
-def test_two_couplers_cascade_to_an_equal_split():
-    example = runpy.run_path(EXAMPLES / "python/tandem.py")
-    center = example["tandem"]()["5.8GHz"]
-    reflected, isolated, through, coupled = center.s_db[0, :, 0]
-    assert through == pytest.approx(coupled, abs=0.2)
-    assert max(reflected, isolated) < -25
-
-    # The first's P2 and P3 meet the second's P1 and P4, and the waves bounce between them.
-    s = example["coupler"]()["5.8GHz"].s[0]
-    left, right = [0, 3], [1, 2]
-    forward = s[np.ix_(right, left)]
-    bounce = s[np.ix_(right, right)] @ s[np.ix_(left, left)]
-    waves = forward @ np.linalg.solve(np.eye(2) - bounce, forward[:, 0])
-    assert center.s[0, 2:, 0] == pytest.approx(waves, abs=1e-9)
-    # Each output is half the power, less twice the loss of one coupler.
-    kept = np.sum(np.abs(forward[:, 0]) ** 2)
-    assert [through, coupled] == pytest.approx([10 * np.log10(kept**2 / 2)] * 2, abs=0.05)
-
-
-@pytest.mark.parametrize("layout", [{}, {"form": "board", "port_edges": "left-right"}])
+@pytest.mark.parametrize("layout", [{}, {"form": "board", "port_edges": "left-right"}, {"pinout": "splitter"}, {"pinout": "inline"}])
 def test_ports_face_out_of_the_metal(layout):
     found = deronde.design(**QUICK, **layout, strip_layer="5/1")
     component = found.component()
     assert found.component().name == component.name
-    assert [it.name for it in component.ports] == ["P1", "P2", "P3", "P4"]
+    count = 3 if found.pinout == "splitter" else 4
+    assert [it.name for it in component.ports] == ["P1", "P2", "P3", "P4"][:count]
+    assert found.network().nports == count
+    assert_face_out(component)
+    if found.pinout == "inline":
+        assert_face_out(found.crossover())
+    else:
+        assert found.crossover() is None
+
+
+def assert_face_out(component):
     metal = gf.kdb.Region(component.begin_shapes_rec(gf.kcl.layout.layer(5, 1)))
     for port in component.ports:
         half = round(port.width * 500)

@@ -82,7 +82,13 @@ impl Link {
         } in &self.tracks
         {
             let cells = Vec::from_iter(sources.iter().map(|(source, place)| {
-                terms::Terms::new(&kernels.direct, test, source, place.map(|it| &near[it]))
+                terms::Terms::new(
+                    pulp::Scalar::new(),
+                    &kernels.direct,
+                    test,
+                    source,
+                    place.map(|it| &near[it]),
+                )
             }));
             let term = |n: usize, a: usize, b: usize| cells[n].between(a, b);
             // A rooftop leaves one cell by its outer side, and enters the next by its inner one.

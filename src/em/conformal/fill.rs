@@ -6,7 +6,7 @@ use std::sync::Mutex;
 
 use faer::Mat;
 use num_complex::Complex64;
-use pulp::{Arch, Simd, WithSimd};
+use pulp::{Simd, WithSimd};
 use rayon::prelude::*;
 use wide::f32x4;
 
@@ -17,7 +17,7 @@ use super::feeds::INNER;
 use super::green::{Green, Kernels};
 use super::mesh::Mesh;
 use super::near::{Near, Neighbours};
-use super::terms::{Lanes, Spots, Terms};
+use super::terms::{Lanes, Spots, Terms, dispatch};
 use crate::em::plane::Image;
 
 /// The cells across a feed act as one from this many times the two radii. No cells are near there.
@@ -108,10 +108,9 @@ impl Sums {
         factors: [f32; 2],
     ) {
         let wide = |lanes: &Lanes, factor: f32x4| -> [f64; 8] {
-            let (re, im) = (
-                (lanes[0] * factor).to_array(),
-                (lanes[1] * factor).to_array(),
-            );
+            let [re, im] = [0, 4].map(|first| {
+                (f32x4::from_array(from_fn(|lane| lanes[first + lane])) * factor).to_array()
+            });
             from_fn(|lane| f64::from(if lane < 4 { re[lane % 4] } else { im[lane % 4] }))
         };
         let scalar = wide(&terms.scalar, fluxes * factors[1]);
@@ -153,7 +152,7 @@ impl WithSimd for Column<'_> {
     type Output = ();
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, _: S) {
+    fn with_simd<S: Simd>(self, simd: S) {
         let Filling {
             basis,
             kernels,
@@ -177,7 +176,7 @@ impl WithSimd for Column<'_> {
                 close.extend(row.places.clone());
                 continue;
             }
-            let terms = Terms::new(&kernels.direct, &own.whole, &row.whole, None);
+            let terms = Terms::new(simd, &kernels.direct, &own.whole, &row.whole, None);
             self.sums.add(
                 (&row.shares, &basis.vias[row.places.start]),
                 &terms,
@@ -194,6 +193,7 @@ impl WithSimd for Column<'_> {
             for &place in close.iter().take_while(|it| **it <= own) {
                 let (cell, near) = (&sources.cells[place], near.next_if(|it| it.0 == place));
                 let terms = Terms::new(
+                    simd,
                     &kernels.direct,
                     test,
                     cell,
@@ -209,6 +209,7 @@ impl WithSimd for Column<'_> {
             let local = kernels.local.as_ref().unwrap_or(&kernels.direct);
             for (echo, near) in self.pairs.echoes.of(own) {
                 let terms = Terms::new(
+                    simd,
                     local,
                     test,
                     &echo.spots,
@@ -246,11 +247,7 @@ impl Pairs {
     ///
     /// The order of two sums changes no digit. Only a feed's first unknown gets more, from the cells before it, so those come last.
     pub fn fill(&self, half: &mut Mat<Complex64>, filling: Filling<'_>) {
-        let (basis, rows, count) = (
-            filling.basis,
-            &filling.tests.rows,
-            filling.basis.unknowns.len(),
-        );
+        let (basis, rows) = (filling.basis, &filling.tests.rows);
         let columns = half
             .col_iter_mut()
             .filter_map(|it| it.try_as_col_major_mut());
@@ -260,12 +257,24 @@ impl Pairs {
             .for_each(|it| it.fill(Complex64::ZERO));
         let columns = Vec::from_iter(columns.into_iter().map(Mutex::new));
         let column = |unknown: usize| columns[unknown].lock().expect("no sum panics");
+        // A row meets only the cells up to its own, and so only their unknowns.
+        let mut met = 1;
+        let reach = Vec::from_iter(rows.iter().map(|row| {
+            for place in row.places.clone() {
+                let own = basis.shares[place].iter().flatten().map(|share| &share.0);
+                met = own
+                    .chain(&basis.vias[place])
+                    .fold(met, |met, unknown| met.max(unknown + 1));
+            }
+            met
+        }));
         let add = |sums: &mut Sums, row: usize| {
+            let count = reach[row];
             let vias = &basis.vias[rows[row].places.start];
             sums.sides.clear();
             sums.sides.resize(count, [0.0; 8]);
             sums.charge = vec![Complex64::ZERO; if vias.is_empty() { 0 } else { count }];
-            Arch::new().dispatch(Column {
+            dispatch(Column {
                 pairs: self,
                 filling,
                 row,

@@ -5,7 +5,8 @@
 
 use std::array::from_fn;
 
-use num_complex::{Complex32, Complex64};
+use num_complex::Complex64;
+use pulp::{Arch, Simd, WithSimd};
 use wide::f32x4;
 
 use super::cell::Cell;
@@ -15,7 +16,7 @@ use crate::em::indices::{Block, Layer};
 use crate::em::plane::Point;
 
 /// The real parts for the test cell's four sides, and then the imaginary ones.
-pub(super) type Lanes = [f32x4; 2];
+pub(super) type Lanes = [f32; 8];
 
 /// A cell as its four samples.
 #[derive(Clone)]
@@ -27,8 +28,8 @@ pub(super) struct Spots {
     /// From the centre: by axis, and then by sample.
     at: [f32x4; 2],
     charges: [f32; 4],
-    /// By sample, by axis, and then by side.
-    currents: [[f32x4; 2]; 4],
+    /// By sample, by axis, and then by side, twice over.
+    currents: [[Lanes; 2]; 4],
 }
 
 impl Spots {
@@ -46,7 +47,7 @@ impl Spots {
             charges: single(cell.samples.map(|it| it.charge)),
             currents: cell
                 .samples
-                .map(|it| it.current.map(|it| f32x4::from_array(single(it)))),
+                .map(|it| it.current.map(|it| twice(single(it)))),
         }
     }
 
@@ -65,24 +66,56 @@ pub(super) struct Terms {
 }
 
 #[inline(always)]
-fn add(sum: &mut Lanes, factor: Complex32, values: f32x4) {
-    sum[0] += values * factor.re;
-    sum[1] += values * factor.im;
+fn twice(sides: [f32; 4]) -> Lanes {
+    from_fn(|lane| sides[lane % 4])
+}
+
+#[inline(always)]
+fn spread(re: f32, im: f32) -> Lanes {
+    [re, re, re, re, im, im, im, im]
+}
+
+/// `sum += a b`, on vectors of at most eight lanes.
+#[inline(always)]
+fn add<S: Simd>(simd: S, sum: &mut Lanes, a: Lanes, b: Lanes) {
+    let (a, b) = (S::as_simd_f32s(&a).0, S::as_simd_f32s(&b).0);
+    for (place, sum) in S::as_mut_simd_f32s(sum).0.iter_mut().enumerate() {
+        *sum = simd.mul_add_e_f32s(a[place], b[place], *sum);
+    }
+}
+
+/// Runs `work` with the widest vectors that [`Lanes`] fill.
+pub(super) fn dispatch<Work: WithSimd>(work: Work) -> Work::Output {
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    if let Some(avx2) = pulp::x86::V3::try_new() {
+        return Simd::vectorize(avx2, work);
+    }
+    Arch::new().dispatch(work)
 }
 
 impl Terms {
     /// Across the substrate, `test` must be the one in the ground.
     #[inline(always)]
-    pub fn new(field: &Field, test: &Spots, source: &Spots, near: Option<&Near>) -> Self {
+    pub fn new<S: Simd>(
+        simd: S,
+        field: &Field,
+        test: &Spots,
+        source: &Spots,
+        near: Option<&Near>,
+    ) -> Self {
         let (block, bare) = (
             Block::between(test.layer, source.layer),
             (test.bare + source.bare) / 2.0,
         );
         let table = &field.tables[usize::from(near.is_some())];
         let mut terms = match block {
-            Block::Strip => sampled::<{ Block::Strip as usize }>(table, test, source, bare),
-            Block::Slot => sampled::<{ Block::Slot as usize }>(table, test, source, bare),
-            Block::Coupling => sampled::<{ Block::Coupling as usize }>(table, test, source, bare),
+            Block::Strip => {
+                sampled::<{ Block::Strip as usize }, S>(simd, table, test, source, bare)
+            }
+            Block::Slot => sampled::<{ Block::Slot as usize }, S>(simd, table, test, source, bare),
+            Block::Coupling => {
+                sampled::<{ Block::Coupling as usize }, S>(simd, table, test, source, bare)
+            }
         };
         let Some(near) = near else {
             return terms;
@@ -93,17 +126,22 @@ impl Terms {
                 weights[set] + gain * if set == LIFT { bare } else { 0.0 }
             });
             for (sum, integrals) in terms.vector.iter_mut().zip(integrals) {
-                add(sum, vector, f32x4::from_array(*integrals));
+                add(simd, sum, spread(vector.re, vector.im), twice(*integrals));
             }
-            add(&mut terms.scalar, scalar, f32x4::from_array(integrals[4]));
+            add(
+                simd,
+                &mut terms.scalar,
+                spread(scalar.re, scalar.im),
+                twice(integrals[4]),
+            );
         }
         terms
     }
 
     /// The term between a side of the test cell and one of the source.
     pub fn between(&self, own: usize, other: usize) -> Complex64 {
-        let [vector, scalar] = [self.vector[other], self.scalar]
-            .map(|it| it.map(|part| f64::from(part.to_array()[own])));
+        let [vector, scalar] =
+            [self.vector[other], self.scalar].map(|it| [it[own], it[4 + own]].map(f64::from));
         Complex64::new(vector[0] + scalar[0], vector[1] + scalar[1])
     }
 }
@@ -111,52 +149,64 @@ impl Terms {
 /// The sums over both cells' samples. Across the substrate, it is the test cell's field that meets the source.
 /// That lies at right angles to its magnetic current.
 #[inline(always)]
-fn sampled<const BLOCK: usize>(table: &Table, test: &Spots, source: &Spots, bare: f32) -> Terms {
+fn sampled<const BLOCK: usize, S: Simd>(
+    simd: S,
+    table: &Table,
+    test: &Spots,
+    source: &Spots,
+    bare: f32,
+) -> Terms {
     let (is_across, values) = (BLOCK == Block::Coupling as usize, &table.values[BLOCK][..]);
-    let (apart, zero) = (test.center - source.center, [f32x4::ZERO; 2]);
+    let (apart, zero) = (test.center - source.center, [0.0; 8]);
     let (mut vector, mut scalar, mut potential) = ([zero; 4], zero, f32x4::ZERO);
     let (from_x, from_y) = (source.at[0].to_array(), source.at[1].to_array());
-    for (from, currents) in source.currents.iter().enumerate() {
+    for (from, [along, across]) in source.currents.iter().enumerate() {
         let arms = [
             test.at[0] + (apart.re as f32 - from_x[from]),
             test.at[1] + (apart.im as f32 - from_y[from]),
         ];
         let (nodes, shares) = table.nodes.places(arms[0] * arms[0] + arms[1] * arms[1]);
-        let (mut x, mut y, charge) = (zero, zero, source.charges[from]);
-        for (to, [along, across]) in test.currents.iter().enumerate() {
+        let (mut x, mut y, mut own, mut curl) = (zero, zero, f32x4::ZERO, zero);
+        for (to, currents) in test.currents.iter().enumerate() {
             let node = (nodes[to] as usize).min(values.len() - 2);
-            let read = |first: usize| {
-                let at =
-                    |node: usize| f32x4::from_array(from_fn(|lane| values[node][first + lane]));
-                at(node) + (at(node + 1) - at(node)) * shares[to]
-            };
-            let value = match BLOCK == Block::Strip as usize {
-                true => read(0) + read(4) * bare,
-                false => read(0),
-            };
-            let [a, b, c, d] = value.to_array();
-            add(&mut x, Complex32::new(a, b), *along);
-            add(&mut y, Complex32::new(a, b), *across);
-            if is_across {
-                let tested = *across * arms[0].to_array()[to] - *along * arms[1].to_array()[to];
-                add(&mut scalar, Complex32::new(c, d), tested * charge);
+            let mut both = values[node];
+            add(simd, &mut both, values[node + 1], [shares[to]; 8]);
+            add(simd, &mut both, values[node], [-shares[to]; 8]);
+            let half = |first: usize| f32x4::from_array(from_fn(|lane| both[first + lane]));
+            let whole = if BLOCK == Block::Strip as usize {
+                half(0) + half(4) * bare
             } else {
-                potential += value * (test.charges[to] * charge);
+                half(0)
+            };
+            let value = whole.to_array();
+            add(simd, &mut x, spread(value[0], value[1]), currents[0]);
+            add(simd, &mut y, spread(value[0], value[1]), currents[1]);
+            if is_across {
+                let [right, up] = arms.map(|arm| arm.to_array()[to]);
+                let mut tested = zero;
+                add(simd, &mut tested, currents[1], [right; 8]);
+                add(simd, &mut tested, currents[0], [-up; 8]);
+                add(simd, &mut curl, spread(value[2], value[3]), tested);
+            } else {
+                own += whole * test.charges[to];
             }
         }
-        let (along, across) = (currents[0].to_array(), currents[1].to_array());
+        match is_across {
+            true => add(simd, &mut scalar, curl, [source.charges[from]; 8]),
+            false => potential += own * source.charges[from],
+        }
         for (side, sum) in vector.iter_mut().enumerate() {
             let (of_x, of_y) = match is_across {
                 true => (across[side], -along[side]),
                 false => (along[side], across[side]),
             };
-            sum[0] += x[0] * of_x + y[0] * of_y;
-            sum[1] += x[1] * of_x + y[1] * of_y;
+            add(simd, sum, x, [of_x; 8]);
+            add(simd, sum, y, [of_y; 8]);
         }
     }
     if !is_across {
         let [_, _, re, im] = potential.to_array();
-        scalar = [f32x4::splat(re), f32x4::splat(im)];
+        scalar = spread(re, im);
     }
     Terms { vector, scalar }
 }

@@ -73,7 +73,12 @@ impl Master {
         // A cell's feeds go on in the larger circuit, and a connector's pads are cut with the board.
         let cuts = match layout.outline() {
             None => Cuts {
-                ends: open_ends(layout.labels(), on(Layer::Resistor), fab),
+                ends: layout.ports()[..layout
+                    .pinout()
+                    .map_or(4, |fitted| fitted.outlines.ports.len())]
+                    .iter()
+                    .map(|port| port.center)
+                    .collect(),
                 edges: Vec::new(),
             },
             Some(_) if layout.launches().is_some_and(|it| it.reach_the_edge) => {
@@ -97,7 +102,12 @@ impl Master {
         Self {
             finish: Finish {
                 bare: [top, bottom],
-                paste,
+                paste: [
+                    layout
+                        .pinout()
+                        .map_or(Vec::new(), |fitted| fitted.lands.clone()),
+                    paste,
+                ],
                 legend: layout.legend().to_vec(),
                 cleared: under_pins
                     .iter()
@@ -235,7 +245,7 @@ impl Master {
         let bottom = &mut self.finish.bare[1];
         *bottom = pieces::around(dams, bottom, Grid::of(&fab.process));
         bottom.extend_from_slice(&lands);
-        self.finish.paste = lands;
+        self.finish.paste[1] = lands;
     }
 }
 
@@ -324,20 +334,15 @@ fn drawn_frame(
 
 /// A rectangle that holds the keep-out, and passes the disks by as much as feeds that run along y do.
 fn cell_frame(layout: &Layout) -> Bounds {
-    let slot = Bounds::around(
-        layout
-            .polygons(Layer::Slot)
-            .flat_map(Polygon::points)
-            .copied(),
-    );
-    let (all, port) = (layout.bounds(), layout.ports()[1]);
-    let margin = if port.angle_deg == 90.0 {
-        port.center.y - slot.max.y
-    } else {
-        0
-    };
-    let slot = slot.widened(margin, 0);
-    Bounds::around([all.min, all.max, slot.min, slot.max])
+    let (all, coupler) = (layout.bounds().reach(), layout.coupler());
+    let slot = coupler.reach(Layer::Slot);
+    let margin = coupler.ports()[1].center.y.abs() - slot.y;
+    match layout.pinout() {
+        // Its lines end on the left and right edges, and those of a lone crossover on all four.
+        Some(_) if std::ptr::eq(coupler, layout) => Bounds::centered(all.x, all.y),
+        Some(_) => Bounds::centered(all.x, all.y + margin),
+        None => Bounds::centered(all.x.max(slot.x + margin), all.y),
+    }
 }
 
 /// What lies between a rectangle and one inside it, as four abutting ones.

@@ -35,8 +35,8 @@ pub(crate) struct Master {
 pub(crate) struct Finish {
     /// The openings in the solder mask, on the top and on the bottom.
     pub bare: [Vec<Polygon>; 2],
-    /// On the bottom.
-    pub paste: Vec<Polygon>,
+    /// The same for solder paste.
+    pub paste: [Vec<Polygon>; 2],
     /// The silkscreen on the top.
     pub legend: Vec<Polygon>,
     /// Where the layers under the ground have no copper.

@@ -238,7 +238,9 @@ pub(super) fn parts(order: &Order<'_>) -> Table {
 
 pub(super) fn assembly(order: &Order<'_>) -> Table {
     if let Some(design) = order.design {
-        return of_coupler(design);
+        let mut table = of_coupler(design);
+        table.extend(design.fitting());
+        return table;
     }
     let (fab, mut table) = (&order.fab, Table::labelled("Assembly"));
     let keep_outs = region::merged(order.master.polygons(Layer::KeepOut));
@@ -290,7 +292,8 @@ fn of_coupler(design: &Design) -> Table {
     table.extend(mounting::free_air(design));
     table.extend(mounting::suggested_pocket(design));
     if let Some(launches) = design.layout().launches() {
-        let count = launches.thru.map_or("four", |_| "six");
+        let count = ["three", "four", "five", "six"]
+            [design.open_ports() - 3 + launches.thru.map_or(0, |_| 2)];
         let jacks =
             format!("{count} edge-launch SMA jacks, {CONNECTOR_NAME} or another with its pads");
         table.extend(design.launch_note().map(|note| ("Launches", note)));

@@ -18,9 +18,10 @@ pub(crate) const GERBER_ZIP: &str = "gerber.zip";
 const EARLIER: &str = "earlier";
 /// Of the files that only some builds write. They tell a leftover that is in no record.
 #[rustfmt::skip]
-const OPTIONAL: [&str; 13] = [
+const OPTIONAL: [&str; 16] = [
     "back.gds", "back.dxf", "panel.gds", "panel.dxf", "panel.back.gds", "panel.back.dxf",
     "lyrdb", "kicad_mod", "kicad_sym", "openems.s4p", carrier::ENDING, GERBER_ZIP, "parts.csv",
+    "crossover.gds", "crossover.dxf", "crossover.s4p",
 ];
 
 /// The fate of each earlier file, by its name relative to the folder. Any other is replaced or ignored.

@@ -111,7 +111,10 @@ impl Tolerance {
             (None, Cause::Permittivity) => spread.map_or(assumed(1.0, 2.0), |(low, high)| {
                 ((high - low) / 2.0, "material")
             }),
-            (None, Cause::Load) => (nominal * design.film().map_or(CHIP, |_| FILM), "assumed"),
+            (None, Cause::Load) => (
+                nominal * if spec.parts.is_empty() { FILM } else { CHIP },
+                "assumed",
+            ),
             (None, Cause::Wires) => (nominal * WIRES, "assumed"),
             (None, Cause::Thickness) => assumed(20.0, 15.0),
             (None, Cause::PocketDepth) => (MILLING.min(SHARE_OF_SIZE * nominal), "assumed"),
