@@ -52,8 +52,8 @@ pub use layout::{Layout, Point, Polygon, Port};
 pub use output::jobs::{
     Build, CheckOptions, Fault, FitOptions, Installation, Joining, LibraryBuild, LibraryCell,
     LibraryOptions, MaskCheck, MaskPackage, MaskSimulation, Materials, OpenEmsModel, Outcome,
-    PackageOptions, Session, SimulateOptions, Verification, VerifyOptions, YieldEstimate,
-    YieldOptions, install_klayout, materials,
+    PackageOptions, PanelBuild, PanelFit, Session, SimulateOptions, Verification, VerifyOptions,
+    YieldEstimate, YieldOptions, install_klayout, materials,
 };
 pub use output::json::JSON_FORMAT;
 pub use output::package::Package;

@@ -36,6 +36,7 @@ from ._fit import Estimate, Fit, Measurement, fit
 from ._library import Cell, Library, library
 from ._materials import HeavyCopper, Materials, Metal, Process, Substrate, materials
 from ._package import Order, Part, Pocket, package
+from ._panel import Die, FittedDie, Panel, PanelDesign, PanelFit, fit_panel, panel
 from ._section import Mode, Section, section
 from ._simulate import Joining, Refinement, Resonance, Simulation, join, simulate
 from ._verdict import Miss, Verdict
@@ -60,11 +61,13 @@ __all__ = [
     "DerondeError",
     "DerondeWarning",
     "Design",
+    "Die",
     "Difference",
     "Estimate",
     "Figures",
     "FileError",
     "Fit",
+    "FittedDie",
     "Geometry",
     "HeavyCopper",
     "Housing",
@@ -80,6 +83,9 @@ __all__ = [
     "OpenEmsExport",
     "OpenEmsRun",
     "Order",
+    "Panel",
+    "PanelDesign",
+    "PanelFit",
     "Part",
     "Performance",
     "PhaseLimit",
@@ -113,10 +119,12 @@ __all__ = [
     "design",
     "estimate_yield",
     "fit",
+    "fit_panel",
     "join",
     "library",
     "materials",
     "package",
+    "panel",
     "section",
     "simulate",
     "verify",

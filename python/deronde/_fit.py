@@ -54,6 +54,7 @@ def fit(
     output: FilePath = "out",
     *,
     coupling_tolerance: float | str | None = None,
+    calibrated: bool = False,
     force: bool = False,
     strict: bool = False,
     cache: bool = True,
@@ -65,6 +66,7 @@ def fit(
     `spec` is best the lock file of the mask that was made. `measured` is a four-port file, several
     files, or a mapping from each file to the coupler's ports in the file's order:
     `{"through.s2p": (1, 2), "coupled.s2p": (1, 3)}`. `coupling_tolerance` is in dB (default 0.5).
+    With `calibrated`, the data are TRL's at the mask's planes, and their phase is fitted too.
 
     A comparison that fails is returned with `passed` false. The other arguments are `design`'s.
     """
@@ -74,7 +76,7 @@ def fit(
     arguments = [
         *(f"--measured={it}" for it in files),
         *options(output=Path(output), tolerance=coupling_tolerance),
-        *flags(force=force, strict=strict),
+        *flags(calibrated=calibrated, force=force, strict=strict),
         *spec_arguments(spec, keys),
     ]
     outcome = run("verify", arguments, cache=cache, progress=progress)

@@ -5,7 +5,8 @@ use clap::{Parser, Subcommand};
 use super::destination::Destination;
 use super::general::General;
 use super::{
-    check, coupler, join, klayout, library, package, section, simulate, starter, tolerance, verify,
+    check, coupler, join, klayout, library, package, panel, section, simulate, starter, tolerance,
+    verify,
 };
 
 /// Designs de Ronde microstrip-slot couplers and writes their two-layer masks.
@@ -43,6 +44,7 @@ pub(super) enum Command {
     Package(package::PackageCommand),
     Join(join::JoinCommand),
     Library(library::LibraryCommand),
+    Panel(panel::PanelCommand),
     Verify(verify::VerifyCommand),
     Yield(tolerance::YieldCommand),
     Section(Box<section::SectionCommand>),

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::general::General;
-use crate::{Result, Spec, SpecBuilder};
+use crate::{Error, ErrorKind, Result, Spec, SpecBuilder};
 
 #[derive(Args)]
 pub(super) struct Input {
@@ -33,6 +33,22 @@ pub(super) fn keys(file: Option<&Path>, settings: &[(String, String)]) -> Result
 }
 
 impl Input {
+    /// The file, if it is JSON, as a panel's is.
+    pub fn panel(&self) -> Result<Option<&Path>> {
+        let is_json = |path: &&Path| {
+            path.extension()
+                .is_some_and(|it| it.eq_ignore_ascii_case("json"))
+        };
+        match self.spec.as_deref().filter(is_json) {
+            Some(_) if !self.settings.is_empty() => Err(Error::custom(
+                ErrorKind::Input,
+                "a panel's dies are what their lock files say",
+                "leave out --set",
+            )),
+            panel => Ok(panel),
+        }
+    }
+
     /// The spec, with the command line's keys and model.
     pub fn read(&self, general: &General) -> Result<Spec> {
         let spec = keys(self.spec.as_deref(), &self.settings)?.build()?;

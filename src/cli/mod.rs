@@ -13,6 +13,7 @@ mod klayout;
 mod library;
 mod output;
 mod package;
+mod panel;
 mod progress;
 mod section;
 mod simulate;
@@ -71,6 +72,7 @@ fn run(arguments: Arguments, output: &Output) -> Result<()> {
         Command::New(command) => command.run(output),
         Command::Design(command) => command.run(general, output),
         Command::Build(command) => command.run(general, output),
+        Command::Panel(command) => command.run(general, output),
         Command::Verify(command) => command.run(general, output),
         Command::Yield(command) => command.run(general, output),
         Command::Check(command) => command.run(general, output),

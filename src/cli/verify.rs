@@ -11,7 +11,9 @@ use super::general::General;
 use super::input::Input;
 use super::output::{Output, aside};
 use super::strictness::Strictness;
-use crate::{Design, FitOptions, Measurement, Result, VerifyOptions, parse_decibels};
+use crate::{
+    Design, Error, ErrorKind, FitOptions, Measurement, Result, VerifyOptions, parse_decibels,
+};
 
 /// Simulate the mask in openEMS, or take a measurement, and compare
 #[derive(Args)]
@@ -20,7 +22,8 @@ Examples:
   deronde verify hybrid.toml -o out
   deronde verify hybrid.toml -o out --export-only
   deronde verify out/hybrid.lock.toml -o out --measured part.s4p
-  deronde verify out/hybrid.lock.toml -o out --measured through.s2p:1,2 coupled.s2p:1,3")]
+  deronde verify out/hybrid.lock.toml -o out --measured through.s2p:1,2 coupled.s2p:1,3
+  deronde verify panel/hybrid.json --measured C1-1.s4p C2-1.s4p EPS.s2p --calibrated")]
 pub(super) struct VerifyCommand {
     #[command(flatten)]
     input: Input,
@@ -37,9 +40,14 @@ pub(super) struct VerifyCommand {
     tolerance: Option<f64>,
 
     /// Compare with Touchstone files, and fit the etch error and the permittivity. PORTS are the
-    /// coupler's ports in the file's order, as in :1,3
+    /// coupler's ports in the file's order, as in :1,3. With a panel's JSON file as the spec, each
+    /// file has its die's name in its own, and all are fitted together
     #[arg(long, value_name = "FILE[:PORTS]", num_args = 1.., conflicts_with_all = ["export_only", "rerun", "mesh"])]
     measured: Vec<PathBuf>,
+
+    /// The data are calibrated by TRL to the mask's reference planes, so fit their phase too
+    #[arg(long, requires = "measured")]
+    calibrated: bool,
 
     /// Write the model to run elsewhere. A later call reads the results
     #[arg(long, conflicts_with = "rerun")]
@@ -96,17 +104,33 @@ fn interruptible<T>(stop: &Arc<AtomicBool>, job: impl FnOnce() -> T) -> T {
 
 impl VerifyCommand {
     pub fn run(self, general: &General, output: &Output) -> Result<()> {
+        let options = FitOptions::new()
+            .output(&self.output)
+            .calibrated(self.calibrated);
+        let options = self
+            .tolerance
+            .into_iter()
+            .fold(options, FitOptions::tolerance_db);
+        if let Some(panel) = self.input.panel()? {
+            if self.measured.is_empty() {
+                let help =
+                    "add --measured with the dies' files; for openEMS, give one die's lock file";
+                return Err(Error::custom(
+                    ErrorKind::Input,
+                    "a panel is verified against measurements",
+                    help,
+                ));
+            }
+            return output.outcome(
+                &general.run(|session| session.fit_panel(panel, &self.measured, &options))?,
+            );
+        }
         let spec = self.strictness.applied_to(self.input.read(general)?);
         let measurement = Measurement::from_files(&self.measured)?;
         let design = general.run(|session| session.design(&spec))?;
         if self.measured.is_empty() {
             return self.simulate(&design, general, output);
         }
-        let options = FitOptions::new().output(&self.output);
-        let options = self
-            .tolerance
-            .into_iter()
-            .fold(options, FitOptions::tolerance_db);
         let found = general.run(|session| session.fit(&design, &measurement, &options))?;
         self.strictness.outcome(&found, output)
     }

@@ -4,6 +4,7 @@ mod board;
 #[cfg(test)]
 mod board_tests;
 mod core;
+pub(crate) mod dies;
 mod floorplan;
 mod font;
 mod grid;

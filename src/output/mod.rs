@@ -4,6 +4,7 @@ mod carrier;
 mod catalogue;
 mod comparison;
 mod csv;
+mod dies;
 mod fab;
 mod fab_files;
 mod folder;

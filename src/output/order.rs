@@ -74,6 +74,11 @@ impl<'a> Order<'a> {
         }
     }
 
+    /// Whether its shapes are designed here, and not a user's.
+    pub fn is_judged(&self) -> bool {
+        self.design.is_some() || self.verdict.is_some()
+    }
+
     /// Whether it has shapes on `layer`.
     pub fn has(&self, layer: Layer) -> bool {
         !self.master.polygons(layer).is_empty()

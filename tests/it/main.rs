@@ -26,6 +26,7 @@ mod measured;
 mod metal;
 mod order;
 mod package;
+mod panel;
 mod parts;
 mod polygons;
 mod process;

@@ -250,6 +250,14 @@ def test_package_writes_an_order_or_refuses_with_the_place():
     assert [(it.x_um, it.depth_um) for it in order.pockets] == [(0, 2000)]
 
 
+def test_panel_lists_its_dies_and_the_fit_wants_their_names():
+    panel = deronde.panel("-a.toml", name="a", model="cross-section", frequency="12 GHz")
+    assert {it.design for it in panel.dies} == {None, *(it.name for it in panel.designs)}
+    assert Path("panel") / panel.designs[4].lock in panel.files
+    with pytest.raises(deronde.InputError, match="not called after a die"):
+        deronde.fit_panel("panel/a.json", "part.s4p", calibrated=True)
+
+
 def test_a_mask_that_is_read_in_part_is_bad_input():
     deronde.build("-a.toml", name="a", model="cross-section")
     mask = Path("out/a.dxf")

@@ -165,13 +165,13 @@ impl Master {
             ),
         };
         let first = |shapes: Region| solid(shapes).first().map(|it| shown(it[0][0].in_meters()));
-        let trimmed = first(region::outside(&metal, &sheet)).map(|at| {
+        let trimmed = first(region::outside(&metal, &sheet)).filter(|_| drawn.blank.is_none()).map(|at| {
             format!(
                 "the ground is set back to {} from the outline, as at {at}. Where it must reach the edge, as at a connector, draw a shape on the launch layer",
                 Length(setback(fab) / NANO)
             )
         });
-        let beyond = first(region::outside(&ground, &board)).filter(|_| drawn.blank.is_none());
+        let beyond = first(region::outside(&ground, &board));
         let beyond = beyond.map(|at| format!("a shape of the ground's layer lies beyond the outline, at {at}, and is cut off there"));
         // An opening that the ground surrounded, and that now runs out into its rim.
         let inner = |shape: &&Vec<Vec<Point>>| {

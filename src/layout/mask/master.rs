@@ -62,6 +62,13 @@ impl Bounds {
         }
     }
 
+    pub fn center(self) -> Point {
+        Point::new(
+            self.min.x.midpoint(self.max.x),
+            self.min.y.midpoint(self.max.y),
+        )
+    }
+
     pub fn polygon(self) -> Polygon {
         Polygon::between([self.min.x, self.max.x], [self.min.y, self.max.y])
     }

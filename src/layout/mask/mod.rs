@@ -15,7 +15,7 @@ mod written;
 pub(crate) use self::bias::etched;
 pub(crate) use self::drawn::Drawn;
 pub(crate) use self::holes::Hole;
-pub(crate) use self::master::Master;
+pub(crate) use self::master::{Finish, Master};
 pub(crate) use self::panel::Panel;
 pub(crate) use self::remark::Remark;
 pub(crate) use self::written::Mask;

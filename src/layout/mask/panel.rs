@@ -79,7 +79,7 @@ impl Panel {
             columns: columns as i32,
             rows: rows as i32,
             pitch: size.map(|side| side + street),
-            middle: Point::new(min.x.midpoint(max.x), min.y.midpoint(max.y)),
+            middle: board.frame.center(),
             surround,
         };
         if fab.output.ground == Tone::Openings {

@@ -20,9 +20,9 @@ pub(super) fn data(order: &Order<'_>) -> Table {
         table.extend(order.has(Layer::Vias).then_some(("Drill", drill)));
         table.add(
             "Solder mask",
-            match order.design {
-                Some(_) => "keep its openings: the lines and the slot must stay bare",
-                None => {
+            match order.is_judged() {
+                true => "keep its openings: the lines and the slot must stay bare",
+                false => {
                     "its openings leave both faces bare on purpose, as they are simulated: add none"
                 }
             },

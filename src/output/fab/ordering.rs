@@ -144,7 +144,10 @@ fn stack(table: &mut Table, order: &Order<'_>) {
 
 /// The metal and the air around the part.
 fn surroundings(order: &Order<'_>) -> Option<String> {
-    let (stack, pockets) = (&order.fab.stack, order.carriers.len());
+    let (stack, pockets) = (
+        &order.fab.stack,
+        order.fab.housing.pocket.map_or(0, |_| order.carriers.len()),
+    );
     let is_open_below = pockets == 0 && stack.floor.is_none();
     let parts = [
         (stack.lid.is_some(), "a lid"),

@@ -240,6 +240,7 @@ impl<'a> Plan<'a> {
         let (folder, command) = (shown(self.folder), self.owner.command());
         let displaced = match self.owner.kind {
             Kind::Library => "files of cells that this library does not write",
+            Kind::Panel => "files of an earlier panel's dies or Gerber layers",
             _ => "Gerber files of an earlier board",
         };
         let notes = [

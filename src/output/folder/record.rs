@@ -18,10 +18,11 @@ pub(crate) enum Kind {
     Build,
     Library,
     Package,
+    Panel,
 }
 
 impl Kind {
-    const ALL: [Self; 3] = [Self::Build, Self::Library, Self::Package];
+    const ALL: [Self; 4] = [Self::Build, Self::Library, Self::Package, Self::Panel];
 }
 
 /// Whose files they are. A later run of the same command under the same name replaces them.
@@ -62,6 +63,7 @@ impl<'a> Owner<'a> {
             Kind::Build => "build",
             Kind::Library => "library",
             Kind::Package => "package",
+            Kind::Panel => "panel",
         }
     }
 

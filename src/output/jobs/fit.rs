@@ -10,6 +10,7 @@ use crate::output::package::Package;
 use crate::output::report::studies;
 use crate::study::comparison::{Comparison, Source, check_tolerance};
 use crate::study::fit::Fit;
+use crate::study::fitting::Evidence;
 use crate::study::measurement::Measurement;
 
 const DESIGNED_ANEW: &str = "the mask was designed anew from the spec: to be sure of the one that was made, give its lock file";
@@ -18,8 +19,9 @@ const DESIGNED_ANEW: &str = "the mask was designed anew from the spec: to be sur
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct FitOptions {
-    tolerance: Option<f64>,
-    output: Option<PathBuf>,
+    pub(super) tolerance: Option<f64>,
+    pub(super) output: Option<PathBuf>,
+    pub(super) is_calibrated: bool,
 }
 
 impl FitOptions {
@@ -32,6 +34,15 @@ impl FitOptions {
     pub fn tolerance_db(self, decibels: f64) -> Self {
         Self {
             tolerance: Some(decibels),
+            ..self
+        }
+    }
+
+    /// Whether TRL has referred the data to the mask's reference planes, and to the impedance of its own lines.
+    /// Their phase is then fitted too.
+    pub fn calibrated(self, is_calibrated: bool) -> Self {
+        Self {
+            is_calibrated,
             ..self
         }
     }
@@ -77,7 +88,12 @@ impl Session {
             let (observed, mut warnings) = measurement.observed(spec.impedance);
             let comparison =
                 Comparison::new(design, observed, Source::Measured, options.tolerance)?;
-            let fit = Fit::new(design, &comparison.observed, progress)?;
+            let evidence = Evidence {
+                couplers: vec![(design, &comparison.observed)],
+                lines: Vec::new(),
+                is_calibrated: options.is_calibrated,
+            };
+            let fit = Fit::new(&evidence, progress)?;
             warnings.extend(fit.warnings.iter().cloned());
             if !spec.is_analysis() {
                 warnings.push(DESIGNED_ANEW.to_owned());

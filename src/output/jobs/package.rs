@@ -122,7 +122,7 @@ impl Session {
         self.warn(&read.warnings);
         let (drawn, told) = ((read.drawn.ground, read.drawn.bias), read.warnings.len());
         let mask = self
-            .run(|_| Composed::new(read.drawn, fab, read.warnings))
+            .run(|_| Composed::new(read.drawn, None, fab, read.warnings))
             .map_err(refused)?;
         let order = Order::of_mask(&mask);
         let (mut bundle, _) = order.files(Kind::Package).map_err(refused)?;

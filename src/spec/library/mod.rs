@@ -90,13 +90,7 @@ impl Library {
 
     pub(crate) fn from_file(path: &Path) -> Result<Self> {
         let file = SpecFile::read(path)?;
-        let rows = |name: &str| {
-            let path = path.with_file_name(name);
-            Ok((
-                path.to_string_lossy().into_owned(),
-                text::read(&path, ROWS_LIMIT)?.text,
-            ))
-        };
+        let rows = |name: &str| rows_beside(path, name);
         let mut library = Self::parse(&file.path, &file.decoded.text, &file.stem, rows)?;
         library.warnings.extend(file.warning_about(&library.name));
         Ok(library)
@@ -109,7 +103,26 @@ impl Library {
         default_name: &str,
         read: impl FnOnce(&str) -> Result<(String, String)>,
     ) -> Result<Self> {
-        let mut base = Document::parse(file, text)?;
+        Self::from_document(Document::parse(file, text)?, file, default_name, read)
+    }
+
+    /// Of a `document` that was read from a file, and may have been changed since.
+    pub(super) fn of(document: Document) -> Result<Self> {
+        let (path, stem) = (
+            document.path.clone().unwrap_or_default(),
+            document.stem.clone().unwrap_or_default(),
+        );
+        Self::from_document(document, &path.to_string_lossy(), &stem, |name| {
+            rows_beside(&path, name)
+        })
+    }
+
+    fn from_document(
+        mut base: Document,
+        file: &str,
+        default_name: &str,
+        read: impl FnOnce(&str) -> Result<(String, String)>,
+    ) -> Result<Self> {
         let library = base.library.take();
         if !base.problems.is_empty() {
             return Err(in_order(base.problems));
@@ -169,6 +182,15 @@ impl Library {
             warnings,
         })
     }
+}
+
+/// The path and the text of the CSV file `name`, beside the library's `file`.
+fn rows_beside(file: &Path, name: &str) -> Result<(String, String)> {
+    let path = file.with_file_name(name);
+    Ok((
+        path.to_string_lossy().into_owned(),
+        text::read(&path, ROWS_LIMIT)?.text,
+    ))
 }
 
 impl Member {

@@ -10,7 +10,7 @@ use crate::base::error::{Diagnostic, Error, ErrorKind, MOST_TOLD, Result};
 use crate::base::units::Length;
 use crate::em::circuit::Pocket;
 use crate::em::plane::shown;
-use crate::layout::mask::{Drawn, Mask, Master, Panel};
+use crate::layout::mask::{Drawn, Finish, Mask, Master, Panel};
 use crate::layout::rules::region::{self, Region};
 use crate::layout::rules::{self, Artwork, Broken, Measured, Violation};
 use crate::layout::{Grid, Point, Polygon};
@@ -36,11 +36,16 @@ pub(crate) struct Composed {
 }
 
 impl Composed {
-    /// `warnings` are those of its reading.
+    /// `warnings` are those of its reading. A circuit board without a `finish` is bare, but for its capacitors' dams.
     ///
     /// # Errors
     /// If it breaks a rule that is enforced, the bias spoils it, a pocket has no size, or a part has no ports.
-    pub fn new(drawn: Drawn, fab: Fabrication, mut warnings: Vec<String>) -> Result<Self> {
+    pub fn new(
+        drawn: Drawn,
+        finish: Option<Finish>,
+        fab: Fabrication,
+        mut warnings: Vec<String>,
+    ) -> Result<Self> {
         let mut violations = of_drawing(&drawn, &fab.process);
         refuse(&violations, &fab.process)?;
         let (mut master, trimmed) = Master::drawn(drawn, &fab)?;
@@ -97,8 +102,16 @@ impl Composed {
         if fab.has_capacitors && parts.iter().all(|it| it.is_on_top) {
             warnings.push("the spec's coupler has capacitors, but no text on the notes' layer names any, so none are listed and none have lands: keep that layer of each cell".to_owned());
         }
-        if fab.process.is_pcb() {
-            warnings.extend(finish(&mut master, &fab, &parts, &keep_outs, &openings));
+        if let Some(finish) = finish {
+            master.finish = finish;
+        } else if fab.process.is_pcb() {
+            warnings.extend(usual_finish(
+                &mut master,
+                &fab,
+                &parts,
+                &keep_outs,
+                &openings,
+            ));
         }
         warnings.extend(of_omissions(&master, &fab));
         Ok(Self {
@@ -195,7 +208,7 @@ fn check_ports(master: &Master, fab: &Fabrication) -> Result<()> {
 }
 
 /// Gives a circuit board its capacitors' lands, and clears its lower layers. It warns of an opening that those come near.
-fn finish(
+fn usual_finish(
     master: &mut Master,
     fab: &Fabrication,
     parts: &[Mounted],
