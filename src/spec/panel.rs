@@ -73,7 +73,7 @@ impl PanelSpec {
         keys.document
             .entries
             .retain(|key, _| !SIDES.contains(key) && !SPACES.contains(key));
-        let (name, members, warnings) = if keys.document.library.is_some() {
+        let (name, members, warnings): (_, Vec<_>, _) = if keys.document.library.is_some() {
             let library = Library::of(keys.document)?;
             check_library(&library)?;
             let members = library
@@ -85,6 +85,16 @@ impl PanelSpec {
             let spec = keys.build()?;
             (spec.name.clone(), vec![(None, spec)], Vec::new())
         };
+        if let Some((_, spec)) = members
+            .iter()
+            .find(|(_, spec)| spec.layout.pinout.is_some())
+        {
+            let error = Error::input(
+                "a panel's dies hold the bare coupler, with its ports at the corners, and the spec has a pinout",
+                "leave out layout.pinout and its keys for the panel: the etch and the permittivity that it measures hold for any pinout",
+            );
+            return Err(spec.locate(error.about("layout.pinout")));
+        }
         let is_pcb = members[0].1.process.is_pcb();
         let [street, margin] = [0, 1].map(|n| match spaces[n] {
             (false, _) if is_pcb => ROUTED[n],

@@ -79,6 +79,12 @@ fn a_refusal_says_what_would_fit_and_writes_nothing() {
     assert_fails(&refused, 1, "differ in substrate.height");
     assert_fails(&refused, 1, "make 2 panels");
 
+    assert_fails(
+        &desk.run("panel a.toml --set pinout=inline"),
+        2,
+        "leave out layout.pinout",
+    );
+
     let refused = desk.run("panel a.toml --set blank_width=28mm --set blank_height=28mm");
     assert_fails(&refused, 1, "of the 5 couplers beside their standards");
     assert!(!desk.path("panel").exists());
