@@ -5,6 +5,7 @@ mod board;
 #[cfg(test)]
 mod board_tests;
 mod core;
+pub(crate) mod dies;
 mod fitting;
 mod floorplan;
 mod font;

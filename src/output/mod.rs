@@ -5,6 +5,7 @@ mod catalogue;
 mod comparison;
 mod crossover;
 mod csv;
+mod dies;
 mod fab;
 mod fab_files;
 mod folder;
