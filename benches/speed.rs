@@ -13,12 +13,14 @@ const EXAMPLES: [&str; 3] = ["alumina_3db.toml", "laminate_6db.toml", "gaas_3db.
 
 /// A name, a command in which `SPEC` stands for each example, its runs, and its budgets in seconds and megabytes.
 #[rustfmt::skip]
-const BUDGETS: [(&str, &str, usize, f64, f64); 8] = [
+const BUDGETS: [(&str, &str, usize, f64, f64); 10] = [
     ("`section`, both modes", "section --permittivity 9.8 --height 0.635mm --frequency 6GHz --strip 0.45mm --slot 44um", 31, 0.02, 30.0),
     ("`build`, closed form", "build SPEC --model closed-form --force", 31, 0.02, 30.0),
     ("`design`", "design SPEC", 3, 3.0, 500.0),
     ("`build`, 201 points", "build SPEC", 3, 5.0, 500.0),
     ("`build` of a board, simulated whole", "build pcb_board.toml", 3, 15.0, 500.0),
+    ("`build` of a splitter", "build SPEC --set pinout=splitter --force", 1, 15.0, 1000.0),
+    ("`build` of an inline coupler", "build SPEC --set pinout=inline --force", 1, 15.0, 1000.0),
     ("`panel`, 18 GHz on a 2 inch blank", "panel first_order.toml -o out", 3, 60.0, 1000.0),
     ("`yield`, 10,000 samples", "yield SPEC", 1, 20.0, 500.0),
     ("`library --no-cell-files`, 10,000 closed-form cells", "library 100.toml --no-cell-files", 3, 5.0, 500.0),

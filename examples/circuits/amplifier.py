@@ -22,7 +22,7 @@ def amplifier(folder: Path) -> skrf.Network:
     combiner = circuit.place(0, "P3", db.DPoint(DIE, 0), db.DTrans.R180)
     ports = [splitter["P1"], combiner["P1"]]
     ports += [splitter["P2"], combiner["P3"], splitter["P3"], combiner["P2"]]
-    box = circuit.write(ports, margin=500)
+    box = circuit.write(ports)
 
     (folder / "die.s2p").write_text(TOUCHSTONE, encoding="ascii")
     circuit.spec["housing"] |= {

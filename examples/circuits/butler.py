@@ -42,8 +42,8 @@ def butler(folder: Path) -> skrf.Network:
 
     (left, right), (upper, lower) = beams, elements
     ports = [left["P1"], left["P4"], right["P1"], right["P4"]]
-    circuit.write([*ports, upper["P2"], lower["P3"], upper["P3"], lower["P2"]], margin=500)
-    return circuit.simulate(sweep={"start": "10 GHz", "stop": "10.1 GHz", "points": 2})
+    circuit.write([*ports, upper["P2"], lower["P3"], upper["P3"], lower["P2"]])
+    return circuit.simulate(sweep={"start": "10 GHz", "stop": "10.1 GHz", "points": 2}, mesh=0.7)
 
 
 if __name__ == "__main__":

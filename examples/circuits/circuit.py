@@ -26,13 +26,16 @@ class Circuit:
         self.top = self.layout.create_cell(name.upper() + "_CIRCUIT")
         self.mask = folder / f"{name}.gds"
         self.strip, self.texts = self.layout.layer(1, 0), self.layout.layer(10, 0)
+        lock = folder / "library" / f"{name}_cells" / f"{self.cells[0]}.lock.toml"
+        first = tomllib.loads(lock.read_text(encoding="utf-8"))
+        self.width = float(first["geometry"]["feed_width"].removesuffix(" um"))
+        self.clearance = float(first["process"]["edge_clearance"].removesuffix(" um"))
         # All that is not about one coupler holds for the circuit too.
         self.spec: dict[str, Any] = tomllib.loads(file.read_text(encoding="utf-8"))
-        for table in ("name", "coupler", "layout", "limits", "library"):
+        for table in ("coupler", "layout", "library"):
             self.spec.pop(table, None)
-        lock = folder / "library" / f"{name}_cells" / f"{self.cells[0]}.lock.toml"
-        geometry = tomllib.loads(lock.read_text(encoding="utf-8"))["geometry"]
-        self.width = float(geometry["feed_width"].removesuffix(" um"))
+        if "resistor" in first:
+            self.spec["resistor"] = first["resistor"]
 
     def ports(self, cell: int) -> Ports:
         """Those of the library's cell with this index."""
@@ -52,13 +55,17 @@ class Circuit:
         polygon = db.Region(path.polygon().to_itype(self.layout.dbu))
         self.top.shapes(self.strip).insert(polygon.snapped(GRID, GRID))
 
-    def write(self, ports: Sequence[db.DPoint], margin: float) -> db.DBox:
+    def write(self, ports: Sequence[db.DPoint], margin: float = 1000) -> db.DBox:
         """Names the `ports` P1, P2 and so on, draws an outline around all, and saves the mask."""
         drawn = db.DBox()
         for layer in (self.strip, self.layout.layer(21, 0)):
             drawn += self.top.dbbox(layer)
         outline = drawn.enlarged(margin, margin)
         self.top.shapes(self.layout.layer(20, 0)).insert(outline)
+        # The ground stops short of the saw.
+        rim = db.Region(outline.to_itype(self.layout.dbu))
+        rim -= rim.sized(-round(self.clearance / self.layout.dbu))
+        self.top.shapes(self.layout.layer(2, 0)).insert(rim)
         for number, point in enumerate(ports, 1):
             self.top.shapes(self.texts).insert(db.DText(f"P{number}", point.x, point.y))
         self.top.write(str(self.mask))

@@ -12,7 +12,7 @@ def tandem(folder: Path) -> skrf.Network:
     # The splitter's two outputs abut the inline cell's two inputs.
     first = circuit.place(0, "P2", db.DPoint(0, 0))
     second = circuit.place(1, "P1", first["P2"])
-    circuit.write([first["P1"], second["P2"], second["P3"]], margin=500)
+    circuit.write([first["P1"], second["P2"], second["P3"]])
     return circuit.simulate(sweep={"start": "5.5 GHz", "stop": "6.5 GHz", "points": 3})
 
 

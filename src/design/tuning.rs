@@ -17,8 +17,6 @@ use crate::em::plane::length;
 use crate::layout::{Grid, Outlines, lone_fitting};
 use crate::spec::{PinoutOptions, Size, Spec};
 
-/// Only the whole shows what these should be.
-const OF_DELAY_LINES: [Size; 2] = [Size::UpperBendWidth, Size::ReturnBendWidth];
 /// Beside a single frequency, a fitting is also matched this far to each side, with this weight.
 const SHOULDER: (f64, f64) = (0.15, 0.4);
 /// A crossover's crosstalk reflects twice, each time through the coupler.
@@ -27,13 +25,22 @@ const CROSSTALK: f64 = std::f64::consts::SQRT_2;
 const NUDGE: f64 = 0.15;
 const STRIDE: f64 = 0.7;
 const DAMPING: f64 = 0.03;
-const MOST_STEPS: usize = 5;
+const MOST_STEPS: usize = 4;
 /// The tuning ends once the residuals' squares sum to this, or a step leaves this share of them.
 const MATCHED: f64 = 3e-4;
 const STALLED: f64 = 0.8;
 /// Tuned sizes are whole micrometres.
 pub(super) fn rounded(size: f64) -> f64 {
     (size * 1e6).round() / 1e6
+}
+
+/// Where a pinout is matched, with the weight of each frequency. The centre is in the middle.
+pub(super) fn matched_at(spec: &Spec) -> [(f64, f64); 3] {
+    let (beside, weight) = spec
+        .band
+        .map_or(SHOULDER, |(_, high)| (high / spec.frequency - 1.0, 1.0));
+    [(-beside, weight), (0.0, 1.0), (beside, weight)]
+        .map(|(share, weight)| ((1.0 + share) * spec.frequency, weight))
 }
 
 /// The response of a load, a crossover or a bend by itself, with any `part`, at the rising `frequencies`.
@@ -72,18 +79,15 @@ pub(super) fn lone_response(
 
 /// What should vanish: the reflection of a load or a bend, or a crossover's two and its crosstalk. They are referred to its centre, which no size moves.
 fn residuals(spec: &Spec, outlines: &Outlines, part: Option<Series>) -> Result<Vec<f64>> {
-    let (beside, weight) = spec
-        .band
-        .map_or(SHOULDER, |(_, high)| (high / spec.frequency - 1.0, 1.0));
-    let frequencies = [-beside, 0.0, beside].map(|share| (1.0 + share) * spec.frequency);
+    let points = matched_at(spec);
     let (first, mut all) = (outlines.ports[0], Vec::new());
-    let points = frequencies.iter().zip([weight, 1.0, weight]);
+    let frequencies = points.map(|(frequency, _)| frequency);
     for (s, (frequency, weight)) in lone_response(spec, outlines, part, &frequencies)?
         .iter()
         .zip(points)
     {
         let lead = length(first.center.in_meters())
-            * phase_constant(&spec.stack, first.width().0, *frequency)?;
+            * phase_constant(&spec.stack, first.width().0, frequency)?;
         let waves = match s.nrows() {
             4 => vec![s[(0, 0)], s[(2, 2)], CROSSTALK * s[(2, 0)]],
             _ => vec![s[(0, 0)]],
@@ -116,9 +120,10 @@ pub(super) fn matched(
     let sizes = cache.remember(spec.model, &inputs, || {
         let mut options = *asked;
         for is_bend in [true, false] {
-            let free = Vec::from_iter(usual.free.iter().filter(|(size, _)| {
-                !OF_DELAY_LINES.contains(size) && (*size == Size::BendWidth) == is_bend
-            }));
+            let free =
+                Vec::from_iter(usual.free.iter().filter(|(size, _)| {
+                    !size.is_own_bend() && (*size == Size::BendWidth) == is_bend
+                }));
             let sized = |point: &[f64]| {
                 let mut sized = options;
                 for ((size, [least, most]), x) in free.iter().zip(point) {

@@ -33,6 +33,8 @@ const MOST_TURNS: f64 = 4.0;
 const MOST_SOLVED: usize = 12;
 /// Of a whole mask with two mirror planes, and of one with none. More would take minutes.
 const MOST_UNKNOWNS: [usize; 2] = [2000, 5000];
+/// A pinout has no mirror plane. This share of the mesh's density halves its time, and is within 0.005 dB and 0.005 in |S| of a mesh twice as dense.
+const ROUTED_MESH: f64 = 0.75;
 
 /// The line model of `model`, for work around the frequency `center`.
 pub(crate) fn line_model(model: Model, stack: Stack, center: f64) -> Box<dyn LineModel + Sync> {
@@ -177,13 +179,14 @@ impl Simulation {
         highest: f64,
         frequencies: &[f64],
     ) -> Result<Plan> {
+        let is_routed = self.setup.routing.is_some();
         let plan = Plan::up_to(
             circuit,
             frequencies,
             highest.max(frequencies[frequencies.len() - 1]),
-            self.setup.mesh,
+            self.setup.mesh * if is_routed { ROUTED_MESH } else { 1.0 },
         )?;
-        let most = MOST_UNKNOWNS[usize::from(self.setup.routing.is_some())];
+        let most = MOST_UNKNOWNS[usize::from(is_routed)];
         if plan.unknowns() > most {
             return Err(Error::unmet(
                 format!(

@@ -14,7 +14,7 @@
 use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_2, FRAC_PI_4, SQRT_2};
 
 use super::core::{Core, require};
-use super::fitting::{DELAY_BENDS, Fitting, PLAIN_BENDS, end};
+use super::fitting::{Fitting, PLAIN_BENDS, end};
 use super::grid::{Grid, NANO};
 use super::route::Route;
 use crate::base::error::Result;
@@ -29,6 +29,8 @@ const NEAR: f64 = 2.0;
 const ROUND: Grid = Grid { step: 0.05e6 };
 /// How far a bend of 45 degrees moves a line aside, in radii.
 const ASIDE: f64 = 1.0 - FRAC_1_SQRT_2;
+const DELAY_BENDS: [Size; 2] = Size::OWN_BENDS[0];
+const COUPLED_BENDS: [Size; 2] = Size::OWN_BENDS[1];
 
 #[derive(Clone)]
 pub(super) struct Arms {
@@ -99,15 +101,15 @@ impl Arms {
         Ok(arms)
     }
 
-    fn feed(&self, y: f64, bends: [Size; 3]) -> Route {
-        self.fitting
-            .line(self.core.grid, self.core.feed_x, y, bends)
+    fn feed(&self, y: f64) -> Route {
+        self.fitting.line(self.core.grid, self.core.feed_x, y)
     }
 
     /// A lower line, up to where it has turned towards the crossing.
-    fn approach(&self) -> Route {
-        let mut route = self.feed(self.start, PLAIN_BENDS);
+    fn approach(&self, bends: [Size; 2]) -> Route {
+        let mut route = self.feed(self.start);
         route.sidestep(self.radius, self.spread - self.core.feed_x);
+        self.fitting.narrow(&mut route, bends);
         route.bend(self.radius, -FRAC_PI_4);
         route.is_slanted = true;
         route
@@ -115,7 +117,7 @@ impl Arms {
 
     /// The y of the crossover's centre.
     pub fn crossing(&self) -> f64 {
-        let (x, y) = self.approach().end();
+        let (x, y) = self.approach(PLAIN_BENDS).end();
         x + y
     }
 
@@ -176,8 +178,9 @@ impl Arms {
     }
 
     /// A line that turns at `level`: outwards for a `way` of 1, and across the coupler for -1.
-    fn turned(&self, level: f64, way: f64, half_pitch: f64, bends: [Size; 3]) -> Route {
-        let mut route = self.feed(level - self.radius, bends);
+    fn turned(&self, level: f64, way: f64, half_pitch: f64, bends: [Size; 2]) -> Route {
+        let mut route = self.feed(level - self.radius);
+        self.fitting.narrow(&mut route, bends);
         route.bend(self.radius, way * FRAC_PI_2);
         self.to_pitch(&mut route, way, half_pitch);
         route
@@ -211,12 +214,14 @@ impl Arms {
 
     /// The lines of P3 and P4 through their crossover, and the rest of P4's.
     fn crossed(&self, half_pitch: f64) -> [Route; 3] {
-        let [crossing, bridge] = self.fitting.crossover().map(|half| {
-            let mut route = self.approach();
-            route.run(route.end().0 * SQRT_2 - end(&half));
-            route.follow(half.iter().rev());
-            (route, half)
-        });
+        let [crossing, bridge] = self.fitting.crossover();
+        let [crossing, bridge] =
+            [(crossing, COUPLED_BENDS), (bridge, PLAIN_BENDS)].map(|(half, bends)| {
+                let mut route = self.approach(bends);
+                route.run(route.end().0 * SQRT_2 - end(&half));
+                route.follow(half.iter().rev());
+                (route, half)
+            });
         let level = match self.level() {
             level
                 if (level..level + self.core.feed_width / 2.0 + ROUND.step)
@@ -253,12 +258,15 @@ impl Arms {
         )?;
         check_reach("the lines", half_pitch / NANO, "layout.port_pitch")?;
         let (input, coupled, isolated, beyond) = if self.fitting.kind().is_splitter() {
-            let mut load = self.feed(self.start, PLAIN_BENDS);
+            let mut load = self.feed(self.start);
             load.follow(self.fitting.load()[0].iter());
-            let [input, coupled] =
-                [(self.clear.0, 1.0), (self.level(), -1.0)].map(|(level, way)| {
-                    self.turned(level.max(half_pitch), way, half_pitch, PLAIN_BENDS)
-                });
+            let ways = [
+                (self.clear.0, 1.0, PLAIN_BENDS),
+                (self.level(), -1.0, COUPLED_BENDS),
+            ];
+            let [input, coupled] = ways.map(|(level, way, bends)| {
+                self.turned(level.max(half_pitch), way, half_pitch, bends)
+            });
             (input, coupled, load, None)
         } else {
             let [coupled, isolated, beyond] = self.crossed(half_pitch);

@@ -27,10 +27,8 @@ const VIA: f64 = 0.6;
 const DRILLS: [f64; 2] = [50e3, 10e3];
 /// A pad is this share of a wavelength long, and so acts as a capacitor.
 const PAD: f64 = 1.0 / 24.0;
-/// The widths of the bends of a delay line, and of any other.
-pub(super) const DELAY_BENDS: [Size; 3] =
-    [Size::UpperBendWidth, Size::ReturnBendWidth, Size::BendWidth];
-pub(super) const PLAIN_BENDS: [Size; 3] = [Size::BendWidth; 3];
+/// The widths of the first two bends of a line that has none of its own.
+pub(super) const PLAIN_BENDS: [Size; 2] = [Size::BendWidth; 2];
 /// The usual radius of a bend, in feed widths.
 const RADIUS: f64 = 2.0;
 /// The chords of half a round land.
@@ -157,7 +155,13 @@ impl Fitting {
             // Its usual value, its least and its most.
             let [usual, least, most] = match (size, kind) {
                 (Size::BendWidth, _) => [0.75 * feed, finest.max(feed / 4.0).min(feed), feed],
-                (Size::UpperBendWidth | Size::ReturnBendWidth, _) => [
+                (
+                    Size::UpperBendWidth
+                    | Size::ReturnBendWidth
+                    | Size::LowerBendWidth
+                    | Size::ExitBendWidth,
+                    _,
+                ) => [
                     fitting.sizes[Size::BendWidth],
                     finest.max(feed / 4.0).min(feed),
                     1.5 * feed,
@@ -224,11 +228,21 @@ impl Fitting {
         Ok(fitting)
     }
 
-    /// A line that runs along `x` from the slot's axis to `y`, and whose `bends` will have these widths.
-    pub(super) fn line(&self, grid: Grid, x: f64, y: f64, bends: [Size; 3]) -> Route {
+    /// A line that runs along `x` from the slot's axis to `y`.
+    pub(super) fn line(&self, grid: Grid, x: f64, y: f64) -> Route {
         let mut route = Route::straight(grid, self.feed, x, y);
-        route.narrowing = bends.map(|size| self.feed - self.sizes[size]);
+        self.narrow(&mut route, PLAIN_BENDS);
         route
+    }
+
+    /// Gives the next two bends of a `route` these widths, where the pinout has them.
+    pub(super) fn narrow(&self, route: &mut Route, [first, second]: [Size; 2]) {
+        let width = |size: Size| match self.kind().sizes().contains(&size) {
+            true => self.sizes[size],
+            false => self.sizes[Size::BendWidth],
+        };
+        route.narrowing = [first, second, Size::BendWidth].map(|size| self.feed - width(size));
+        route.bends.clear();
     }
 
     pub fn kind(&self) -> Pinout {

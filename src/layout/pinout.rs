@@ -3,7 +3,7 @@
 use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_2};
 
 use super::arms::{Arms, Routes};
-use super::fitting::{DELAY_BENDS, Fitting, PLAIN_BENDS, WIRE, end};
+use super::fitting::{Fitting, WIRE, end};
 use super::grid::{Grid, NANO};
 use super::outline;
 use super::port::Port;
@@ -112,7 +112,7 @@ pub(crate) struct Fitted {
     pub bends: Vec<Bend>,
 }
 
-/// A bend of a delay line that has a width of its own. Lengths are metres.
+/// A bend that has a width of its own. Lengths are metres.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Bend {
     pub size: Size,
@@ -327,11 +327,11 @@ impl Fitted {
             },
         ));
         fitted.skew = (routes.lines[1].length - routes.lines[0].length) / NANO;
-        for port in usize::from(fitting.kind().is_splitter())..2 {
+        for port in usize::from(fitting.kind().is_splitter())..3 {
             let line = &routes.lines[port];
             fitted
                 .bends
-                .extend(DELAY_BENDS[..2].iter().zip(&line.bends).map(
+                .extend(Size::OWN_BENDS[port / 2].iter().zip(&line.bends).map(
                     |(&size, (middle, length))| Bend {
                         size,
                         port,
@@ -408,7 +408,7 @@ impl Fitted {
     /// A right-angle bend of the same lines, as the solver is given it.
     pub fn bend(&self, grid: Grid) -> Outlines {
         let (feed, radius) = (self.fitting.feed, self.fitting.radius);
-        let mut route = self.fitting.line(grid, 0.0, 2.0 * feed, PLAIN_BENDS);
+        let mut route = self.fitting.line(grid, 0.0, 2.0 * feed);
         route.bend(radius, FRAC_PI_2);
         route.run(2.0 * feed);
         let ends = [("P1", (0.0, -1.0)), ("P2", (1.0, 0.0))];

@@ -9,6 +9,7 @@ use crate::base::error::Result;
 use crate::base::{names, text};
 use crate::design::Design;
 use crate::formats;
+use crate::spec::Model;
 
 /// In bytes. No report comes near it.
 const LARGEST_REPORT: usize = 10_000_000;
@@ -56,6 +57,10 @@ impl Package {
     ) -> Result<Self> {
         let spec = design.spec();
         let stem = names::file_stem(spec.name());
+        // A solve shares the cores itself, and must not take up a job that waits for it.
+        if spec.model == Model::FullWave {
+            design.clearance();
+        }
         // The design keeps these, so the other files find them ready.
         let prepare = || {
             (

@@ -166,6 +166,8 @@ static LAYOUT: &[Key] = &[
     key(Size::BendWidth.key(), PAD, "the width at the middle of a pinout's right-angle bends"),
     key(Size::UpperBendWidth.key(), PAD, "the same for the first bend of a delay line"),
     key(Size::ReturnBendWidth.key(), PAD, "the same for the second bend of a delay line"),
+    key(Size::LowerBendWidth.key(), PAD, "the same for the first bend of the line of P3"),
+    key(Size::ExitBendWidth.key(), PAD, "the same for the bend of the line of P3 that follows the crossover"),
     key(Size::Via.key(), PAD, "the finished diameter of the vias of a load or an underpass").mistaken(&["load_via", "underpass_via"]),
     key(Size::LoadPadWidth.key(), PAD, "the width of the pad that matches a load"),
     key(Size::LoadNeckLength.key(), PAD, "the length of the narrow line before a chip load's pad"),

@@ -55,10 +55,10 @@ impl Pinout {
     pub fn sizes(self) -> &'static [Size] {
         use Size::*;
         match self {
-            Self::FilmLoad => &[BendWidth, UpperBendWidth, ReturnBendWidth, Via, LoadPadWidth, FilmLength, ThroughTrim],
-            Self::ChipLoad => &[BendWidth, UpperBendWidth, ReturnBendWidth, Via, LoadPadWidth, LoadNeckLength, ThroughTrim],
-            Self::Underpass => &[BendWidth, UpperBendWidth, ReturnBendWidth, Via, CrossingWidth, CrossingLength, BridgeGap, BridgeWidth, BridgePadWidth, BridgeClearance, ThroughTrim, InputTrim],
-            Self::Wires => &[BendWidth, UpperBendWidth, ReturnBendWidth, CrossingWidth, CrossingLength, CrossingPadWidth, BridgeGap, BridgeWidth, BridgePadWidth, ThroughTrim, InputTrim],
+            Self::FilmLoad => &[BendWidth, UpperBendWidth, ReturnBendWidth, LowerBendWidth, Via, LoadPadWidth, FilmLength, ThroughTrim],
+            Self::ChipLoad => &[BendWidth, UpperBendWidth, ReturnBendWidth, LowerBendWidth, Via, LoadPadWidth, LoadNeckLength, ThroughTrim],
+            Self::Underpass => &[BendWidth, UpperBendWidth, ReturnBendWidth, LowerBendWidth, ExitBendWidth, Via, CrossingWidth, CrossingLength, BridgeGap, BridgeWidth, BridgePadWidth, BridgeClearance, ThroughTrim, InputTrim],
+            Self::Wires => &[BendWidth, UpperBendWidth, ReturnBendWidth, LowerBendWidth, ExitBendWidth, CrossingWidth, CrossingLength, CrossingPadWidth, BridgeGap, BridgeWidth, BridgePadWidth, ThroughTrim, InputTrim],
         }
     }
 
@@ -77,6 +77,8 @@ pub(crate) enum Size {
     BendWidth,
     UpperBendWidth,
     ReturnBendWidth,
+    LowerBendWidth,
+    ExitBendWidth,
     Via,
     LoadPadWidth,
     LoadNeckLength,
@@ -94,16 +96,28 @@ pub(crate) enum Size {
 
 impl Size {
     #[rustfmt::skip]
-    pub const ALL: [Self; 16] = [
-        Self::BendWidth, Self::UpperBendWidth, Self::ReturnBendWidth, Self::Via, Self::LoadPadWidth, Self::LoadNeckLength, Self::FilmLength, Self::CrossingWidth, Self::CrossingLength, Self::CrossingPadWidth,
-        Self::BridgeGap, Self::BridgeWidth, Self::BridgePadWidth, Self::BridgeClearance, Self::ThroughTrim, Self::InputTrim,
+    pub const ALL: [Self; 18] = [
+        Self::BendWidth, Self::UpperBendWidth, Self::ReturnBendWidth, Self::LowerBendWidth, Self::ExitBendWidth, Self::Via, Self::LoadPadWidth, Self::LoadNeckLength, Self::FilmLength,
+        Self::CrossingWidth, Self::CrossingLength, Self::CrossingPadWidth, Self::BridgeGap, Self::BridgeWidth, Self::BridgePadWidth, Self::BridgeClearance, Self::ThroughTrim, Self::InputTrim,
     ];
+
+    /// The widths of the bends that only the whole cell can tune: the first two of a delay line, and of the line of P3.
+    pub const OWN_BENDS: [[Self; 2]; 2] = [
+        [Self::UpperBendWidth, Self::ReturnBendWidth],
+        [Self::LowerBendWidth, Self::ExitBendWidth],
+    ];
+
+    pub fn is_own_bend(self) -> bool {
+        Self::OWN_BENDS.as_flattened().contains(&self)
+    }
 
     pub const fn key(self) -> &'static str {
         match self {
             Self::BendWidth => "layout.bend_width",
             Self::UpperBendWidth => "layout.upper_bend_width",
             Self::ReturnBendWidth => "layout.return_bend_width",
+            Self::LowerBendWidth => "layout.lower_bend_width",
+            Self::ExitBendWidth => "layout.exit_bend_width",
             Self::Via => "layout.cell_via_diameter",
             Self::LoadPadWidth => "layout.load_pad_width",
             Self::LoadNeckLength => "layout.load_neck_length",

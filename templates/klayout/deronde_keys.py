@@ -79,7 +79,9 @@ def pinout(values: Values) -> Values:
     if values["pinout"] == "corners":
         return {}
     choice = "termination" if values["pinout"] == "splitter" else "crossover"
-    keys = {"pinout": values["pinout"], choice: values[choice]}
+    keys = {"pinout": values["pinout"]}
+    if values[choice] != "auto":
+        keys[choice] = values[choice]
     if values["port_pitch"]:
         keys["port_pitch"] = f"{values['port_pitch']} um"
     return keys | {"mirror": str(values["mirror"]).lower()}

@@ -28,6 +28,7 @@ mod order;
 mod package;
 mod panel;
 mod parts;
+mod pinouts;
 mod polygons;
 mod process;
 mod references;

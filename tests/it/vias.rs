@@ -123,6 +123,25 @@ fn a_film_has_its_resistance_from_dc_up_even_with_a_margin_around_the_metal() {
     }
 }
 
+/// The mesh smooths so small a step away.
+#[test]
+fn a_film_that_is_a_little_narrower_than_its_line_has_its_resistance() {
+    for (step, mesh) in [(0.003, 1.0), (0.01, 1.0), (0.015, 1.0), (0.03, 0.6)] {
+        let (mut line, half) = (cut([0.6, 3.0], 0.6), 0.3 - step);
+        line.ports.truncate(2);
+        line.film = vec![rectangle([-0.1, 0.7], [-half, half])];
+        let spec = swept(
+            &format!("{ALUMINA} sheet_resistance=50 mesh={mesh}"),
+            [1e-6, 1e-3],
+            2,
+        );
+        for (_, waves) in waves(&solved(&line, &spec)) {
+            let found = 2.0 * impedance(waves[0] - waves[1]).re;
+            assert_within(found / (50.0 * 0.3 / half), 1.0, 0.02 + step);
+        }
+    }
+}
+
 #[test]
 fn an_underpass_conducts_at_dc_and_a_shorted_line_does_not() {
     let read = |name: &str| {

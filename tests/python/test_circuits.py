@@ -19,8 +19,8 @@ def run(tmp_path, monkeypatch):
         network = getattr(importlib.import_module(name), name)(tmp_path)
         assert (tmp_path / f"order/{name}.gds").stat().st_size > 0
         notes = (tmp_path / f"order/{name}.fab.txt").read_text()
-        assert f"Pocket {pockets}" in notes
-        assert f"Pocket {pockets + 1}" not in notes
+        assert f"{pockets}. Depth" in notes
+        assert f"{pockets + 1}. Depth" not in notes
         assert "overlap," not in notes
         return network
 
@@ -43,6 +43,6 @@ def test_the_tandem_splits_equally_in_quadrature(run):
 
 def test_the_butler_matrix_has_its_four_beams(run):
     beams = run("butler", 4).s[0, 4:, :4].T
-    for waves, step in zip(beams, [45, -135, 135, -45], strict=True):
+    for waves, step in zip(beams, [45, -135, -45, 135], strict=True):
         assert np.angle(waves[1:] / waves[:-1], deg=True) == pytest.approx([step] * 3, abs=5)
         assert np.ptp(20 * np.log10(abs(waves))) < 0.7

@@ -14,7 +14,7 @@ use super::polygons::{Circuit, edges};
 use crate::base::constants::ETA0;
 use crate::em::foil::Foil;
 use crate::em::indices::Layer;
-use crate::em::plane::{Point, Segment, dot, encloses};
+use crate::em::plane::{Point, Segment, dot, encloses, least};
 use crate::em::stack::Stack;
 
 /// A cell that a port's plane or a film's outline cuts is sampled on this many panels each way.
@@ -37,7 +37,7 @@ pub(super) struct Metal {
 }
 
 impl Overlaps {
-    fn new(mesh: &Mesh, place: usize, film: &[Segment]) -> Self {
+    fn new(mesh: &Mesh, place: usize, film: &[Segment], outline: &[Segment]) -> Self {
         let cell = &mesh.cells[place];
         let film = || film.iter().copied().filter(|_| cell.layer == Layer::Strip);
         let leads = || mesh.leads.iter().filter(|_| cell.layer == Layer::Strip);
@@ -58,7 +58,21 @@ impl Overlaps {
             film: Default::default(),
         };
         let samples = plain.sampled([2, 2], [if is_cut { PANELS } else { 1 }; 2]);
-        let on_film = Vec::from_iter(samples.iter().map(|it| f64::from(encloses(film(), it.at))));
+        let is_near = |it: &Segment| it.distance(cell.center) < 2.0 * cell.radius;
+        let rim = Vec::from_iter(film().filter(is_near));
+        let outline = if rim.is_empty() { &[] } else { outline };
+        let near = Vec::from_iter(outline.iter().copied().filter(is_near));
+        // The mesh smooths small steps, and so may pass the film's free edge. Metal there would short it.
+        let is_beside = |at: Point| {
+            let [film, any] =
+                [&rim, &near].map(|edges| least(edges.iter().map(|it| it.distance(at))));
+            (film - any).abs() < 1e-3 * cell.radius
+        };
+        let on_film = Vec::from_iter(
+            samples
+                .iter()
+                .map(|it| f64::from(encloses(film(), it.at) || is_beside(it.at))),
+        );
         // Along an outline the rows lie in parallel, so metal shorts any margin of film beside it.
         let rows = Vec::from_iter(
             on_film
@@ -98,6 +112,7 @@ impl Metal {
             &circuit.stack,
             Vec::from_iter(circuit.film.iter().flat_map(edges)),
         );
+        let outline = Vec::from_iter(circuit.edges(Layer::Strip));
         let has_terms = |cell: &usize| match mesh.cells[*cell].layer {
             Layer::Strip => {
                 (stack.conductivity.is_some() || !film.is_empty()) && !mesh.is_fed(*cell)
@@ -106,7 +121,9 @@ impl Metal {
         };
         let cells = (0..mesh.cells.len()).filter(has_terms);
         Self {
-            cells: cells.map(|it| Overlaps::new(mesh, it, &film)).collect(),
+            cells: cells
+                .map(|it| Overlaps::new(mesh, it, &film, &outline))
+                .collect(),
             film: circuit.sheet_resistance / ETA0,
         }
     }

@@ -198,7 +198,7 @@ pub(crate) fn assembled<'a>(
         );
         let Finish {
             bare: [top, bottom],
-            paste,
+            paste: [top_paste, bottom_paste],
             legend,
             cleared,
         } = &mut finish;
@@ -206,7 +206,8 @@ pub(crate) fn assembled<'a>(
         for (all, own) in [
             (top, &own.bare[0]),
             (bottom, &own.bare[1]),
-            (paste, &own.paste),
+            (top_paste, &own.paste[0]),
+            (bottom_paste, &own.paste[1]),
             (legend, &own.legend),
             (cleared, &own.cleared),
         ] {

@@ -94,8 +94,10 @@ impl<'a> View<'a> {
             let (x, y) = self.place(port.center);
             let (right, down) = (x - center_x, y - center_y);
             let (beside, beyond) = (BADGE.0 / 2.0 + 3.0, BADGE.1 / 2.0 + 5.0);
-            let (out_x, out_y) = if port.role == "load" {
-                (right.abs() + beside + 12.0, down.abs() + BADGE.1 / 2.0)
+            // A load's badge stands between the feeds, where only its name has room.
+            let is_load = port.role == "load";
+            let (out_x, out_y) = if is_load {
+                (right.abs() - 1.5 * BADGE.1, down.abs() + BADGE.1 / 2.0)
             } else if port.angle_deg() % 180.0 == 0.0 {
                 (self.half.0 + beside, down.abs().max(beyond))
             } else if self.layout.outline().is_some() {
@@ -107,11 +109,15 @@ impl<'a> View<'a> {
                 )
             };
             let (x, y) = (
-                center_x + out_x.copysign(right),
+                center_x + out_x * right.signum(),
                 center_y + out_y.copysign(down),
             );
-            canvas.tile("badge", (x, y), BADGE);
-            let name = Markup::plain(&format!("{} {}", port.name(), port.role));
+            let (width, name) = match is_load {
+                true => (1.3 * BADGE.1, port.name().to_owned()),
+                false => (BADGE.0, format!("{} {}", port.name(), port.role)),
+            };
+            canvas.tile("badge", (x, y), (width, BADGE.1));
+            let name = Markup::plain(&name);
             canvas.text("port", (x, y + 4.5), Anchor::Middle, &name);
         }
     }

@@ -108,7 +108,7 @@ pub(in crate::spec) fn read(keys: &mut Checked<'_>, needed: &[Layer]) -> Option<
         Some("metal") => Tone::Metal,
         _ => Tone::Openings,
     };
-    let film = keys.gives(resistor::KEY).then_some(Layer::Resistor);
+    let film = Some(Layer::Resistor).filter(|it| keys.gives(resistor::KEY) && !needed.contains(it));
     let needed = [needed, film.as_slice()].concat();
     let (layers, blank) = (layers(keys, ground, &needed), blank(keys));
     if layers[Layer::Resistor as usize].is_some() {
