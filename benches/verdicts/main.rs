@@ -1,8 +1,8 @@
 //! Designs a seeded sample of specs, times each, and cross-checks each verdict.
 //!
-//! Run it with `cargo bench --bench verdicts`. It prints the tables of `docs/search.md`, and fails if a verdict was wrong.
-//! After `--`, `times` leaves out the cross-checks, and numbers pick specs. `families` designs families in fine steps
-//! instead, and the path of an earlier release's command compares with that.
+//! Run it with `cargo bench --bench verdicts`. It prints figures of `docs/accuracy.md` and `docs/speed.md`, and fails if a verdict was wrong.
+//! After `--`, `times` leaves out the cross-checks, and numbers pick specs. `sample` cross-checks a few of each family, whatever their times.
+//! `families` designs families in fine steps instead, and the path of an earlier release's command compares with that.
 
 mod checks;
 mod earlier;
@@ -168,7 +168,7 @@ fn print_times(runs: &[Run]) -> bool {
 }
 
 /// Whether the times keep their targets, and no cross-check disagrees.
-fn print_sample(cases: Vec<(usize, Case)>, cross_checks: bool) -> bool {
+fn print_sample(cases: Vec<(usize, Case)>, cross_checks: bool, is_timed: bool) -> bool {
     // One at a time, so that each has every core.
     let runs = Vec::from_iter(
         cases
@@ -176,7 +176,7 @@ fn print_sample(cases: Vec<(usize, Case)>, cross_checks: bool) -> bool {
             .map(|(number, case)| Run::new(number, case)),
     );
     print_verdicts(&runs);
-    let is_quick = print_times(&runs);
+    let is_quick = !is_timed || print_times(&runs);
     if !cross_checks {
         return is_quick;
     }
@@ -194,12 +194,13 @@ fn main() -> ExitCode {
     }
     let picked = Vec::from_iter(std::env::args().filter_map(|it| it.parse::<usize>().ok()));
     let cases = sample::sample().into_iter().enumerate();
+    let cases = cases.step_by(if has("sample") { 12 } else { 1 });
     let cases = Vec::from_iter(cases.filter(|it| picked.is_empty() || picked.contains(&it.0)));
     let mut paths = std::env::args().skip(1).map(PathBuf::from);
     let is_sound = match paths.find(|it| it.is_file()) {
         Some(command) => earlier::print(&command, &cases),
         None if has("families") => families::print(),
-        None => print_sample(cases, !has("times")),
+        None => print_sample(cases, !has("times"), !has("sample")),
     };
     if is_sound {
         ExitCode::SUCCESS

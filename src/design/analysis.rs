@@ -6,7 +6,7 @@ use super::cache::Cache;
 use super::drawing::{Drawing, Refusal};
 use super::finished::Design;
 use super::matching::Matching;
-use super::performance::{Baseline, Performance, all_reported, both};
+use super::performance::{Baseline, Performance, both};
 use super::{capacitors, constraints, housing, touchstone, verdict, warnings};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
@@ -226,7 +226,7 @@ impl Bench<'_> {
             };
             let inputs = (setup, geometry, design.whole(), &frequencies);
             self.cache.remember(Model::FullWave, &inputs, || {
-                all_reported(
+                setup.all_reported(
                     &design
                         .simulation(setup, highest)?
                         .each(&stack, &frequencies)?,

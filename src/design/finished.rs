@@ -8,13 +8,13 @@ use super::drawing::Drawing;
 use super::enclosure::Enclosure;
 use super::matching::Match;
 use super::performance::{Baseline, Losses, Performance, range_around};
-use super::pinout::Alone;
+use super::tuning::Alone;
 use crate::base::error::{Error, Result};
 use crate::base::units::{Frequency, Length};
 use crate::coupler::geometry::Geometry;
 use crate::coupler::response::SMatrix;
 use crate::coupler::synthesis::Synthesis;
-use crate::dimension::simulation::{Setup, Simulation, reported};
+use crate::dimension::simulation::{Setup, Simulation};
 use crate::dimension::{Active, Dimensions};
 use crate::em::circuit::Pocket;
 use crate::em::conformal::{Circuit, Polygons};
@@ -350,7 +350,7 @@ impl Design {
             let frequencies = survey.frequencies();
             if let Some(sweep) = &self.performance.sweep {
                 return range_around(center, &frequencies, 1, |f| {
-                    reported(f, sweep.at(f)).ok().map(margin)
+                    self.setup().reported(f, sweep.at(f)).ok().map(margin)
                 });
             }
             let circuit = self.simulation(self.setup(), survey.stop).ok()?;
@@ -410,7 +410,7 @@ impl Design {
         let sweep = self.raw_sweep(self.spec().model, frequencies)?;
         frequencies
             .iter()
-            .map(|&f| reported(f, sweep.at(f)))
+            .map(|&f| self.setup().reported(f, sweep.at(f)))
             .collect()
     }
 

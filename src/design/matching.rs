@@ -6,7 +6,7 @@ use num_complex::Complex64;
 use super::cache::Cache;
 use super::drawing::Drawing;
 use super::outlines::edge_at;
-use super::pinout::Alone;
+use super::tuning::Alone;
 use super::{delay_lines, tuning};
 use crate::base::error::Result;
 use crate::base::progress::Progress;

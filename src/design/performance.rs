@@ -6,7 +6,7 @@ use crate::base::error::Result;
 use crate::coupler::drawable::check_drawable;
 use crate::coupler::geometry::Geometry;
 use crate::coupler::response::SMatrix;
-use crate::dimension::simulation::{Setup, Simulation, reported};
+use crate::dimension::simulation::{Setup, Simulation};
 use crate::em::conformal::Polygons;
 use crate::em::stack::Stack;
 use crate::em::sweep::Sweeps;
@@ -68,6 +68,7 @@ impl Performance {
         let of = |drawn| {
             Self::of(
                 spec,
+                setup,
                 &Simulation::new(setup, geometry, drawn, spec.survey().stop)?,
                 swept,
             )
@@ -82,7 +83,7 @@ impl Performance {
     }
 
     /// Takes the causes of loss away one at a time, and shares the decibels out by the power that each took.
-    fn of(spec: &Spec, simulation: &Simulation, swept: &[f64]) -> Result<Self> {
+    fn of(spec: &Spec, setup: Setup, simulation: &Simulation, swept: &[f64]) -> Result<Self> {
         let (real, at) = (spec.stack, spec.frequency);
         let (perfect_metal, ideal) = (
             Stack {
@@ -91,7 +92,8 @@ impl Performance {
             },
             real.lossless(at),
         );
-        let center_on = |stack: &Stack| reported(at, simulation.each(stack, &[at])?[0].matrix());
+        let center_on =
+            |stack: &Stack| setup.reported(at, simulation.each(stack, &[at])?[0].matrix());
         let is_swept = spec.model != Model::ClosedForm && !swept.is_empty();
         let others = [(perfect_metal, real), (ideal, perfect_metal)];
         let (sweep, [without_metal, without_any]) = both(
@@ -103,9 +105,10 @@ impl Performance {
             },
         );
         let sweep = sweep?;
-        let center = sweep
-            .as_ref()
-            .map_or_else(|| center_on(&real), |sweep| reported(at, sweep.at(at)))?;
+        let center = sweep.as_ref().map_or_else(
+            || center_on(&real),
+            |sweep| setup.reported(at, sweep.at(at)),
+        )?;
         let without_metal = without_metal?.unwrap_or(center);
         let without_any = without_any?.unwrap_or(without_metal);
         let lost = [center, without_metal, without_any].map(|s| s.lost_power());
@@ -115,7 +118,7 @@ impl Performance {
         let lossless = match (spec.model, spec.band) {
             (Model::FullWave, Some(_)) => simulation
                 .each(&ideal, &spec.band_frequencies())
-                .and_then(|raw| all_reported(&raw)),
+                .and_then(|raw| setup.all_reported(&raw)),
             (Model::FullWave, None) => Ok(vec![without_any]),
             _ => Ok(Vec::new()),
         };
@@ -134,13 +137,6 @@ impl Performance {
             not_whole: None,
         })
     }
-}
-
-/// Each of a `raw` response as it is reported.
-pub(super) fn all_reported(raw: &[SMatrix]) -> Result<Vec<SMatrix>> {
-    raw.iter()
-        .map(|s| reported(s.frequency, s.matrix()))
-        .collect()
 }
 
 /// The range of `frequencies` around `center` in which `margin` is not negative, with its ends interpolated.

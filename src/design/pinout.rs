@@ -1,35 +1,16 @@
 //! What a design says of its load or its crossover.
 
 use super::finished::Design;
-use super::tuning::lone_response;
+use super::tuning::{Alone, lone_response};
 use crate::base::error::Result;
 use crate::base::units::{Impedance, Length, significant};
 use crate::coupler::response::{Drive, SMatrix, worst};
 use crate::dimension::routing::{Routing, joined};
 use crate::dimension::simulation::{Setup, phase_constant};
 use crate::em::join::Series;
-use crate::em::network::{Matrix, loss_db, passive};
-use crate::em::plane::most;
+use crate::em::network::{Matrix, passive};
 use crate::layout::{Fitted, Layout, WIRE};
 use crate::spec::{Model, Part, Pinout, Size};
-
-/// A load or a crossover by itself, at its worst wherever the spec is judged, in decibels.
-#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
-pub(crate) struct Alone {
-    pub return_loss: f64,
-    /// Between a crossover's two lines.
-    pub isolation: Option<f64>,
-}
-
-impl Alone {
-    pub(super) fn of(response: &[Matrix]) -> Self {
-        let least = |entries: &dyn Fn(&Matrix) -> f64| loss_db(most(response.iter().map(entries)));
-        Self {
-            return_loss: least(&|s| most((0..s.nrows()).map(|port| s[(port, port)].norm()))),
-            isolation: (response[0].nrows() > 1).then(|| least(&|s| s[(2, 0)].norm())),
-        }
-    }
-}
 
 /// The chip or the wires, on the ports that the mask names.
 pub(super) fn part(fitted: &Fitted) -> Option<Part> {

@@ -4,7 +4,7 @@ use super::cache::Cache;
 use super::finished::Design;
 use crate::base::error::Result;
 use crate::dimension::simulation::Simulation;
-use crate::em::network::{Clip, passive};
+use crate::em::network::Clip;
 use crate::spec::Model;
 
 /// Finds how much of the sweep the model can be trusted in, and by how much its result is clipped to passivity.
@@ -44,11 +44,14 @@ pub(super) fn settle(design: &mut Design, cache: &Cache) -> Result<()> {
             design.wide_sweep = Some(cache.remember(model, &inputs, solve)?);
         }
         let raw = design.raw_sweep(model, &frequencies)?;
-        let (range, warning) = asked.trusted(center, |at| passive(raw.at(at), at).map(drop))?;
+        let setup = design.setup();
+        let (range, warning) =
+            asked.trusted(center, |at| setup.reported(at, raw.at(at)).map(drop))?;
         let judged = design.spec().judged_frequencies();
         let survey = design.raw_sweep(model, &judged)?;
         let swept = range.frequencies().into_iter().map(|at| (at, raw.at(at)));
-        let clip = Clip::of(swept.chain(judged.iter().map(|at| (*at, survey.at(*at)))));
+        let all = swept.chain(judged.iter().map(|at| (*at, survey.at(*at))));
+        let clip = Clip::of(all.map(|(at, raw)| (at, setup.between_ports(&raw))));
         design.clip = clip;
         (range, warning)
     };

@@ -12,8 +12,8 @@ use crate::base::units::Length;
 use crate::dimension::simulation::phase_constant;
 use crate::em::conformal::{Circuit, Plan};
 use crate::em::join::{Joined, Series};
-use crate::em::network::Matrix;
-use crate::em::plane::length;
+use crate::em::network::{Matrix, loss_db};
+use crate::em::plane::{length, most};
 use crate::layout::{Grid, Outlines, lone_fitting};
 use crate::spec::{PinoutOptions, Size, Spec};
 
@@ -32,6 +32,24 @@ const STALLED: f64 = 0.8;
 /// Tuned sizes are whole micrometres.
 pub(super) fn rounded(size: f64) -> f64 {
     (size * 1e6).round() / 1e6
+}
+
+/// A load or a crossover by itself, at its worst wherever the spec is judged, in decibels.
+#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
+pub(crate) struct Alone {
+    pub return_loss: f64,
+    /// Between a crossover's two lines.
+    pub isolation: Option<f64>,
+}
+
+impl Alone {
+    pub(super) fn of(response: &[Matrix]) -> Self {
+        let least = |entries: &dyn Fn(&Matrix) -> f64| loss_db(most(response.iter().map(entries)));
+        Self {
+            return_loss: least(&|s| most((0..s.nrows()).map(|port| s[(port, port)].norm()))),
+            isolation: (response[0].nrows() > 1).then(|| least(&|s| s[(2, 0)].norm())),
+        }
+    }
 }
 
 /// Where a pinout is matched, with the weight of each frequency. The centre is in the middle.

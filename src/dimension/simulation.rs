@@ -77,6 +77,27 @@ pub(crate) struct Setup {
 }
 
 impl Setup {
+    /// The part of a `raw` result that is between true ports. A load's waves leave out what it picks up from the fields around it.
+    pub fn between_ports(&self, raw: &Matrix) -> Matrix {
+        let ports = 4 - usize::from(self.routing.is_some_and(|it| it.pinout.is_splitter()));
+        raw.submatrix(0, 0, ports, ports).to_owned()
+    }
+
+    /// A `raw` result as it is reported: passive between its ports, or refused.
+    pub fn reported(&self, frequency: f64, mut raw: Matrix) -> Result<SMatrix> {
+        let mended = passive(self.between_ports(&raw), frequency)?;
+        raw.submatrix_mut(0, 0, mended.nrows(), mended.ncols())
+            .copy_from(&mended);
+        Ok(SMatrix::new(frequency, &raw))
+    }
+
+    /// Each of a `raw` response in that way.
+    pub fn all_reported(&self, raw: &[SMatrix]) -> Result<Vec<SMatrix>> {
+        raw.iter()
+            .map(|s| self.reported(s.frequency, s.matrix()))
+            .collect()
+    }
+
     /// The coupler of `geometry`, as the solvers and openEMS are given it.
     pub fn circuit(&self, geometry: &Geometry) -> Result<Structure> {
         let mut structure = Shapes::new(geometry, &self.stack).whole(&self.stack);
@@ -326,7 +347,7 @@ impl Simulation {
         if matches!(self.method, Method::Lines) {
             Ok(raw)
         } else {
-            reported(frequency, raw.matrix())
+            self.setup.reported(frequency, raw.matrix())
         }
     }
 
@@ -426,11 +447,6 @@ impl Simulation {
         }
         Ok(Sweeps(sweeps))
     }
-}
-
-/// A raw result as it is reported: passive, or refused.
-pub(crate) fn reported(frequency: f64, raw: Matrix) -> Result<SMatrix> {
-    Ok(SMatrix::new(frequency, &passive(raw, frequency)?))
 }
 
 /// The coupler as the paper's circuit: ideal junctions, and ideal opens for the disks.

@@ -23,7 +23,7 @@ pub(super) const WAVE_CELLS: usize = 32;
 pub(super) const SPAN: usize = 2 * (LINE_CELLS + WAVE_CELLS);
 
 /// The most by which our two solvers differ, in |S| and in a coupler's decibels, from each share of [`crowded`] up.
-/// `docs/solvers.md` has the sample.
+/// `docs/accuracy.md` has the sample.
 const ERRORS: [(f64, &str); 4] = [
     (0.42, "0.015 in |S|, and 0.08 dB in a coupling"),
     (0.56, "0.035 in |S|, and 0.25 dB in a coupling"),

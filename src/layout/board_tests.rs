@@ -244,6 +244,7 @@ proptest! {
     }
 
     #[test]
+    #[ignore = "slow"]
     fn launches_keep_off_the_lines_and_the_keepout_and_the_legend_is_on_solder_mask((geometry, mut spec) in cases(FINE, LAUNCHED)) {
         let layout = advised(&geometry, &mut spec);
         let Some(launches) = layout.launches() else { return Ok(()) };

@@ -96,24 +96,20 @@ mod tests {
     use crate::spec::materials::{METALS, SUBSTRATES};
     use crate::spec::value::{Kind, Raw};
 
-    const MANUAL: &str = concat!(
-        include_str!("../../docs/spec.md"),
-        include_str!("../../docs/process.md"),
-        include_str!("../../docs/layout.md"),
-        include_str!("../../docs/files.md"),
-        include_str!("../../docs/yield.md"),
-        include_str!("../../docs/housing.md"),
-        include_str!("../../docs/parts.md")
-    );
-
     #[test]
     fn the_manual_has_every_key_with_its_range_and_default() {
+        let pages = [
+            "spec", "process", "layout", "files", "yield", "housing", "parts",
+        ];
+        let manual = String::from_iter(
+            pages.map(|page| std::fs::read_to_string(format!("docs/{page}.md")).unwrap()),
+        );
         for key in all().chain(&crate::spec::part_table::KEYS) {
             let heading = match key.table() {
                 "" => "## Top level".to_owned(),
                 table => format!("## `[{table}]`"),
             };
-            let section = MANUAL.split(&heading).nth(1).expect(&heading);
+            let section = manual.split(&heading).nth(1).expect(&heading);
             let mut lines = section.lines().take_while(|line| !line.starts_with("## "));
             let start = format!("| `{}` |", key.name());
             let row = lines.find(|line| line.starts_with(&start)).expect(key.path);
@@ -128,7 +124,7 @@ mod tests {
         }
         let materials = SUBSTRATES.iter().map(|it| it.name);
         for name in materials.chain(METALS.iter().map(|it| it.name)) {
-            assert!(MANUAL.contains(&format!("`{name}`")), "{name}");
+            assert!(manual.contains(&format!("`{name}`")), "{name}");
         }
     }
 

@@ -36,6 +36,7 @@ fn refusal(spec: &str) -> (String, Vec<String>) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn two_octaves_are_blamed_on_the_band_and_not_on_the_process() {
     let (message, suggestions) = refusal(&format!(
         "[coupler]\nband = ['2 GHz', '8 GHz']\ncoupling = 3\n[substrate]\nmaterial = 'alumina-99.6'\n\

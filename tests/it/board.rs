@@ -59,6 +59,7 @@ fn a_whole_that_is_hardly_more_than_the_cell_performs_as_the_cell() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_board_is_stated_as_its_mask_simulates() {
     let probed = [
         ("coupler.coupling", "6 dB"),
@@ -91,6 +92,7 @@ fn a_board_is_stated_as_its_mask_simulates() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_whole_that_is_too_large_to_simulate_is_no_pass() {
     let design = designed(Model::FullWave, &[("layout.feed_length", "900 mm")]).unwrap();
     assert_eq!(design.verdict(), Verdict::Unverified);

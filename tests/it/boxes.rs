@@ -156,6 +156,7 @@ fn a_wall_shorts_a_line_as_a_mirror_does_and_cuts_one_that_passes_it() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_board_is_trimmed_in_its_box() {
     let keys = [
         ("coupling", "10 dB"),

@@ -266,19 +266,19 @@ fn a_few_specs() {
 }
 
 #[test]
-#[ignore = "it takes minutes"]
+#[ignore = "too slow for CI"]
 fn ten_thousand_closed_form_specs() {
     run(Model::ClosedForm, 0..10_000);
 }
 
 #[test]
-#[ignore = "it takes minutes"]
+#[ignore = "too slow for CI"]
 fn ten_thousand_cross_section_specs() {
     run(Model::CrossSection, 0..10_000);
 }
 
 #[test]
-#[ignore = "it takes minutes"]
+#[ignore = "too slow for CI"]
 fn three_hundred_full_wave_specs() {
     run(Model::FullWave, 0..300);
 }

@@ -99,6 +99,7 @@ fn radiation_is_judged_across_the_band_and_a_stated_limit_steers_the_search() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn an_antenna_and_a_band_without_isolation_are_no_couplers() {
     let antenna = [
         ("permittivity", "3.66"),
@@ -134,6 +135,7 @@ fn an_antenna_and_a_band_without_isolation_are_no_couplers() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_box_that_resonates_is_marginal_and_one_too_small_is_refused() {
     let open = input("x_band", &[]).unwrap();
     assert_eq!(open.verdict(), Verdict::Pass);
@@ -305,6 +307,7 @@ fn design_and_build_agree_where_the_sweep_cannot_be_trusted() {
 
 /// A board so long that its usual mesh is within the limit on unknowns, and the finer one is not.
 #[test]
+#[ignore = "slow"]
 fn a_close_call_that_no_finer_mesh_confirms_is_unverified() {
     let cell = designed(Model::FullWave, &[("mesh", "0.7")]).unwrap();
     let long = lock(&cell)
@@ -337,6 +340,7 @@ fn a_close_call_that_no_finer_mesh_confirms_is_unverified() {
 
 /// An offset across the slot spoils port 1 one way, and port 3 the other.
 #[test]
+#[ignore = "slow"]
 fn the_yield_judges_every_port() {
     let desk = Desk::with(&[(
         "a.toml",

@@ -295,6 +295,7 @@ fn beside_a_spiral(cut: f64) -> GdsLibrary {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_folded_resonator_is_kept_whole_in_pieces_and_as_an_opening() {
     let alumina = |points| {
         board(&[

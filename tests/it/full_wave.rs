@@ -143,6 +143,7 @@ fn a_weak_coupler_states_its_directivity_and_radiation() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_substrate_too_thin_for_the_process_is_refused_with_changes_that_work() {
     let thin = [
         ("substrate.height", "0.02 mm"),

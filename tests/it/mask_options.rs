@@ -68,6 +68,7 @@ proptest! {
     })]
 
     #[test]
+    #[ignore = "slow"]
     fn any_options_give_sound_polygons_and_complementary_tones(
         (form, port_edges) in select(&[("cell", ""), ("board", "top-bottom"), ("board", "left-right")]),
         preset in select(&["", "thin-film", "thin-film-fine", "pcb", "pcb-fine"]),

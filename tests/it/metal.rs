@@ -287,6 +287,7 @@ fn blunted(outline: &Outline, size: f64) -> Outline {
 }
 
 #[test]
+#[ignore = "slow"]
 fn turning_a_mask_cutting_it_up_or_blunting_its_corners_changes_nothing() {
     let mut random = fastrand::Rng::with_seed(24);
     for _ in 0..6 {

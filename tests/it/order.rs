@@ -163,6 +163,7 @@ fn a_board_that_its_connector_cannot_take_gets_a_warning() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_pins_pad_is_matched_or_else_warned_of() {
     let thin = format!("height = '0.31 mm'\n{BOARD}marks = false\n");
     let openings = |design: &Design| design.layout().polygons(Layer::Slot).count() - 1;

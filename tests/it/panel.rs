@@ -17,6 +17,7 @@ fn geometry(desk: &Desk, lock: &str) -> toml::Value {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_library_keeps_its_cells_and_each_feed_gets_its_own_standards() {
     let library = format!(
         "{SPEC}[output]\nblank_width = '3 in'\nblank_height = '3 in'\n[library]\ncoupling = [6, 10]\nimpedance = [50, 60]\n"

@@ -68,7 +68,7 @@ fn a_mirrored_cell_is_the_image_of_the_plain_one() {
         for layer in [Layer::Strip, Layer::Vias, Layer::Resistor] {
             let vertices = |design: &Design, up: i32| {
                 let all = design.layout().polygons(layer).flat_map(|it| it.points());
-                let mut all = Vec::from_iter(all.map(|it| (it.x, up * it.y)));
+                let mut all = Vec::from_iter(all.map(|it| (it.x_nm(), up * it.y_nm())));
                 all.sort_unstable();
                 all
             };
@@ -170,8 +170,8 @@ fn assert_works(keys: &str, pinout: &str) {
         .unwrap()
         .to_builder();
     let lock = lock
-        .set("sweep.start", format!("{center} GHz"))
-        .set("sweep.stop", format!("{} GHz", 1.001 * center))
+        .set("sweep.start", &format!("{center} GHz"))
+        .set("sweep.stop", &format!("{} GHz", 1.001 * center))
         .set("sweep.points", "2");
     let (mask, options) = (folder.path().join("a.gds"), SimulateOptions::new());
     let found = session
@@ -202,6 +202,13 @@ fn a_splitter_works_as_drawn() {
         &format!("{THIN_FILM} frequency=6GHz height=0.635mm"),
         "pinout=splitter",
     );
+}
+
+#[test]
+#[ignore = "slow"]
+fn a_lossless_splitter_is_passive_without_being_clipped() {
+    let keys = "frequency=6GHz coupling=6 permittivity=9.8 height=0.635mm process=thin-film pinout=splitter";
+    assert_eq!(deronde::design(&spec(keys)).unwrap().warnings(), [""; 0]);
 }
 
 #[test]

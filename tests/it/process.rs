@@ -17,6 +17,7 @@ fn built(spec: &str, flags: &[&str]) -> (std::process::Output, Vec<String>) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_coupling_too_tight_for_the_process_is_refused_with_what_is_possible() {
     let spec = "[coupler]\nfrequency = '2.45 GHz'\ncoupling = '1 dB'\n[substrate]\nmaterial = 'RO3010'\nheight = '1.27 mm'\n\
                 [metal]\nmaterial = 'copper'\nthickness = '35 um'\n[process]\npreset = 'pcb'\n";

@@ -85,7 +85,7 @@ fn coupling_and_every_magnitude_match_both_solvers() {
 }
 
 #[test]
-#[ignore = "slow; it holds the convergence figures of docs/solvers.md"]
+#[ignore = "slow"]
 fn a_mesh_twice_as_dense_changes_little() {
     for ((name, _, usual), (_, _, dense)) in masks("1").zip(masks("2")) {
         let (usual, dense) = (usual.center(), dense.center());

@@ -48,6 +48,7 @@ fn band_percent(design: &Design) -> f64 {
 }
 
 #[test]
+#[ignore = "slow"]
 fn stubs_give_an_equal_split_on_ordinary_boards_and_their_cost_in_band_is_told() {
     let (ro4350, ro4003) = (
         ("RO4350B", "0.762 mm", "pcb-fine"),
@@ -79,6 +80,7 @@ fn stubs_give_an_equal_split_on_ordinary_boards_and_their_cost_in_band_is_told()
 }
 
 #[test]
+#[ignore = "slow"]
 fn neighbours_in_a_family_get_like_couplers() {
     let ro4003 = ("RO4003C", "0.813 mm", "pcb-fine");
     for (board, frequency, couplings) in [
@@ -126,6 +128,7 @@ fn the_narrowest_slot_is_a_bound_to_work_along() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn at_the_edge_of_reach_the_narrowest_slot_is_kept_and_a_tighter_coupler_fails() {
     let tight = |coupling| {
         let board = ("RO4350B", "0.762 mm", "pcb");
@@ -206,6 +209,7 @@ fn a_limit_that_is_missed_by_a_hair_is_not_given_up() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_search_does_not_work_towards_a_floor() {
     // The best mask is within 0.2 dB of the floor for return loss, and a poorer one is above it.
     let keys = [

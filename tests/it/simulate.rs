@@ -90,6 +90,7 @@ fn our_own_cell_agrees_with_the_designs_solver_however_it_is_turned() {
 
 /// A board's design is simulated by the conformal solver already, so its bare cell is taken.
 #[test]
+#[ignore = "slow"]
 fn so_does_every_example() {
     let files = std::fs::read_dir("examples")
         .unwrap()

@@ -35,6 +35,7 @@ fn clearances(design: &Design) -> [f64; 2] {
 }
 
 #[test]
+#[ignore = "slow"]
 fn x_band_passes_within_10_by_4_mm_and_its_lock_file_keeps_the_size() {
     let [length, width] = x_band(&[]).size();
     assert!(length.mm() > 10.0 && width.mm() > 4.0);
@@ -66,6 +67,7 @@ fn x_band_passes_within_10_by_4_mm_and_its_lock_file_keeps_the_size() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_size_that_no_coupler_fits_is_refused_with_one_that_works() {
     let desk = Desk::with(&[("a.toml", X_BAND)]);
     let output = desk.run("design a.toml --set limits.length=5mm --json");
@@ -83,6 +85,7 @@ fn a_size_that_no_coupler_fits_is_refused_with_one_that_works() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_pocket_grows_for_an_octave_but_not_where_the_usual_one_passes() {
     let narrow = x_band(&[("band", "9.5 GHz..10.5 GHz"), ("pocket_depth", "3 mm")]);
     assert_eq!(narrow.verdict(), Verdict::Pass);

@@ -63,7 +63,8 @@ fn json(design: &Design) -> Value {
     serde_json::to_value(design).unwrap()
 }
 
-/// The reference's edges and its short feeds bias it. docs/housing.md has the figures.
+/// The reference is up to 0.06 dB too tight, since its edge cells get no correction. Under a lid, the source on its short feeds
+/// moves it by a further 0.07 dB, and 0.02 in |S11|. The check solver has neither bias.
 #[test]
 fn the_reference_masks_match_the_other_solvers() {
     for (cells, spec) in rows() {

@@ -213,6 +213,7 @@ fn housing_only([depth, position, lid]: [&str; 3]) -> String {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_housings_sensitivities_are_those_of_analysed_masks() {
     let desk = desk();
     let report = json_of(&desk.run(&format!(

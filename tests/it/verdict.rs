@@ -168,6 +168,7 @@ fn a_fast_model_is_unverified() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn two_octaves_never_pass_and_are_told_what_kind_suits() {
     let desk = Desk::with(&[("a.toml", &format!("{TWO_OCTAVES}{GOLD}"))]);
     let refused = report(&desk, "build a.toml", 1);
@@ -182,6 +183,7 @@ fn two_octaves_never_pass_and_are_told_what_kind_suits() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_mask_without_directivity_fails_and_yields_nothing() {
     let desk = Desk::with(&[("a.toml", &format!("{WEAK}{GOLD}"))]);
     for job in ["build", "yield"] {

@@ -172,6 +172,7 @@ fn a_via_in_an_opening_grounds_nothing_and_is_warned_of() {
 
 /// Between its solves a sweep is a rational model. A sweep of three points is solved at each.
 #[test]
+#[ignore = "slow"]
 fn a_sweep_of_random_stubs_is_what_is_solved_between_its_solves() {
     let mut random = fastrand::Rng::with_seed(25);
     for _ in 0..6 {

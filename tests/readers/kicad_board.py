@@ -68,10 +68,11 @@ def terminal(at, side, on, layer="F.Cu"):
     return other
 
 
-def place(number, footprint, angle=0, flipped=False, apart=0, faults=()):
+def place(number, footprint, angle=0, flipped=False, apart=0, faults=(), sideways=False):
     """Draws the part, its tracks and its faults upright, and then flips and turns them together.
 
-    The tracks first run outwards by `apart`. Returns the part's entry in the table of libraries.
+    The tracks first run outwards by `apart`, or else all the way if `sideways`.
+    Returns the part's entry in the table of libraries.
     """
     source, center = Path(footprint), xy(number * pitch, 0)
     part = pcbnew.FootprintLoad(str(source.parent), source.stem)
@@ -83,6 +84,8 @@ def place(number, footprint, angle=0, flipped=False, apart=0, faults=()):
     items = [part]
     for pad in part.Pads():
         name = pad.GetNumber()
+        if not name:
+            continue
         pad.SetNet(net("GND" if name == "5" else f"P{name}_{number}"))
         if name != "5":
             start, width = pad.GetPosition(), pad.GetSize().x
@@ -91,6 +94,8 @@ def place(number, footprint, angle=0, flipped=False, apart=0, faults=()):
                 items += [track(start, bend, width, "F.Cu", pad.GetNet())]
                 start = bend
             end = xy(start.x, reach if start.y > 0 else -reach)
+            if sideways:
+                end = xy(start.x + (8 * MM if start.x > center.x else -8 * MM), start.y)
             items += [track(start, end, width, "F.Cu", pad.GetNet())]
             items += [terminal(end, width, pad.GetNet())]
     for layer, name, *points in faults:

@@ -21,6 +21,7 @@ from gerbonara.graphic_objects import Region
 from kiutils.footprint import Footprint
 from kiutils.symbol import SymbolLib
 from test_gerber import PCB, gds_layer, point
+from test_klayout import read, region
 from test_stubs import SPEC as STUBS
 
 BIN = Path(os.environ.get("KICAD_BIN", "/usr/bin"))
@@ -248,6 +249,26 @@ def test_a_routed_board_has_no_error_or_warning_and_plots_our_mask(kicad, built,
             assert_equal(seen[f"{bottom}.Mask"], regions(output.folder / "gerber/coupler.gbs"))
         if name == "capacitors":
             assert_equal(seen[f"{bottom}.Paste"], regions(output.folder / "gerber/coupler.gbp"))
+
+
+PINOUTS = ['"splitter"', '"splitter"\nmirror = true', '"inline"', '"inline"\ncrossover = "wire"']
+
+
+@pytest.mark.parametrize(("layers", "more"), [(2, ""), (4, BACKING)], ids=["two", "four"])
+def test_a_routed_pinout_has_no_error_or_warning_and_plots_our_mask(kicad, tmp_path, layers, more):
+    cells = [
+        run_build(f"{PCB}{more}[layout]\npinout = {it}\n", tmp_path / str(number))
+        for number, it in enumerate(PINOUTS)
+    ]
+    board = kicad(layers, [{"footprint": it.file("kicad_mod"), "sideways": True} for it in cells])
+    assert board.violations == []
+    board.plot()
+    top, ground = board.layer("F.Cu"), board.layer("In1.Cu" if more else "B.Cu")
+    for number, cell in enumerate(cells):
+        mask = read(str(cell.folder / "coupler.gds"))
+        strip, slot, keep_out = (region(mask, it, 0).moved(number * PITCH, 0) for it in (1, 2, 21))
+        assert_equal(top & (keep_out + strip), strip)
+        assert_equal(keep_out - ground, slot)
 
 
 def faults(output, ground):

@@ -90,3 +90,11 @@ def test_touchstone_from_scikit_rf_in_another_impedance(
     assert found["measured"] == pytest.approx(found["deronde"], abs=1e-4)
     assert found["fit"]["etch_um"]["value"] == pytest.approx(0, abs=0.5)
     assert found["fit"]["permittivity"]["value"] == pytest.approx(9.8, abs=0.005)
+
+
+def test_a_splitter_passes_with_its_film_and_its_via(tmp_path):
+    spec = tmp_path / "a.toml"
+    spec.write_text(SPEC + 'layout.pinout = "splitter"\nprocess.preset = "thin-film"\n')
+    report = deronde("verify", spec, "-o", tmp_path, "--mesh=0.6", "--set=coupling=6dB")
+    assert report["openems"]["coupling_db"] == pytest.approx(6, abs=0.15)
+    assert report["openems"]["return_loss_db"] > 25

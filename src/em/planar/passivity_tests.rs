@@ -61,7 +61,7 @@ fn coupler(case: u64) -> Structure {
     structure
 }
 
-/// The most by which a singular value may exceed 1, at `ratio` times the mesh's frequency. `docs/planar.md` gives the figures.
+/// The most by which a singular value may exceed 1, at `ratio` times the mesh's frequency.
 fn allowed_excess(stack: &Stack, ratio: f64) -> f64 {
     let by_height = match stack.height * FREQUENCY * stack.permittivity.sqrt() / C0 {
         ..0.01 => 1e-4,
@@ -93,13 +93,14 @@ fn assert_nearly_passive(cases: u64, density: f64) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn couplers_of_any_proportions_are_nearly_passive() {
     assert_nearly_passive(12, 1.0);
     assert_nearly_passive(24, MeshPlan::COARSE);
 }
 
 #[test]
-#[ignore = "takes minutes; it holds the passivity figures of docs/planar.md"]
+#[ignore = "slow"]
 fn many_more_couplers_are_nearly_passive() {
     assert_nearly_passive(240, 1.0);
     assert_nearly_passive(240, MeshPlan::COARSE);

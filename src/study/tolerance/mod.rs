@@ -19,7 +19,7 @@ use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::coupler::response::SMatrix;
 use crate::design::Design;
-use crate::dimension::simulation::{Setup, reported};
+use crate::dimension::simulation::Setup;
 use crate::spec::Model;
 use crate::spec::limits::Limit;
 use crate::spec::tolerance::Cause;
@@ -93,7 +93,9 @@ impl Study {
         let plotted = spec.working_frequencies();
         let sweep = design.raw_sweep(Model::FullWave, &plotted)?;
         let nominal = |frequencies: &[f64]| -> Result<Vec<SMatrix>> {
-            let response = frequencies.iter().map(|&f| reported(f, sweep.at(f)));
+            let response = frequencies
+                .iter()
+                .map(|&f| design.setup().reported(f, sweep.at(f)));
             design.aligned(&response.collect::<Result<Vec<_>>>()?)
         };
         let frequencies = spec.judged_frequencies();
@@ -107,7 +109,11 @@ impl Study {
             &frequencies,
         )?;
         let heat = |s: &SMatrix| {
-            Ok(s.lost_power() - reported(s.frequency, lossless.at(s.frequency))?.lost_power())
+            Ok(s.lost_power()
+                - design
+                    .setup()
+                    .reported(s.frequency, lossless.at(s.frequency))?
+                    .lost_power())
         };
         let test = Test {
             heat: judged.iter().map(heat).collect::<Result<_>>()?,

@@ -134,9 +134,11 @@ fn giving_any_key_its_own_value_changes_nothing() {
             ("limits", _) => rich.set(key, "1 dB"),
             ("tolerance", "height" | "permittivity") => rich.set(key, "2 %"),
             ("tolerance", "distribution") => rich.set(key, "uniform"),
-            ("tolerance", "pocket_depth" | "pocket_position" | "lid_height" | "capacitance") => {
-                rich
-            }
+            (
+                "tolerance",
+                "pocket_depth" | "pocket_position" | "lid_height" | "capacitance"
+                | "load_resistance" | "wire_inductance",
+            ) => rich,
             ("tolerance", _) => rich.set(key, "3 um"),
             ("output", "blank_width" | "blank_height") => rich.set(key, "200 mm"),
             _ => rich,

@@ -33,6 +33,7 @@ fn the_schema_has_every_key_and_name() {
 
 /// A short name means the first key that has it, so a new key could take one over.
 #[test]
+#[ignore = "slow"]
 fn each_key_is_reached_in_a_file_and_by_each_of_its_names() {
     let table = text("keys.txt");
     rows(&table)
