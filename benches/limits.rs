@@ -1,6 +1,6 @@
 //! Each stated limit, and a step past it, under caps on memory and time.
 //!
-//! Run it with `cargo bench --bench limits`. It prints a table of `docs/speed.md`, and needs `prlimit` and `timeout`.
+//! Run it with `cargo bench --bench limits`. It needs `prlimit` and `timeout`.
 
 mod common;
 

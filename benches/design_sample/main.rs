@@ -1,8 +1,8 @@
 //! Full-wave designs for a seeded sample of specs, each with a second opinion.
 //!
-//! `cargo bench --bench design_sample` asks a denser mesh, and prints the table of `docs/solvers.md`.
-//! With `-- housed`, each spec is put into surroundings, in thin metal, and `planar.py` is asked, for the table of
-//! `docs/housing.md`. That needs a `python3` with numpy and scipy.
+//! `cargo bench --bench design_sample` asks a denser mesh, and prints a table.
+//! With `-- housed`, each spec is put into surroundings, in thin metal, and `planar.py` is asked.
+//! That needs a `python3` with numpy and scipy.
 
 mod opinion;
 

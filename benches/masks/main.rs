@@ -1,4 +1,4 @@
-//! Benchmarks of `deronde simulate`. Each prints its table of `docs/simulate.md`.
+//! Benchmarks of `deronde simulate`. They print figures of `docs/speed.md` and `docs/accuracy.md`.
 //!
 //! ```text
 //! cargo bench --bench masks                        time and memory

@@ -2,7 +2,7 @@
 //!
 //! The folder holds Ziad Hatab's `hatab_line.csv` and `hatab_step.s2p`, and scikit-rf's `skrf_line_100mm.s2p`,
 //! `skrf_line_200mm.s2p` and `skrf_stepped.s2p`, and the mask and the spec of Mohand Chabane Chaouche's board,
-//! `split_rings.gds` and `split_rings.toml`. `docs/simulate.md` tells where they come from.
+//! `split_rings.gds` and `split_rings.toml`. `docs/accuracy.md` tells where they come from.
 
 use std::f64::consts::{LN_10, TAU};
 use std::path::Path;
