@@ -1,4 +1,4 @@
-"""A 4 by 4 Butler matrix at 10 GHz. Its four hybrids stand in a ring, so no line between them crosses.
+"""A 4 by 4 Butler matrix at 10 GHz. Its hybrids stand in a ring, so no line between them crosses.
 
 P1 to P4 are the beams, on the left and the right. P5 to P8 are the elements, in their order.
 """
@@ -27,13 +27,16 @@ def butler(folder: Path) -> skrf.Network:
         strip=f"{circuit.width} um",
     )
     assert line.even
-    # Moving the upper and the lower hybrid aside by a sixteenth of a wave makes both phase shifters.
+    # Moving two of the hybrids aside by a sixteenth of a wave makes both phase shifters.
     aside = round(LIGHT / 10 / math.sqrt(line.even.effective_permittivity) / 16)
     half_pitch, radius = circuit.ports(0)["P2"].y, 5 * circuit.width
     inner = round(half_pitch + aside + radius + circuit.width)
 
     beams, elements = [], []
-    for way, turn, across in ((1, db.DTrans.R0, db.DTrans.R90), (-1, db.DTrans.R180, db.DTrans.R270)):
+    for way, turn, across in (
+        (1, db.DTrans.R0, db.DTrans.R90),
+        (-1, db.DTrans.R180, db.DTrans.R270),
+    ):
         beams.append(circuit.place(0, "P2", db.DPoint(-inner, half_pitch) * way, turn))
         elements.append(circuit.place(0, "P1", db.DPoint(-half_pitch - aside, inner) * way, across))
     for first, near, far in zip(beams, elements, elements[::-1], strict=True):

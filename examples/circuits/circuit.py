@@ -71,7 +71,7 @@ class Circuit:
         self.top.write(str(self.mask))
         return outline
 
-    def simulate(self, **keys: deronde.Value) -> skrf.Network:
+    def simulate(self, **keys: Any) -> skrf.Network:
         """The circuit's response, once its order is written too."""
         found = deronde.simulate(self.mask, self.spec, self.mask.parent / "simulated", **keys)
         deronde.package(self.mask, self.spec, self.mask.parent / "order")

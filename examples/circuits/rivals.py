@@ -56,7 +56,7 @@ def lange(x: float = 3128, width: float = 72, gap: float = 52) -> tuple[skrf.Net
     for side in (-1, 1):
         boxes += [(side * (x + gap), low[0], side * ends[0], low[2] + width)]
         boxes += [(side * (x - FEED), y, side * x, np.sign(y) * LEAD) for y in (low[0], low[3])]
-    ports = [(right * (x - FEED / 2), up * LEAD) for up in (1, -1) for right in (-1, 1)]
+    ports = [(right * (x - FEED / 2), up * LEAD) for up in (1.0, -1.0) for right in (-1, 1)]
     ports += [(side * ends[it], low[it] + width / 2) for side in (-1, 1) for it in (1, 3)]
     wires = {f"wire{n}": {"ports": [f"P{n}", f"P{n + 1}"], "inductance": "0.1 nH"} for n in (5, 7)}
     size = f"{2 * ends[0] / 1e3:.1f} by {-2 * low[0] / 1e3:.1f} mm"

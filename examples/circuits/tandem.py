@@ -1,4 +1,4 @@
-"""Two 8.34 dB couplers in tandem make an equal split, with slots that any thin-film fab can etch."""
+"""Two 8.34 dB couplers in tandem make an equal split, with wide slots."""
 
 from pathlib import Path
 

@@ -1,6 +1,6 @@
 //! The trimming of a pinout's delay lines, on the whole cell.
 //!
-//! Their lengths put the outputs in quadrature. The widths of their first two bends, and of P3's, cancel what the lines reflect.
+//! Their lengths put the outputs in quadrature. The widths of all bends cancel what the lines reflect.
 //! No dimension of the symmetric coupler can do that for each port. Where a short piece of the line of port `p`, a distance `d` from it,
 //! gains the reactance `x` over the line's impedance, each wave that meets it is reflected once:
 //!
@@ -51,7 +51,7 @@ pub(super) fn trimmed(
         ..*options
     };
     let first = Drawing::new(spec, dimensions, options)?;
-    let Some((asked, fitted)) = options.pinout.zip(first.layout.pinout()) else {
+    let Some(asked) = options.pinout else {
         return Ok(options.clone());
     };
     let trims = [Size::ThroughTrim, Size::InputTrim].into_iter().enumerate();
@@ -61,7 +61,7 @@ pub(super) fn trimmed(
     let mut widths = lone_fitting(&asked, first.geometry.feed_width(), spec)?
         .fitting
         .free;
-    widths.retain(|(size, _)| fitted.bends.iter().any(|bend| bend.size == *size));
+    widths.retain(|(size, _)| size.is_bend());
     if trims.is_empty() && widths.is_empty() {
         return Ok(options.clone());
     }

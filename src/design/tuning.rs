@@ -1,4 +1,4 @@
-//! The matching of a pinout's bends, and of its load or its crossover, each by itself.
+//! The matching of a pinout's load or crossover by itself.
 
 use num_complex::Complex64;
 use rayon::prelude::*;
@@ -14,8 +14,8 @@ use crate::em::conformal::{Circuit, Plan};
 use crate::em::join::{Joined, Series};
 use crate::em::network::{Matrix, loss_db};
 use crate::em::plane::{length, most};
-use crate::layout::{Grid, Outlines, lone_fitting};
-use crate::spec::{PinoutOptions, Size, Spec};
+use crate::layout::{Outlines, lone_fitting};
+use crate::spec::{PinoutOptions, Spec};
 
 /// Beside a single frequency, a fitting is also matched this far to each side, with this weight.
 const SHOULDER: (f64, f64) = (0.15, 0.4);
@@ -61,7 +61,7 @@ pub(super) fn matched_at(spec: &Spec) -> [(f64, f64); 3] {
         .map(|(share, weight)| ((1.0 + share) * spec.frequency, weight))
 }
 
-/// The response of a load, a crossover or a bend by itself, with any `part`, at the rising `frequencies`.
+/// The response of a load or a crossover by itself, with any `part`, at the rising `frequencies`.
 pub(super) fn lone_response(
     spec: &Spec,
     outlines: &Outlines,
@@ -95,7 +95,7 @@ pub(super) fn lone_response(
     Ok(frequencies.iter().map(at).collect())
 }
 
-/// What should vanish: the reflection of a load or a bend, or a crossover's two and its crosstalk. They are referred to its centre, which no size moves.
+/// What should vanish: the reflection of a load, or a crossover's two and its crosstalk. They are referred to its centre, which no size moves.
 fn residuals(spec: &Spec, outlines: &Outlines, part: Option<Series>) -> Result<Vec<f64>> {
     let points = matched_at(spec);
     let (first, mut all) = (outlines.ports[0], Vec::new());
@@ -118,7 +118,7 @@ fn residuals(spec: &Spec, outlines: &Outlines, part: Option<Series>) -> Result<V
     Ok(all)
 }
 
-/// `asked` with the sizes that match its bends, and its load or its crossover. A size that it gives is kept.
+/// `asked` with the sizes that match its load or its crossover. A size that it gives is kept.
 pub(super) fn matched(
     spec: &Spec,
     asked: &PinoutOptions,
@@ -136,55 +136,40 @@ pub(super) fn matched(
         spec.sheet_resistance,
     );
     let sizes = cache.remember(spec.model, &inputs, || {
-        let mut options = *asked;
-        for is_bend in [true, false] {
-            let free =
-                Vec::from_iter(usual.free.iter().filter(|(size, _)| {
-                    !size.is_own_bend() && (*size == Size::BendWidth) == is_bend
-                }));
-            let sized = |point: &[f64]| {
-                let mut sized = options;
-                for ((size, [least, most]), x) in free.iter().zip(point) {
-                    sized.sizes[*size] = Some(rounded(x.exp()).clamp(*least, *most));
-                }
-                sized
-            };
-            let at = |point: &[f64]| {
-                let lone = lone_fitting(&sized(point), feed, spec)?;
-                match is_bend {
-                    true => residuals(spec, &lone.bend(Grid::of(&spec.process)), None),
-                    false => residuals(spec, &lone.outlines, lone.fitting.part()),
-                }
-            };
-            let start = free
-                .iter()
-                .filter_map(|(size, _)| Some(usual.options.sizes[*size]?.ln()));
-            let ranges = Vec::from_iter(free.iter().map(|(_, range)| range.map(f64::ln)));
-            if !free.is_empty() {
-                options = sized(&least_squares(
-                    at,
-                    start.collect(),
-                    &ranges,
-                    if is_bend { MATCHED / 10.0 } else { MATCHED },
-                )?);
+        let free = Vec::from_iter(usual.free.iter().filter(|(size, _)| !size.is_bend()));
+        let sized = |point: &[f64]| {
+            let mut sized = *asked;
+            for ((size, [least, most]), x) in free.iter().zip(point) {
+                sized.sizes[*size] = Some(rounded(x.exp()).clamp(*least, *most));
             }
+            sized
+        };
+        let at = |point: &[f64]| {
+            let lone = lone_fitting(&sized(point), feed, spec)?;
+            residuals(spec, &lone.outlines, lone.fitting.part())
+        };
+        let start = free
+            .iter()
+            .filter_map(|(size, _)| Some(usual.options.sizes[*size]?.ln()));
+        let ranges = Vec::from_iter(free.iter().map(|(_, range)| range.map(f64::ln)));
+        if free.is_empty() {
+            return Ok(asked.sizes);
         }
-        Ok(options.sizes)
+        Ok(sized(&least_squares(at, start.collect(), &ranges)?).sizes)
     })?;
     Ok(PinoutOptions { sizes, ..*asked })
 }
 
-/// A point within `ranges` whose residuals' squares sum to little, or to `enough`. This is Levenberg and Marquardt's method, for residuals that are costly and a little noisy.
+/// A point within `ranges` whose residuals' squares sum to little. This is Levenberg and Marquardt's method, for residuals that are costly and a little noisy.
 fn least_squares(
     at: impl Fn(&[f64]) -> Result<Vec<f64>> + Sync,
     mut point: Vec<f64>,
     ranges: &[[f64; 2]],
-    enough: f64,
 ) -> Result<Vec<f64>> {
     let (mut here, mut damping) = (at(&point)?, DAMPING);
     for _ in 0..MOST_STEPS {
         let before = cost(&here);
-        if before < enough {
+        if before < MATCHED {
             break;
         }
         let bounds = ranges.iter().zip(&point);

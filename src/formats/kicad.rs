@@ -3,6 +3,7 @@
 //! That format can neither name the pads of a net tie nor allow a solder-mask bridge. So all five pads are tied, and rule
 //! areas guard the copper in place of clearances. Each opening in the solder mask shows drawn copper only, which has no net.
 
+use std::f64::consts::PI;
 use std::iter::once;
 
 use crate::layout::rules::region::{self, Region};
@@ -207,16 +208,40 @@ fn port_pads(ports: &[Port]) -> String {
     pads.collect()
 }
 
-/// The vias of a load or an underpass. They have no net, like the drawn copper that they join.
+/// The vias of a load or an underpass. They are pads 6 and 7 and have no net. KiCad's net tie leaves out a pad without a number.
 fn via_pads(fitted: &Fitted) -> String {
-    let via = |(center, diameter): &(Point, i32)| {
+    let via = |((center, diameter), number): (&(Point, i32), u8)| {
         let (x, y, size) = (mm(center.x), mm(-center.y), mm(fitted.fitting.land as i32));
         format!(
-            "  (pad \"\" thru_hole circle (at {x} {y}) (size {size} {size}) (drill {}) (layers \"*.Cu\"))\n",
+            "  (pad \"{number}\" thru_hole circle (at {x} {y}) (size {size} {size}) (drill {}) (layers \"*.Cu\"))\n",
             mm(*diameter)
         )
     };
-    fitted.holes.iter().map(via).collect()
+    fitted.holes.iter().zip(6..).map(via).collect()
+}
+
+/// `copper` in pieces that keep KiCad's default clearance from the `holes`, whose pads bridge it.
+fn clear_of(holes: &[(Point, i32)], mut copper: Vec<Polygon>) -> Vec<Polygon> {
+    for (center, diameter) in holes {
+        let radius = f64::from(diameter / 2 + CLEARANCE + 1000) / libm::cos(PI / 64.0);
+        let vertex = |number: i32| {
+            let (sin, cos) = libm::sincos(PI * f64::from(number) / 32.0);
+            Point::new(
+                center.x + (radius * cos) as i32,
+                center.y + (radius * sin) as i32,
+            )
+        };
+        let (disk, far) = (
+            Polygon::through((0..64).map(vertex).collect()),
+            reach(&copper),
+        );
+        let side = |x: [i32; 2]| {
+            let cuts = region::merged(&[Polygon::between(x, [-far.y, far.y]), disk.clone()]);
+            Vec::from_iter(copper.chunks(1).flat_map(|piece| without(piece, &cuts)))
+        };
+        copper = [side([center.x, far.x]), side([-far.x, center.x])].concat();
+    }
+    copper
 }
 
 /// Pad 5, at the end of the slot's axis, in the band of the ground `plane` that the user's pour overlaps.
@@ -269,8 +294,9 @@ impl Part<'_> {
         let far = reach([&courtyard]);
 
         let mut text = self.heading(far, has_backing);
-        text += &filled(&strip, "F.Cu");
-        text += &filled(&ground_pieces(&plane, &slot), ground);
+        let holes = fitted.map_or(&[][..], |fitted| &fitted.holes);
+        text += &filled(&clear_of(holes, strip), "F.Cu");
+        text += &filled(&clear_of(holes, ground_pieces(&plane, &slot)), ground);
         let openings = without(&bare_top, &approaches(&outlines, CLEARANCE, far));
         text += &filled(&openings, "F.Mask");
         if !has_backing {
@@ -284,13 +310,12 @@ impl Part<'_> {
         }
         text += &ground_pad(&plane, has_backing);
         // KiCad would report the footprint's own vias. The courtyards still keep other pads away.
-        let has_vias = fitted.is_some_and(|fitted| !fitted.holes.is_empty());
         let barred = |items: &[Item]| {
             Vec::from_iter(
                 items
                     .iter()
                     .copied()
-                    .filter(|item| !(has_vias && *item == Pads)),
+                    .filter(|item| holes.is_empty() || *item != Pads),
             )
         };
         text += &rule_area("slot", &unpoured, &[ground], &barred(&[Pads, Pours]));

@@ -29,8 +29,8 @@ const NEAR: f64 = 2.0;
 const ROUND: Grid = Grid { step: 0.05e6 };
 /// How far a bend of 45 degrees moves a line aside, in radii.
 const ASIDE: f64 = 1.0 - FRAC_1_SQRT_2;
-const DELAY_BENDS: [Size; 2] = Size::OWN_BENDS[0];
-const COUPLED_BENDS: [Size; 2] = Size::OWN_BENDS[1];
+const DELAY_BENDS: [Size; 2] = [Size::UpperBendWidth, Size::ReturnBendWidth];
+const COUPLED_BENDS: [Size; 2] = [Size::LowerBendWidth, Size::ExitBendWidth];
 
 #[derive(Clone)]
 pub(super) struct Arms {

@@ -25,6 +25,8 @@ const MARGIN: f64 = 1.05;
 /// The usual via, as a share of the substrate's height, and the steps of drills on a circuit board and elsewhere.
 const VIA: f64 = 0.6;
 const DRILLS: [f64; 2] = [50e3, 10e3];
+/// On a circuit board, a via's ring is wider than the 0.25 mm that KiCad keeps between a hole and drawn copper.
+const BOARD_RING: f64 = 270e3;
 /// A pad is this share of a wavelength long, and so acts as a capacitor.
 const PAD: f64 = 1.0 / 24.0;
 /// The widths of the first two bends of a line that has none of its own.
@@ -111,7 +113,14 @@ impl Fitting {
             "the process makes no smaller via",
             "",
         )?;
-        let land = via + 2.0 * drawn(rule(Rule::MinRing).unwrap_or(via / 4.0));
+        let ring = drawn(rule(Rule::MinRing).unwrap_or(via / 4.0));
+        let land = via
+            + 2.0
+                * if spec.process.is_pcb() {
+                    ring.max(even(BOARD_RING))
+                } else {
+                    ring
+                };
         let overlap = drawn(rule(Rule::MinResistorOverlap).unwrap_or(finest));
         let least_film = drawn(rule(Rule::MinResistorWidth).unwrap_or(finest));
         let squares = spec.impedance / spec.sheet_resistance.unwrap_or(spec.impedance);
@@ -154,18 +163,14 @@ impl Fitting {
         for &size in kind.sizes() {
             // Its usual value, its least and its most.
             let [usual, least, most] = match (size, kind) {
-                (Size::BendWidth, _) => [0.75 * feed, finest.max(feed / 4.0).min(feed), feed],
                 (
-                    Size::UpperBendWidth
+                    Size::BendWidth
+                    | Size::UpperBendWidth
                     | Size::ReturnBendWidth
                     | Size::LowerBendWidth
                     | Size::ExitBendWidth,
                     _,
-                ) => [
-                    fitting.sizes[Size::BendWidth],
-                    finest.max(feed / 4.0).min(feed),
-                    1.5 * feed,
-                ],
+                ) => [0.8 * feed, finest.max(feed / 4.0).min(feed), 1.5 * feed],
                 (Size::Via, _) => [via; 3],
                 (Size::ThroughTrim | Size::InputTrim, _) => {
                     fitting.sizes[size] = grid.nearest(asked.sizes[size].unwrap_or(0.0) * NANO);
@@ -237,12 +242,13 @@ impl Fitting {
 
     /// Gives the next two bends of a `route` these widths, where the pinout has them.
     pub(super) fn narrow(&self, route: &mut Route, [first, second]: [Size; 2]) {
-        let width = |size: Size| match self.kind().sizes().contains(&size) {
-            true => self.sizes[size],
-            false => self.sizes[Size::BendWidth],
-        };
-        route.narrowing = [first, second, Size::BendWidth].map(|size| self.feed - width(size));
-        route.bends.clear();
+        let own = [first, second]
+            .into_iter()
+            .filter(|size| self.kind().sizes().contains(size));
+        route.narrowing = own
+            .chain([Size::BendWidth])
+            .map(|size| (size, self.feed - self.sizes[size]))
+            .collect();
     }
 
     pub fn kind(&self) -> Pinout {

@@ -1,6 +1,6 @@
 //! A pinout's lines with their load or their crossover, as shapes: those of the mask, and those that the solver is given.
 
-use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_2};
+use std::f64::consts::FRAC_1_SQRT_2;
 
 use super::arms::{Arms, Routes};
 use super::fitting::{Fitting, WIRE, end};
@@ -112,7 +112,7 @@ pub(crate) struct Fitted {
     pub bends: Vec<Bend>,
 }
 
-/// A bend that has a width of its own. Lengths are metres.
+/// A bend, by the size that is its width. Lengths are metres.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Bend {
     pub size: Size,
@@ -327,18 +327,14 @@ impl Fitted {
             },
         ));
         fitted.skew = (routes.lines[1].length - routes.lines[0].length) / NANO;
-        for port in usize::from(fitting.kind().is_splitter())..3 {
-            let line = &routes.lines[port];
-            fitted
-                .bends
-                .extend(Size::OWN_BENDS[port / 2].iter().zip(&line.bends).map(
-                    |(&size, (middle, length))| Bend {
-                        size,
-                        port,
-                        distance: (line.length - middle) / NANO,
-                        length: length / NANO,
-                    },
-                ));
+        for (port, line) in routes.open().enumerate() {
+            let bend = |&(size, middle, length): &(Size, f64, f64)| Bend {
+                size,
+                port,
+                distance: (line.length - middle) / NANO,
+                length: length / NANO,
+            };
+            fitted.bends.extend(line.bends.iter().map(bend));
         }
         (fitted, strip(&drawn))
     }
@@ -403,28 +399,6 @@ impl Fitted {
             ));
         }
         fitted
-    }
-
-    /// A right-angle bend of the same lines, as the solver is given it.
-    pub fn bend(&self, grid: Grid) -> Outlines {
-        let (feed, radius) = (self.fitting.feed, self.fitting.radius);
-        let mut route = self.fitting.line(grid, 0.0, 2.0 * feed);
-        route.bend(radius, FRAC_PI_2);
-        route.run(2.0 * feed);
-        let ends = [("P1", (0.0, -1.0)), ("P2", (1.0, 0.0))];
-        let ports = ends.map(|(name, way)| {
-            Axis {
-                grid,
-                origin: (0.0, 2.0 * feed + radius),
-                way,
-            }
-            .port((name, ""), (2.0 * feed + radius, feed))
-        });
-        Outlines {
-            metal: vec![route.outline()],
-            ports: ports.into(),
-            ..Outlines::default()
-        }
     }
 
     /// The four ports of the released interface: a splitter's last is its load's plane.

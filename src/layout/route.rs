@@ -4,6 +4,7 @@ use std::f64::consts::{FRAC_PI_2, PI};
 
 use super::grid::Grid;
 use super::shape::{Point, Polygon};
+use crate::spec::Size;
 
 /// The angle of a chord on a fine grid. A bend is then at most `1 - cos(pi/128)` = 0.03 % narrow.
 const FINEST_CHORD: f64 = PI / 64.0;
@@ -25,10 +26,11 @@ pub(super) struct Route {
     passed: Vec<Station>,
     head: Station,
     pub length: f64,
-    /// By how much the middle of a right-angle bend is narrower: of the first, the second and any other. That gives back the inductance which a bend lacks.
-    pub narrowing: [f64; 3],
-    /// For each bend, the length up to its middle, and that of a plain line which would lose as much area to its narrowing.
-    pub bends: Vec<(f64, f64)>,
+    /// For the next bends, the size that is their width, and by how much a right angle's middle is narrower. The last serves all that follow.
+    /// That gives back the inductance which a bend lacks.
+    pub narrowing: Vec<(Size, f64)>,
+    /// For each such bend, the length up to its middle, and that of a plain line which would lose as much area to its narrowing.
+    pub bends: Vec<(Size, f64, f64)>,
     /// Whether it has steps on a diagonal.
     pub is_slanted: bool,
 }
@@ -47,7 +49,7 @@ impl Route {
             passed: vec![at(0.0)],
             head: at(y),
             length: y,
-            narrowing: [0.0; 3],
+            narrowing: Vec::new(),
             bends: Vec::new(),
             is_slanted: false,
         }
@@ -116,12 +118,14 @@ impl Route {
     /// Turns along a circle: to the right for a positive `angle`.
     pub fn bend(&mut self, radius: f64, angle: f64) {
         let (from, share) = (self.head, (angle.abs() / FRAC_PI_2).sqrt());
-        let (narrowing, length) = (
-            share * self.narrowing[self.bends.len().min(2)],
-            radius * angle.abs(),
+        let (length, next) = (radius * angle.abs(), self.narrowing.first().copied());
+        if self.narrowing.len() > 1 {
+            self.narrowing.remove(0);
+        }
+        let narrowing = share * next.map_or(0.0, |(_, narrowing)| narrowing);
+        self.bends.extend(
+            next.map(|(size, _)| (size, self.length + length / 2.0, share * length / FRAC_PI_2)),
         );
-        self.bends
-            .push((self.length + length / 2.0, share * length / FRAC_PI_2));
         let chord = self.grid.chord_angle(radius + from.half_width);
         let chords = (angle.abs() / chord.clamp(FINEST_CHORD, COARSEST_CHORD)).ceil();
         let (arm, (sin_from, cos_from)) = (radius.copysign(angle), libm::sincos(from.lean));

@@ -34,7 +34,7 @@ pub(super) fn of_crossover(design: &Design, cell: &Layout) -> Result<Option<Stri
     );
     design
         .crossover_response(cell)?
-        .map(|response| touchstone::file(&header, spec.impedance, response.into_iter()))
+        .map(|response| touchstone::file(&header, spec.impedance, response))
         .transpose()
 }
 

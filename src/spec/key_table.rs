@@ -163,7 +163,7 @@ static LAYOUT: &[Key] = &[
     key("layout.crossover", Kind::Choice(&["underpass", "wire"]), "how an inline coupler's two lines cross").mistaken(&["bridge", "crossing", "jumper"]),
     key("layout.mirror", Kind::Flag, "whether a splitter or an inline coupler has its input at the bottom").or("false").mistaken(&["flip", "flipped"]),
     key("layout.load_package", Kind::Choice(Package::NAMES.split_at(6).0), "a chip load's size, as an inch code").mistaken(&["resistor_package", "load_size"]),
-    key(Size::BendWidth.key(), PAD, "the width at the middle of a pinout's right-angle bends"),
+    key(Size::BendWidth.key(), PAD, "the width at the middle of a pinout's right-angle bends that have none of their own"),
     key(Size::UpperBendWidth.key(), PAD, "the same for the first bend of a delay line"),
     key(Size::ReturnBendWidth.key(), PAD, "the same for the second bend of a delay line"),
     key(Size::LowerBendWidth.key(), PAD, "the same for the first bend of the line of P3"),

@@ -101,14 +101,16 @@ impl Size {
         Self::CrossingWidth, Self::CrossingLength, Self::CrossingPadWidth, Self::BridgeGap, Self::BridgeWidth, Self::BridgePadWidth, Self::BridgeClearance, Self::ThroughTrim, Self::InputTrim,
     ];
 
-    /// The widths of the bends that only the whole cell can tune: the first two of a delay line, and of the line of P3.
-    pub const OWN_BENDS: [[Self; 2]; 2] = [
-        [Self::UpperBendWidth, Self::ReturnBendWidth],
-        [Self::LowerBendWidth, Self::ExitBendWidth],
-    ];
-
-    pub fn is_own_bend(self) -> bool {
-        Self::OWN_BENDS.as_flattened().contains(&self)
+    /// Only the whole cell shows what a bend's width should be.
+    pub fn is_bend(self) -> bool {
+        matches!(
+            self,
+            Self::BendWidth
+                | Self::UpperBendWidth
+                | Self::ReturnBendWidth
+                | Self::LowerBendWidth
+                | Self::ExitBendWidth
+        )
     }
 
     pub const fn key(self) -> &'static str {

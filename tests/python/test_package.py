@@ -89,7 +89,15 @@ def test_warnings_are_warnings():
         deronde.design(**QUICK, process="pcb", force=True)
 
 
-@pytest.mark.parametrize("layout", [{}, {"form": "board", "port_edges": "left-right"}, {"pinout": "splitter"}, {"pinout": "inline"}])
+@pytest.mark.parametrize(
+    "layout",
+    [
+        {},
+        {"form": "board", "port_edges": "left-right"},
+        {"pinout": "splitter"},
+        {"pinout": "inline"},
+    ],
+)
 def test_ports_face_out_of_the_metal(layout):
     found = deronde.design(**QUICK, **layout, strip_layer="5/1")
     component = found.component()

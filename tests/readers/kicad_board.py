@@ -84,7 +84,7 @@ def place(number, footprint, angle=0, flipped=False, apart=0, faults=(), sideway
     items = [part]
     for pad in part.Pads():
         name = pad.GetNumber()
-        if not name:
+        if int(name) > 5:
             continue
         pad.SetNet(net("GND" if name == "5" else f"P{name}_{number}"))
         if name != "5":

@@ -267,8 +267,12 @@ def test_a_routed_pinout_has_no_error_or_warning_and_plots_our_mask(kicad, tmp_p
     for number, cell in enumerate(cells):
         mask = read(str(cell.folder / "coupler.gds"))
         strip, slot, keep_out = (region(mask, it, 0).moved(number * PITCH, 0) for it in (1, 2, 21))
-        assert_equal(top & (keep_out + strip), strip)
-        assert_equal(keep_out - ground, slot)
+        # The vias' pads are flashes, and so no regions.
+        lands = region(mask, 3, 0).moved(number * PITCH, 0).sized(265 * MICROMETRE)
+        assert (lands - strip).is_empty()
+        assert (lands & slot).is_empty()
+        assert_equal((top & (keep_out + strip)) + lands, strip)
+        assert_equal(keep_out - ground - lands, slot)
 
 
 def faults(output, ground):

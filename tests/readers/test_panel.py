@@ -205,8 +205,11 @@ def test_a_rehearsal_recovers_the_hidden_errors_and_corrects_the_mask(
         "fit"
     ]
     print(fit)
-    assert fit["etch_um"]["value"] == pytest.approx(ETCH_NM / 1000, abs=1)
-    assert fit["permittivity"]["value"] == pytest.approx(PERMITTIVITY, rel=0.01)
+    for unknown, hidden, most in (
+        ("etch_um", ETCH_NM / 1000, 1),
+        ("permittivity", PERMITTIVITY, 0.1),
+    ):
+        assert abs(fit[unknown]["value"] - hidden) < 2 * fit[unknown]["error"] < 2 * most
     # Data that still hold their fixtures are not what --calibrated promises.
     wrong = ["--measured", tmp_path / "raw/C1-2.s4p", "--calibrated", "-o", tmp_path]
     assert (

@@ -31,5 +31,8 @@ answer(0)""")
     assert ((3, 0) in built) == (kind.get("crossover") != "wire")
 
     deronde("klayout", "drc", tmp_path / "a.lock.toml", "-o", tmp_path / "rules.lydrc")
-    for mask in tmp_path.glob("a*.gds"):
-        assert home.faults("rules.lydrc", mask) == set()
+    assert home.faults("rules.lydrc", "a.gds") == set()
+    if kind["pinout"] == "inline":
+        # Bond wires by themselves need no opening in the ground.
+        excused = {"SLOT_empty_layer"} if "crossover" in kind else set()
+        assert home.faults("rules.lydrc", "a.crossover.gds") == excused
