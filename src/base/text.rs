@@ -1,7 +1,7 @@
 //! Users' text: reading it however it was saved, showing it safely, and matching it loosely.
 
 use std::fs::File;
-use std::io::Read;
+use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
 use encoding_rs::{BIG5, Encoding, GBK, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
@@ -213,8 +213,23 @@ pub(crate) fn choose<'a, T>(
 
 /// The SHA-256 of `bytes`, as `sha256sum` prints it.
 pub(crate) fn checksum(bytes: &[u8]) -> String {
-    Sha256::digest(bytes)
-        .iter()
-        .map(|byte| format!("{byte:02x}"))
-        .collect()
+    hexadecimal(&Sha256::digest(bytes))
+}
+
+/// The same for a file, which need not fit in memory.
+pub(crate) fn file_checksum(path: &Path) -> io::Result<String> {
+    let (mut file, mut sum) = (
+        BufReader::with_capacity(1 << 16, File::open(path)?),
+        Sha256::new(),
+    );
+    while let piece @ [_, ..] = file.fill_buf()? {
+        let length = piece.len();
+        sum.update(piece);
+        file.consume(length);
+    }
+    Ok(hexadecimal(&sum.finalize()))
+}
+
+fn hexadecimal(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }

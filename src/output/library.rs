@@ -1,6 +1,5 @@
 //! All the files of a library, written as its cells are designed.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -13,7 +12,7 @@ use crate::base::error::{Error, Result};
 use crate::base::files::Staging;
 use crate::base::names::{file_stem, overview_name};
 use crate::base::progress::Progress;
-use crate::base::text::checksum;
+use crate::base::text::file_checksum;
 use crate::design::Design;
 use crate::design::cache::Cache;
 use crate::formats::{self, gds, lyp};
@@ -100,8 +99,8 @@ fn own_files(design: &Design, stem: &str) -> Result<Vec<(String, Vec<u8>)>> {
 
 /// The record of all that is staged.
 fn record(staging: &Staging) -> Result<Record> {
-    let summed = |(name, path): (String, PathBuf)| match fs::read(path) {
-        Ok(bytes) => Ok((name, checksum(&bytes))),
+    let summed = |(name, path): (String, PathBuf)| match file_checksum(&path) {
+        Ok(sum) => Ok((name, sum)),
         Err(cause) => Err(Error::io("write", &staging.folder().join(name), &cause)),
     };
     let sums: Result<Vec<_>> = staging.staged().into_par_iter().map(summed).collect();

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Component, Path};
 
-use crate::base::text::checksum;
+use crate::base::text::{checksum, file_checksum};
 
 const HEADING: &str = "# The files that deronde wrote. It replaces only those that still match.\n";
 /// The ending of a record.
@@ -111,8 +111,10 @@ impl Record {
 
     /// Whether the file `name` in `folder` is one that is listed, byte for byte.
     pub(super) fn vouches_for(&self, folder: &Path, name: &str) -> bool {
-        let matches = |bytes: Vec<u8>| self.0.contains(&(name.to_owned(), checksum(&bytes)));
-        self.lists(name) && contents(&folder.join(name)).is_some_and(matches)
+        let (path, matches) = (folder.join(name), |sum| {
+            self.0.contains(&(name.to_owned(), sum))
+        });
+        self.lists(name) && path.is_file() && file_checksum(&path).is_ok_and(matches)
     }
 
     pub(super) fn union(&self, other: &Self) -> Self {
