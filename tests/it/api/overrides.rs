@@ -180,6 +180,12 @@ fn giving_any_key_its_own_value_changes_nothing() {
         .with_model(Model::ClosedForm)
         .forced();
 
+    let routed = |pinout: &str, choice: (&str, &str), tolerance: (&str, &str)| {
+        lock(&draft(&[("layout.pinout", pinout), choice, tolerance]))
+    };
+    let load = ("tolerance.load_resistance", "2 ohm");
+    let wires = ("tolerance.wire_inductance", "0.05 nH");
+
     let mut untried = keys.clone();
     for spec in [
         lock(&rich),
@@ -189,6 +195,14 @@ fn giving_any_key_its_own_value_changes_nothing() {
         band,
         lock(&boxed),
         backed,
+        routed("splitter", ("layout.termination", "film"), load),
+        routed("splitter", ("layout.termination", "chip"), load),
+        routed("inline", ("layout.crossover", "wire"), wires),
+        routed(
+            "inline",
+            ("layout.crossover", "underpass"),
+            ("layout.mirror", "true"),
+        ),
         multilayer.with("sheet_resistance", "50").unwrap(),
         multilayer,
     ] {

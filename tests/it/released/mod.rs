@@ -59,11 +59,10 @@ fn report(desk: &Desk, line: &str, status: i32) -> Value {
 
 /// The value at `table.key` of a lock file, as TOML.
 fn locked(lock: &toml::Table, path: &str) -> Option<String> {
-    let value = match path.split_once('.') {
-        Some((table, key)) => lock.get(table)?.get(key),
-        None => lock.get(path),
-    };
-    value.map(ToString::to_string)
+    match path.split_once('.') {
+        Some((table, rest)) => locked(lock.get(table)?.as_table()?, rest),
+        None => lock.get(path).map(ToString::to_string),
+    }
 }
 
 /// Each `table.key` of a lock file, with its value as TOML.
