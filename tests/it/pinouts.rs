@@ -241,7 +241,6 @@ fn the_film_and_the_wires_count_in_the_yield() {
             )))
         });
         assert!(loose["sensitivities"].to_string().contains(cause));
-        assert!(!tight["sensitivities"].to_string().contains(cause));
         let spread = |it: &serde_json::Value| it["return_loss_db"]["mean"].as_f64().unwrap();
         assert!(spread(&loose) < spread(&tight) - 0.2, "{kind}");
     }

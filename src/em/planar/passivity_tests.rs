@@ -6,14 +6,17 @@ use super::plan::MeshPlan;
 use super::solver::Solver;
 use crate::base::constants::C0;
 use crate::em::indices::{Axis::X, Axis::Y};
+use crate::em::lines::{LineModel, Widths};
+use crate::em::network::behind_lines;
+use crate::em::section::CrossSection;
 use crate::em::stack::Stack;
 use crate::em::structure::{Disk, Feed, Rect, Rectangles, Structure};
 
 const FREQUENCY: f64 = 6e9;
 
-/// A coupler of any proportions. Each twelve cases hold every mix of thin, thick and lossy metal
+/// A coupler of any proportions, and its feed. Each twelve cases hold every mix of thin, thick and lossy metal
 /// with a ground that is in register, or shifted in x, in y or in both.
-fn coupler(case: u64) -> Structure {
+fn coupler(case: u64) -> (Structure, Widths) {
     let mut random = Rng::with_seed(case);
     let mut between = |low: f64, high: f64| low * (high / low).powf(random.f64());
     let permittivity = between(2.2, 13.0);
@@ -58,32 +61,36 @@ fn coupler(case: u64) -> Structure {
     let mut structure = Structure::new([thin, thick, lossy][case as usize % 3], outlines);
     let [dx, dy] = [(); 2].map(|()| between(0.02, 0.3) * h);
     structure.shift_ground([[0.0, 0.0], [dx, 0.0], [0.0, dy], [dx, dy]][case as usize % 4]);
-    structure
+    (structure, Widths::microstrip(feed_width))
 }
 
-/// The most by which a singular value may exceed 1, at `ratio` times the mesh's frequency.
-fn allowed_excess(stack: &Stack, ratio: f64) -> f64 {
-    let by_height = match stack.height * FREQUENCY * stack.permittivity.sqrt() / C0 {
+/// The most by which a singular value may exceed 1. A finer mesh does not lessen it.
+fn allowed_excess(stack: &Stack) -> f64 {
+    match stack.height * FREQUENCY * stack.permittivity.sqrt() / C0 {
         ..0.01 => 1e-4,
         ..0.02 => 4.5e-4,
         ..0.04 => 8e-4,
         _ => 0.004,
-    };
-    let is_resistive = stack.conductivity.is_some() && ratio < 0.6;
-    f64::max(by_height, if is_resistive { 0.027 } else { 0.0 })
+    }
 }
 
 /// Checks each case from one end of the mesh's range to the other.
 fn assert_nearly_passive(cases: u64, density: f64) {
     let mut greatest = f64::NEG_INFINITY;
     for case in 0..cases {
-        let structure = coupler(case);
+        let (structure, feed) = coupler(case);
         let solver = Solver::new(&structure, FREQUENCY, &mut MeshPlan::new(density)).unwrap();
         for ratio in [Solver::RANGE.0, 0.15, 0.3, 0.6, 1.0, Solver::RANGE.1] {
-            let matrix = solver.solve(&structure.stack, ratio * FREQUENCY).unwrap();
+            let frequency = ratio * FREQUENCY;
+            let own = solver.solve(&structure.stack, frequency).unwrap();
+            // A resistive feed's own impedance is complex, and waves in that do not tell the power.
+            let line = CrossSection::new(structure.stack)
+                .even(feed, frequency)
+                .unwrap();
+            let matrix = behind_lines(&own, frequency, &[line; 4], 0.0, line.impedance);
             let excess = matrix.singular_values().unwrap()[0] - 1.0;
             assert!(
-                excess < allowed_excess(&structure.stack, ratio),
+                excess < allowed_excess(&structure.stack),
                 "case {case} at {ratio} f: {excess}"
             );
             greatest = greatest.max(excess);
