@@ -21,7 +21,7 @@ pub(super) fn files(design: &Design) -> Result<Vec<(&'static str, Vec<u8>)>> {
     );
     let mut files = vec![
         ("crossover.gds", gds::file(&mask, None, fab)?),
-        ("crossover.dxf", dxf::file(&mask, None, &spec.output)?),
+        ("crossover.dxf", dxf::file(&mask, None, &spec.output)),
     ];
     files.extend(
         s_parameters::of_crossover(design, &cell)?.map(|text| ("crossover.s4p", text.into_bytes())),

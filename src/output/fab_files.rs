@@ -64,7 +64,7 @@ impl Order<'_> {
             files.push(named(&format!("{kind}gds"), gds::file(mask, panel, fab)?));
             files.push(named(
                 &format!("{kind}dxf"),
-                dxf::file(mask, panel, &fab.output)?,
+                dxf::file(mask, panel, &fab.output),
             ));
         }
         if !self.carriers.is_empty() {
@@ -88,6 +88,6 @@ impl Order<'_> {
         notes.extend(rows.map(|(label, text)| format!("{label}: {text}")));
         let pockets = Vec::from_iter(self.carriers.iter().map(|it| it.pocket));
         let finished = self.master.biased(0.0, &self.fab)?;
-        dxf::carrier(&pockets, &finished, &notes, &self.fab.output)
+        Ok(dxf::carrier(&pockets, &finished, &notes, &self.fab.output))
     }
 }

@@ -2,10 +2,8 @@
 
 use std::f64::consts::SQRT_2;
 
-use dxf::entities::{EntityType, Text, Vertex};
-
-use super::write::{blank, closed, encoded, frame, location, on_layer, unit_note};
-use crate::base::error::Result;
+use super::drawing::{Groups, Location};
+use super::write::{location, polygon, unit_note};
 use crate::em::circuit::Pocket;
 use crate::em::plane;
 use crate::layout::mask::Master;
@@ -28,12 +26,10 @@ pub(crate) fn carrier(
     master: &Master,
     notes: &[String],
     options: &OutputOptions,
-) -> Result<Vec<u8>> {
-    let own = [(POCKET, Layer::KeepOut), (NOTES, Layer::Notes)];
-    let mut drawing = blank(own.into_iter().chain(REFERENCES));
+) -> Vec<u8> {
+    let mut drawing = Groups::default();
     for pocket in pockets {
-        let wall = closed(&mut drawing, wall(pocket, options));
-        drawing.add_entity(on_layer(POCKET, wall));
+        drawing.closed(POCKET, wall(pocket, options));
     }
     // The other openings are a board's marks.
     let is_over = |at: &Point| pockets.iter().any(|it| it.clearance(at.in_meters()) > 0.0);
@@ -52,11 +48,7 @@ pub(crate) fn carrier(
             .flatten()
             .map(|it| (REFERENCES[1].0, &it[..])),
     ) {
-        let vertices = points
-            .iter()
-            .map(|&point| Vertex::new(location(point, options)));
-        let outline = closed(&mut drawing, vertices);
-        drawing.add_entity(on_layer(name, outline));
+        polygon(&mut drawing, name, points, options);
     }
 
     let undrawn = pockets
@@ -71,21 +63,13 @@ pub(crate) fn carrier(
     // A letter is at most about as wide as it is high.
     let longest = notes.iter().map(String::len).fold(legend.len(), usize::max);
     let height = (max.x - min.x) / longest as f64;
-    let mut write = |value: String, location: dxf::Point, text_height: f64| {
-        let text = Text {
-            value,
-            location,
-            text_height,
-            ..Text::default()
-        };
-        drawing.add_entity(on_layer(NOTES, EntityType::Text(text)));
-    };
     for (pocket, number) in pockets.iter().zip(1..).filter(|_| pockets.len() > 1) {
         let height = pocket.width / 5.0;
         let start = pocket.center + plane::Point::new(-0.5, 0.5) * height;
         let height = height * 1e9 / options.dxf_unit.nanometers();
-        write(
-            format!("{number}"),
+        drawing.text(
+            NOTES,
+            &number.to_string(),
             location(Point::nearest(start), options),
             height,
         );
@@ -93,14 +77,14 @@ pub(crate) fn carrier(
     min.y -= height;
     for line in notes.iter().chain([&legend]) {
         min.y -= LINE_PITCH * height;
-        write(line.clone(), min.clone(), height);
+        drawing.text(NOTES, line, min, height);
     }
-    frame(&mut drawing, min, max);
-    encoded(&drawing)
+    let own = [(POCKET, Layer::KeepOut), (NOTES, Layer::Notes)];
+    drawing.file(own.into_iter().chain(REFERENCES), None, [min, max])
 }
 
 /// Both ends of each corner's arc, anticlockwise. The sizes are the pocket's own, and not on the mask's grid.
-fn wall(pocket: &Pocket, options: &OutputOptions) -> [Vertex; 8] {
+fn wall(pocket: &Pocket, options: &OutputOptions) -> [(Location, f64); 8] {
     let (x, y, radius) = (
         pocket.length / 2.0,
         pocket.width / 2.0,
@@ -118,9 +102,6 @@ fn wall(pocket: &Pocket, options: &OutputOptions) -> [Vertex; 8] {
     ]
     .map(|(x, y, bulge)| {
         let place = pocket.center + pocket.direction * plane::Point::new(x, y);
-        Vertex {
-            bulge,
-            ..Vertex::new(location(Point::nearest(place), options))
-        }
+        (location(Point::nearest(place), options), bulge)
     })
 }

@@ -2,6 +2,7 @@
 
 mod binary;
 mod carrier;
+mod drawing;
 mod entities;
 mod nesting;
 mod read;

@@ -1,6 +1,7 @@
 //! GDSII.
 
 mod read;
+mod records;
 mod write;
 
 pub(super) use self::read::parse;

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use super::records::*;
 use crate::base::error::Result;
 use crate::base::text::quoted;
 use crate::formats::cells::{Cell, Hierarchy, On, Placement, Shape, label_text, remark};
@@ -12,37 +13,6 @@ use crate::spec::Layer;
 
 /// Where KLayout keeps the parameters of PCells. It is no part of the mask.
 const CONTEXT: &str = "$$$CONTEXT_INFO$$$";
-
-const UNITS: u8 = 0x03;
-const ENDLIB: u8 = 0x04;
-const BGNSTR: u8 = 0x05;
-const STRNAME: u8 = 0x06;
-const ENDSTR: u8 = 0x07;
-const BOUNDARY: u8 = 0x08;
-const PATH: u8 = 0x09;
-const SREF: u8 = 0x0a;
-const AREF: u8 = 0x0b;
-const TEXT: u8 = 0x0c;
-const LAYER: u8 = 0x0d;
-const DATATYPE: u8 = 0x0e;
-const WIDTH: u8 = 0x0f;
-const XY: u8 = 0x10;
-const ENDEL: u8 = 0x11;
-const SNAME: u8 = 0x12;
-const COLROW: u8 = 0x13;
-const NODE: u8 = 0x15;
-const TEXTTYPE: u8 = 0x16;
-const STRING: u8 = 0x19;
-const STRANS: u8 = 0x1a;
-const MAG: u8 = 0x1b;
-const ANGLE: u8 = 0x1c;
-const PATHTYPE: u8 = 0x21;
-const BOX: u8 = 0x2d;
-const BOXTYPE: u8 = 0x2e;
-const BGNEXTN: u8 = 0x30;
-const ENDEXTN: u8 = 0x31;
-/// The last record type of the format.
-const LAST: u8 = 0x3b;
 
 #[derive(Default)]
 struct Element {
@@ -61,13 +31,6 @@ struct Element {
     magnification: Option<f64>,
     angle: f64,
     counts: [i32; 2],
-}
-
-/// An eight-byte real: a sign, a power of sixteen in excess 64, and a fraction.
-fn real(bytes: [u8; 8]) -> f64 {
-    let fraction = (u64::from_be_bytes(bytes) & ((1 << 56) - 1)) as f64;
-    let size = libm::scalbn(fraction, 4 * (i32::from(bytes[0] & 0x7f) - 64) - 56);
-    if bytes[0] & 0x80 == 0 { size } else { -size }
 }
 
 struct Record<'a> {

@@ -1,31 +1,111 @@
 //! GDSII, with a user unit of 1 um on a 1 nm grid.
 
-use gds21::{
-    GdsArrayRef, GdsBoundary, GdsDateTime, GdsElement, GdsLibrary, GdsPoint, GdsPresentation,
-    GdsStrans, GdsStruct, GdsStructRef, GdsTextElem, GdsUnits,
-};
-
+use super::records::*;
 use crate::base::error::Result;
 use crate::base::names::cell_name;
 use crate::coupler::drawable::GRID;
 use crate::formats::writing::encoding_failed;
 use crate::layout::mask::{Mask, Panel};
-use crate::layout::{Label, Point, Polygon, from_grid};
+use crate::layout::{Label, Point, from_grid};
 use crate::spec::{Fabrication, LayerId, OutputOptions, Spec};
 
-/// Stands for every date, so that the same mask is the same bytes. Years count from 1900.
-const DATE: GdsDateTime = GdsDateTime {
-    year: 100,
-    month: 1,
-    day: 1,
-    hour: 0,
-    minute: 0,
-    second: 0,
-};
-/// The size of the record that ends a library.
-const END_BYTES: usize = 4;
+/// Stand for the times of writing and of reading, so that the same mask is the same bytes. Years count from 1900.
+const DATES: [i16; 12] = [100, 1, 1, 0, 0, 0, 100, 1, 1, 0, 0, 0];
+const VERSION: i16 = 600;
 /// Text is anchored at its bottom left corner.
-const BOTTOM_LEFT: GdsPresentation = GdsPresentation(0, 0b1000);
+const BOTTOM_LEFT: u16 = 0b1000;
+
+/// What a record holds.
+enum Data<'a> {
+    None,
+    Bits(u16),
+    Shorts(&'a [i16]),
+    Points(&'a [Point]),
+    Reals(&'a [f64]),
+    Text(&'a str),
+}
+
+#[derive(Default)]
+struct Stream(Vec<u8>);
+
+impl Stream {
+    fn put(&mut self, records: &[(u8, Data<'_>)]) -> Result<()> {
+        for (kind, data) in records {
+            let (form, mut bytes): (u8, Vec<u8>) = match data {
+                Data::None => (0, Vec::new()),
+                Data::Bits(bits) => (1, bits.to_be_bytes().into()),
+                Data::Shorts(all) => (2, all.iter().flat_map(|it| it.to_be_bytes()).collect()),
+                Data::Points(all) => (
+                    3,
+                    all.iter()
+                        .flat_map(|it| [it.x, it.y])
+                        .flat_map(i32::to_be_bytes)
+                        .collect(),
+                ),
+                Data::Reals(all) => (5, all.iter().flat_map(|it| real_bytes(*it)).collect()),
+                Data::Text(text) => (6, text.as_bytes().into()),
+            };
+            bytes.resize(bytes.len().next_multiple_of(2), 0);
+            let length = u16::try_from(bytes.len() + 4).map_err(|_| {
+                encoding_failed("GDS", format!("a record has {} bytes", bytes.len()))
+            })?;
+            self.0.extend(length.to_be_bytes());
+            self.0.extend([*kind, form]);
+            self.0.append(&mut bytes);
+        }
+        Ok(())
+    }
+
+    /// The cell `name`, whose elements `fill` puts.
+    fn cell(name: &str, fill: impl FnOnce(&mut Self) -> Result<()>) -> Result<Vec<u8>> {
+        let mut cell = Self::default();
+        cell.put(&[(BGNSTR, Data::Shorts(&DATES)), (STRNAME, Data::Text(name))])?;
+        fill(&mut cell)?;
+        cell.put(&[(ENDSTR, Data::None)])?;
+        Ok(cell.0)
+    }
+
+    fn element(&mut self, kind: u8, records: &[(u8, Data<'_>)]) -> Result<()> {
+        self.put(&[(kind, Data::None)])?;
+        self.put(records)?;
+        self.put(&[(ENDEL, Data::None)])
+    }
+
+    fn mask(&mut self, mask: &Mask, options: &OutputOptions) -> Result<()> {
+        for (layer, id) in options.layers() {
+            for polygon in mask.polygons(layer) {
+                let mut closed = polygon.points().to_vec();
+                closed.extend(polygon.points().first());
+                self.element(
+                    BOUNDARY,
+                    &[
+                        (LAYER, Data::Shorts(&[id.number])),
+                        (DATATYPE, Data::Shorts(&[id.datatype])),
+                        (XY, Data::Points(&closed)),
+                    ],
+                )?;
+            }
+        }
+        let mut labels = mask.labels().iter();
+        labels.try_for_each(|label| self.text(options.layer(label.layer), label))
+    }
+
+    fn text(&mut self, id: Option<&LayerId>, label: &Label) -> Result<()> {
+        let Some(id) = id else { return Ok(()) };
+        self.element(
+            TEXT,
+            &[
+                (LAYER, Data::Shorts(&[id.number])),
+                (TEXTTYPE, Data::Shorts(&[id.datatype])),
+                (PRESENTATION, Data::Bits(BOTTOM_LEFT)),
+                (STRANS, Data::Bits(0)),
+                (MAG, Data::Reals(&[from_grid(label.height).um()])),
+                (XY, Data::Points(&[label.at])),
+                (STRING, Data::Text(&label.text)),
+            ],
+        )
+    }
+}
 
 /// A library whose one top cell is `mask`, or else the `panel` of it.
 pub(crate) fn file(
@@ -34,45 +114,49 @@ pub(crate) fn file(
     fab: impl Into<Fabrication>,
 ) -> Result<Vec<u8>> {
     let fab = fab.into();
-    let mut cells = vec![cell(mask, &fab.output, cell_name(&fab.name))];
+    let (name, (mut bytes, back)) = (cell_name(&fab.name), covers(&fab.name)?);
+    bytes.extend(Stream::cell(&name, |it| it.mask(mask, &fab.output))?);
     if let Some(panel) = panel {
-        let mut top = cell(
-            &panel.surround,
-            &fab.output,
-            cell_name(&format!("{}_panel", fab.name)),
-        );
         let corners = [(0, 0), (panel.columns, 0), (0, panel.rows)]
             .map(|(column, row)| panel.place(column, row));
-        top.elems.push(GdsElement::GdsArrayRef(GdsArrayRef {
-            name: cells[0].name.clone(),
-            xy: corners.map(|corner| GdsPoint::new(corner.x, corner.y)),
-            cols: panel.columns as i16,
-            rows: panel.rows as i16,
-            ..GdsArrayRef::default()
-        }));
-        cells.push(top);
+        bytes.extend(Stream::cell(
+            &cell_name(&format!("{}_panel", fab.name)),
+            |top| {
+                top.mask(&panel.surround, &fab.output)?;
+                top.element(
+                    AREF,
+                    &[
+                        (SNAME, Data::Text(&name)),
+                        (
+                            COLROW,
+                            Data::Shorts(&[panel.columns as i16, panel.rows as i16]),
+                        ),
+                        (XY, Data::Points(&corners)),
+                    ],
+                )
+            },
+        )?);
     }
-    library(&fab.name, cells)
+    bytes.extend(back);
+    Ok(bytes)
 }
 
 /// A library's bytes before its first cell, and after its last.
 pub(crate) fn covers(name: &str) -> Result<(Vec<u8>, Vec<u8>)> {
-    let mut front = library(name, Vec::new())?;
-    let back = front.split_off(front.len() - END_BYTES);
-    Ok((front, back))
-}
-
-/// The bytes of `cell`, to go between [`covers`].
-fn page(cell: GdsStruct) -> Result<Vec<u8>> {
-    let mut bytes = library("", vec![cell])?;
-    bytes.truncate(bytes.len() - END_BYTES);
-    bytes.drain(..covers("")?.0.len());
-    Ok(bytes)
+    let (mut front, mut back) = (Stream::default(), Stream::default());
+    front.put(&[
+        (HEADER, Data::Shorts(&[VERSION])),
+        (BGNLIB, Data::Shorts(&DATES)),
+        (LIBNAME, Data::Text(&cell_name(name))),
+        (UNITS, Data::Reals(&[1e-3, GRID])),
+    ])?;
+    back.put(&[(ENDLIB, Data::None)])?;
+    Ok((front.0, back.0))
 }
 
 /// `mask` as the cell `name` of a library.
 pub(crate) fn member(mask: &Mask, spec: &Spec, name: &str) -> Result<Vec<u8>> {
-    page(cell(mask, &spec.output, name.to_owned()))
+    Stream::cell(name, |it| it.mask(mask, &spec.output))
 }
 
 /// The cell `name` of a library, which places other cells, each with its label on the layer `id`, if there is one.
@@ -81,72 +165,13 @@ pub(crate) fn overview(
     places: &[(Point, Label)],
     id: Option<&LayerId>,
 ) -> Result<Vec<u8>> {
-    let mut cell = GdsStruct::new(name);
-    for (at, label) in places {
-        let placed = GdsStructRef {
-            name: label.text.clone(),
-            xy: GdsPoint::new(at.x, at.y),
-            ..GdsStructRef::default()
-        };
-        cell.elems.push(GdsElement::GdsStructRef(placed));
-        cell.elems.extend(id.map(|id| text(id, label)));
-    }
-    page(cell)
-}
-
-fn library(name: &str, cells: Vec<GdsStruct>) -> Result<Vec<u8>> {
-    let mut library = GdsLibrary::new(cell_name(name));
-    library.version = 600;
-    library.units = GdsUnits::new(1e-3, GRID);
-    library.structs = cells;
-    library.set_all_dates(DATE);
-    let mut bytes = Vec::new();
-    library
-        .write(&mut bytes)
-        .map_err(|cause| encoding_failed("GDS", cause))?;
-    Ok(bytes)
-}
-
-fn cell(mask: &Mask, options: &OutputOptions, name: String) -> GdsStruct {
-    let mut cell = GdsStruct::new(name);
-    for (layer, id) in options.layers() {
-        cell.elems.extend(
-            mask.polygons(layer)
-                .iter()
-                .map(|polygon| boundary(id, polygon)),
-        );
-    }
-    cell.elems.extend(
-        mask.labels()
-            .iter()
-            .filter_map(|label| Some(text(options.layer(label.layer)?, label))),
-    );
-    cell
-}
-
-fn boundary(id: &LayerId, polygon: &Polygon) -> GdsElement {
-    let closed = polygon.points().iter().chain(polygon.points().first());
-    GdsElement::GdsBoundary(GdsBoundary {
-        layer: id.number,
-        datatype: id.datatype,
-        xy: closed
-            .map(|point| GdsPoint::new(point.x, point.y))
-            .collect(),
-        ..GdsBoundary::default()
-    })
-}
-
-fn text(id: &LayerId, label: &Label) -> GdsElement {
-    GdsElement::GdsTextElem(GdsTextElem {
-        string: label.text.clone(),
-        layer: id.number,
-        texttype: id.datatype,
-        xy: GdsPoint::new(label.at.x, label.at.y),
-        presentation: Some(BOTTOM_LEFT),
-        strans: Some(GdsStrans {
-            mag: Some(from_grid(label.height).um()),
-            ..GdsStrans::default()
-        }),
-        ..GdsTextElem::default()
+    Stream::cell(&name, |cell| {
+        places.iter().try_for_each(|(at, label)| {
+            cell.element(
+                SREF,
+                &[(SNAME, Data::Text(&label.text)), (XY, Data::Points(&[*at]))],
+            )?;
+            cell.text(id, label)
+        })
     })
 }
