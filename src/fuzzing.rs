@@ -7,6 +7,7 @@ use crate::base::units::{Capacitance, Frequency, Impedance, Length};
 use crate::formats::{mask_file, touchstone};
 use crate::layout::rules;
 use crate::spec::{Library, Model, Spec};
+use crate::study::panel::MeasuredPanel;
 
 const SPEC: &str = "coupler = { frequency = '6 GHz', coupling = 6 }\nsubstrate = { permittivity = 9.8, height = '1 mm' }\nprocess.preset = 'thin-film'\n";
 
@@ -117,6 +118,27 @@ pub fn mask(bytes: &[u8]) {
     }
 }
 
+/// The dies of a panel's JSON file have their designs, and its lines have lengths.
+pub fn panel(bytes: &[u8]) {
+    let folder = tempfile::tempdir().expect("there is a folder for temporary files");
+    let files = ["C1-1.s2p:1,3", "EPS.s2p"].map(|name| {
+        let data = "# GHz S RI\n5 0 0 .5 0 .5 0 0 0\n7 0 0 .5 0 .5 0 0 0\n";
+        std::fs::write(folder.path().join(name.trim_end_matches(":1,3")), data)
+            .expect("it has room");
+        folder.path().join(name)
+    });
+    let read = MeasuredPanel::parse("a.json".as_ref(), &decoded(bytes), &files, true, |_| {
+        Spec::parse(SPEC)
+    });
+    if let Some(MeasuredPanel { dies, specs, .. }) = told(read) {
+        let is_length = |it: f64| it.is_finite() && it > 0.0;
+        assert!(
+            dies.iter()
+                .all(|it| it.design < specs.len() && it.length.is_none_or(is_length))
+        );
+    }
+}
+
 #[test]
 fn stored_inputs_do_no_harm() {
     let readers = [
@@ -125,6 +147,7 @@ fn stored_inputs_do_no_harm() {
         ("library", library),
         ("touchstone", touchstone),
         ("mask", mask),
+        ("panel", panel),
     ];
     let files = Vec::from_iter(std::fs::read_dir("tests/data/fuzz").unwrap().flatten());
     assert!(!files.is_empty());

@@ -4,7 +4,7 @@
 
 use std::sync::LazyLock;
 
-use deronde::fuzzing::{library, mask, quantity, spec, touchstone};
+use deronde::fuzzing::{library, mask, panel, quantity, spec, touchstone};
 
 static READER: LazyLock<fn(&[u8])> = LazyLock::new(|| match std::env::var("READER").as_deref() {
     Ok("quantity") => quantity,
@@ -12,6 +12,7 @@ static READER: LazyLock<fn(&[u8])> = LazyLock::new(|| match std::env::var("READE
     Ok("library") => library,
     Ok("touchstone") => touchstone,
     Ok("gds" | "dxf") => mask,
+    Ok("panel") => panel,
     _ => panic!("set READER as .ci/fuzz/run does"),
 });
 

@@ -15,6 +15,11 @@ TEXTS = {
         "#\nfrequency = { from = '4 GHz', to = '8 GHz', step = '2 GHz' }\nmetal.thickness = [0]",
         "#\ncoupling = { from = 3, to = 9, count = 2 }\nband = [['5 GHz', '7 GHz']]\nname = 'a'",
     ],
+    "panel": [
+        '{"name": "a", "designs": [{"name": "C1", "lock": "a.lock.toml"}], "dies": ['
+        '{"name": "C1-1", "kind": "coupler", "design": "C1"}, {"name": "MON", "kind": "monitor"}, '
+        '{"name": "EPS", "kind": "permittivity", "design": "C1", "length_um": 1.5e4}]}',
+    ],
     "touchstone": [
         "! a\n# GHz S DB R 50\n5 0 0 -3 0 -3 0 0 0\n7 0 0 -3 9 -3 9 0 0\n1 2 3 4 5\n",
         "# Z RI R 50 75\n5 1 0 2 1 2 1 3 0\n",

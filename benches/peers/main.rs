@@ -1,11 +1,10 @@
-//! deronde beside openEMS, EMerge, gdstk and ezdxf, in one run, and its dense solve beside the machine's peak.
+//! deronde beside openEMS, EMerge, gdstk and ezdxf, in one run.
 //!
-//! Run it with `cargo bench --bench peers`. It prints tables of `docs/speed.md`, and needs `openEMS`, `perf`,
+//! Run it with `cargo bench --bench peers`. It prints tables of `docs/speed.md`, and needs `openEMS`
 //! and a `python3` with gdstk, ezdxf and emerge. With `-- emerge` it runs only that peer.
 
 #[path = "../common/mod.rs"]
 mod common;
-mod dense;
 #[allow(dead_code, reason = "the tests share it")]
 #[path = "../../tests/it/drawing.rs"]
 mod drawing;
@@ -62,16 +61,12 @@ fn main() {
     if std::env::args().any(|it| it == "emerge") {
         return;
     }
-    let mut unknowns = 0;
     for (coupling, target) in [(6, 100), (3, 500)] {
         // The metal is thin, since a thickness would shorten openEMS's time step.
         let spec = format!(
             "--set frequency=6GHz --set permittivity=9.8 --set height=0.635mm --set coupling={coupling} --set name=mask{coupling} --set sweep.points=101"
         );
-        let design = json(&bench.median(&format!("deronde build {spec} -o masks --json"), 1));
-        unknowns = design["unknowns"]
-            .as_u64()
-            .expect("the solver is described") as usize;
+        bench.median(&format!("deronde build {spec} -o masks"), 1);
         let lock = format!("masks/mask{coupling}.lock.toml");
         let (sweep, design) = (
             bench.median(&format!("deronde build {lock}"), 41),
@@ -119,6 +114,4 @@ fn main() {
         &theirs,
         1,
     );
-
-    dense::report(&bench, unknowns);
 }

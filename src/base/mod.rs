@@ -8,7 +8,8 @@ pub(crate) mod markup;
 pub(crate) mod miss;
 pub(crate) mod names;
 pub(crate) mod numerics;
+pub(crate) mod parallel;
 pub(crate) mod progress;
-
+pub(crate) mod sorting;
 pub(crate) mod text;
 pub(crate) mod units;

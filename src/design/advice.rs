@@ -5,6 +5,7 @@ use super::constraints::{self, Constraint, thickness};
 use super::finished::Design;
 use crate::base::constants::skin_depth;
 use crate::base::error::{Diagnostic, Suggestion, set_words};
+use crate::base::sorting::Sorting;
 use crate::base::units::{Frequency, Length, significant};
 use crate::coupler::pocket::SIZE_KEYS;
 use crate::coupler::response::{SMatrix, worst};
@@ -32,7 +33,7 @@ pub(super) fn advise(
 ) {
     let mut active = constraints::active(spec, design);
     // What the best design gives is the surest change.
-    active.sort_by_key(|constraint| *constraint != Constraint::Limits);
+    active.order_by_key(|constraint| *constraint != Constraint::Limits);
     let mut ladders = Vec::from_iter(
         active
             .iter()
@@ -50,7 +51,7 @@ pub(super) fn advise(
             .map(move |(place, settings)| (step + 2 * (place / choices.max(1)), settings))
     });
     let mut steps = Vec::from_iter(steps);
-    steps.sort_by_key(|(order, _)| *order);
+    steps.order_by_key(|(order, _)| *order);
     steps.truncate(MOST_TRIALS * if spec.model == Model::FullWave { 1 } else { 3 });
     let mut together = Settings::new();
     for setting in ladders.iter().filter_map(|steps| steps.last()).flatten() {
@@ -76,7 +77,7 @@ pub(super) fn advise(
             tried.join("; ")
         ));
     }
-    suggestions.sort_by_key(|suggestion| suggestion.verdict() == Verdict::Marginal.name());
+    suggestions.order_by_key(|suggestion| suggestion.verdict() == Verdict::Marginal.name());
     suggestions
         .into_iter()
         .for_each(|suggestion| problem.suggest(suggestion));

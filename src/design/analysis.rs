@@ -6,12 +6,13 @@ use super::cache::Cache;
 use super::drawing::{Drawing, Refusal};
 use super::finished::Design;
 use super::matching::Matching;
-use super::performance::{Baseline, Performance, both};
+use super::performance::{Baseline, Performance};
 use super::{capacitors, constraints, housing, touchstone, verdict, warnings};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::coupler::response::SMatrix;
-use crate::dimension::simulation::{Setup, Simulation};
+use crate::dimension::setup::Setup;
+use crate::dimension::simulation::Simulation;
 use crate::dimension::{Dimensions, Problem, dimension};
 use crate::em::sweep::traced;
 use crate::layout::Layout;
@@ -146,14 +147,14 @@ impl Bench<'_> {
                     Scope::Band => (spec.survey().frequencies(), None),
                     Scope::Whole => (spec.survey().frequencies(), Some(dimensions.paper)),
                 };
-                let (performance, baseline) = both(
-                    spec.model,
+                let (performance, baseline) = spec.model.pace().join(
                     || Performance::new(spec, setup, geometry, whole.as_ref(), &swept),
                     || Baseline::new(spec, setup, &paper?),
                 );
                 Ok((performance?, baseline, about_lines))
             })?;
         let warnings = spec.warnings.iter().cloned().chain(drawing.warnings());
+        let warnings = warnings.chain(matching.untrimmed.clone());
         let warnings = warnings.chain::<Vec<String>>(about_lines).collect();
         let mut design = Design::new(drawing, dimensions, performance, baseline);
         (design.launch, design.alone) = (matching.launch.clone(), matching.fitting.clone());

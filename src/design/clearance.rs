@@ -6,7 +6,7 @@ use crate::base::numerics::roots;
 use crate::coupler::geometry::Geometry;
 use crate::coupler::pocket::LEAST_KEEPOUT;
 use crate::coupler::response::SMatrix;
-use crate::dimension::simulation::Setup;
+use crate::dimension::setup::Setup;
 use crate::em::circuit::Pocket;
 use crate::em::lines::{LineModel, Widths};
 use crate::em::section::CrossSection;

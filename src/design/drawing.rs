@@ -9,7 +9,7 @@ use crate::coupler::geometry::Geometry;
 use crate::coupler::parameters::Parameter;
 use crate::coupler::pocket::{SIZE_KEYS, machinable};
 use crate::dimension::routing::Routing;
-use crate::dimension::simulation::Setup;
+use crate::dimension::setup::Setup;
 use crate::dimension::{Dimensions, Problem};
 use crate::em::circuit::Pocket;
 use crate::em::conformal::Polygons;

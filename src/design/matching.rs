@@ -10,6 +10,7 @@ use super::tuning::Alone;
 use super::{delay_lines, tuning};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
+use crate::base::sorting::Sorting;
 use crate::dimension::Dimensions;
 use crate::em::conformal::{Circuit, LineEnd, Plan, Polygons, Shape};
 use crate::em::network::{Matrix, loss_db};
@@ -41,6 +42,8 @@ pub(super) struct Matching {
     /// `None` where none is simulated.
     pub launch: Option<Result<Match>>,
     pub fitting: Option<Result<Alone>>,
+    /// A warning, if a pinout's delay lines keep the sizes that they were first drawn with.
+    pub untrimmed: Option<String>,
 }
 
 /// One value of the free size, and what the launch then reflects at each frequency.
@@ -79,6 +82,7 @@ impl Matching {
             tuned: spec.layout.clone(),
             launch: None,
             fitting: None,
+            untrimmed: None,
         };
         if spec.model != Model::FullWave {
             return matching;
@@ -127,10 +131,16 @@ impl Matching {
                 cache,
             ));
         }
-        if spec.layout.pinout.is_some()
-            && let Ok(trimmed) = delay_lines::trimmed(spec, dimensions, &matching.tuned, cache)
-        {
-            matching.tuned = trimmed;
+        if spec.layout.pinout.is_some() {
+            match delay_lines::trimmed(spec, dimensions, &matching.tuned, cache) {
+                Ok(trimmed) => matching.tuned = trimmed,
+                Err(error) => {
+                    let cause = error.diagnostics[0].message();
+                    matching.untrimmed = Some(format!(
+                        "the pinout's delay lines are not trimmed to quadrature: {cause}"
+                    ));
+                }
+            }
         }
         matching
     }
@@ -192,7 +202,7 @@ fn tune(
         };
         let reflections = reflections(spec, &launches.lone, cache)?;
         trials.push(Trial { size, reflections });
-        trials.sort_by(|a, b| a.worst().total_cmp(&b.worst()));
+        trials.order_by(|it| it.worst());
     }
     let (best, frequencies) = (&trials[0], spec.judged_frequencies());
     let worst = best

@@ -6,7 +6,8 @@ use crate::base::error::Result;
 use crate::coupler::drawable::check_drawable;
 use crate::coupler::geometry::Geometry;
 use crate::coupler::response::SMatrix;
-use crate::dimension::simulation::{Setup, Simulation};
+use crate::dimension::setup::Setup;
+use crate::dimension::simulation::Simulation;
 use crate::em::conformal::Polygons;
 use crate::em::stack::Stack;
 use crate::em::sweep::Sweeps;
@@ -41,19 +42,6 @@ pub(super) struct Performance {
     pub unknowns: Option<usize>,
     /// Why the feeds beyond the cell are added as uniform lines, where they should have been simulated as drawn.
     pub not_whole: Option<String>,
-}
-
-/// Runs both jobs: on two cores, unless the model is quicker than starting a thread.
-pub(super) fn both<A: Send, B: Send>(
-    model: Model,
-    a: impl FnOnce() -> A + Send,
-    b: impl FnOnce() -> B + Send,
-) -> (A, B) {
-    if model == Model::ClosedForm {
-        (a(), b())
-    } else {
-        rayon::join(a, b)
-    }
 }
 
 impl Performance {
@@ -96,8 +84,7 @@ impl Performance {
             |stack: &Stack| setup.reported(at, simulation.each(stack, &[at])?[0].matrix());
         let is_swept = spec.model != Model::ClosedForm && !swept.is_empty();
         let others = [(perfect_metal, real), (ideal, perfect_metal)];
-        let (sweep, [without_metal, without_any]) = both(
-            spec.model,
+        let (sweep, [without_metal, without_any]) = spec.model.pace().join(
             || is_swept.then(|| simulation.sweep(&real, swept)).transpose(),
             || {
                 others

@@ -1,12 +1,12 @@
 //! The matching of a pinout's load or crossover by itself.
 
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::cache::Cache;
 use super::outlines::polygons;
 use crate::base::error::Result;
 use crate::base::numerics::least_squares::{cost, minimize};
+use crate::base::parallel::Pace::Together;
 use crate::base::progress::Progress;
 use crate::base::units::Length;
 use crate::dimension::simulation::phase_constant;
@@ -192,8 +192,7 @@ fn least_squares(
                 .map(|(there, here)| (there - here) / nudge)
                 .collect())
         };
-        let slopes: Vec<_> = bounds.par_iter().enumerate().map(slope).collect();
-        let slopes = slopes.into_iter().collect::<Result<Vec<_>>>()?;
+        let slopes = Together.try_map(bounds.iter().enumerate(), slope)?;
         for _ in 0..3 {
             let model = |step: &[f64]| {
                 let row = |row: usize| {

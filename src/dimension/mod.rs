@@ -4,6 +4,7 @@ mod paper;
 mod problem;
 pub(crate) mod routing;
 mod search;
+pub(crate) mod setup;
 pub(crate) mod simulation;
 
 use serde::{Deserialize, Serialize};

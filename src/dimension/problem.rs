@@ -1,6 +1,6 @@
 //! What a design must achieve, apart from the spec that asked for it.
 
-use super::simulation::Setup;
+use super::setup::Setup;
 use crate::coupler::parameters::{Parameter, Pinned};
 use crate::coupler::pocket::{PocketRequest, Room};
 use crate::coupler::synthesis::Compensation;

@@ -1,28 +1,23 @@
 //! The response of given dimensions, by each model.
 
-use rayon::prelude::*;
-
-use super::routing::{Routing, joined};
+use super::routing::joined;
+use super::setup::Setup;
 use crate::base::constants::C0;
 use crate::base::error::{Error, Result};
-use crate::base::numerics::interpolation::Pace;
+use crate::base::parallel::Pace;
 use crate::base::progress::Progress;
 use crate::coupler::classes::{Reflections, through_feeds};
 use crate::coupler::geometry::Geometry;
-use crate::coupler::pocket::PocketRequest;
 use crate::coupler::response::SMatrix;
 use crate::coupler::shapes::{Shapes, feed_length};
 use crate::coupler::synthesis::Circuit;
-use crate::em::circuit::Pocket;
 use crate::em::conformal::{self, Embedding, Plan, Polygons};
 use crate::em::dc::{Wiring, series_impedance};
 use crate::em::lines::{ClosedForm, LineModel, Widths};
-use crate::em::network::{Matrix, along_lines, behind_lines, passive};
+use crate::em::network::{Matrix, along_lines, behind_lines};
 use crate::em::planar::{MeshPlan, Solver};
-use crate::em::plane::Point;
 use crate::em::section::CrossSection;
 use crate::em::stack::Stack;
-use crate::em::structure::Structure;
 use crate::em::sweep::{Delay, Sweep, Sweeps};
 use crate::em::symmetry::Symmetry;
 use crate::spec::Model;
@@ -49,69 +44,6 @@ pub(crate) fn phase_constant(stack: &Stack, width: f64, frequency: f64) -> Resul
     Ok(CrossSection::new(*stack)
         .even(Widths::microstrip(width), frequency)?
         .phase_constant(frequency))
-}
-
-/// All that a response depends on besides the geometry, in SI units.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Setup {
-    pub model: Model,
-    pub stack: Stack,
-    /// Only the full-wave model sees it.
-    pub pocket: Option<PocketRequest>,
-    /// The centre.
-    pub frequency: f64,
-    /// Of the ports.
-    pub impedance: f64,
-    /// The density of the planar solver's mesh; 1 is the usual.
-    pub mesh: f64,
-    /// The length of uniform line between each port and the part that is simulated.
-    pub lead: f64,
-    /// How far each feed of a whole mask runs on from its port to the wall of a box. That much is taken off again.
-    pub to_walls: f64,
-    /// That of a whole mask whose ports are not at its corners.
-    pub routing: Option<Routing>,
-    /// How far the ground is out of register, along x and y. Only the planar solver sees it.
-    pub ground_offset: [f64; 2],
-    /// The same for the pocket. Both are measured from the top metal.
-    pub pocket_offset: [f64; 2],
-}
-
-impl Setup {
-    /// The part of a `raw` result that is between true ports. A load's waves leave out what it picks up from the fields around it.
-    pub fn between_ports(&self, raw: &Matrix) -> Matrix {
-        let ports = 4 - usize::from(self.routing.is_some_and(|it| it.pinout.is_splitter()));
-        raw.submatrix(0, 0, ports, ports).to_owned()
-    }
-
-    /// A `raw` result as it is reported: passive between its ports, or refused.
-    pub fn reported(&self, frequency: f64, mut raw: Matrix) -> Result<SMatrix> {
-        let mended = passive(self.between_ports(&raw), frequency)?;
-        raw.submatrix_mut(0, 0, mended.nrows(), mended.ncols())
-            .copy_from(&mended);
-        Ok(SMatrix::new(frequency, &raw))
-    }
-
-    /// Each of a `raw` response in that way.
-    pub fn all_reported(&self, raw: &[SMatrix]) -> Result<Vec<SMatrix>> {
-        raw.iter()
-            .map(|s| self.reported(s.frequency, s.matrix()))
-            .collect()
-    }
-
-    /// The coupler of `geometry`, as the solvers and openEMS are given it.
-    pub fn circuit(&self, geometry: &Geometry) -> Result<Structure> {
-        let mut structure = Shapes::new(geometry, &self.stack).whole(&self.stack);
-        let center = Point::new(self.pocket_offset[0], self.pocket_offset[1]);
-        let pocket = self
-            .pocket
-            .map(|pocket| pocket.around(geometry))
-            .transpose()?;
-        structure
-            .pockets
-            .extend(pocket.map(|pocket| Pocket { center, ..pocket }));
-        structure.shift_ground(self.ground_offset);
-        Ok(structure)
-    }
 }
 
 enum Method {
@@ -359,15 +291,10 @@ impl Simulation {
                 frequencies.iter().map(|f| SMatrix::new(*f, &sweep.at(*f))),
             ));
         }
-        let solved: Vec<_> = match self.setup.model {
-            Model::ClosedForm => frequencies.iter().map(|f| self.raw_on(stack, *f)).collect(),
-            _ => frequencies
-                .par_iter()
-                .map(|f| self.raw_on(stack, *f))
-                .collect(),
-        };
-        // The first error, on any number of threads.
-        solved.into_iter().collect()
+        self.setup
+            .model
+            .pace()
+            .try_map(frequencies, |f| self.raw_on(stack, *f))
     }
 
     /// The raw response on `stack` at and between the rising `frequencies`. The centre is solved if it is among them.
@@ -500,6 +427,9 @@ fn raw_sweeps_are_passive_with_and_without_symmetry_and_agree_with_solves() {
 
 #[test]
 fn a_pocket_off_centre_has_its_mirror_image_and_the_walls_of_centred_ones() {
+    use crate::coupler::pocket::PocketRequest;
+    use crate::em::circuit::Pocket;
+
     let geometry = crate::testing::alumina();
     let request = PocketRequest {
         depth: 3e-3,

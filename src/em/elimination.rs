@@ -4,18 +4,13 @@
 //! it, which in a closed pocket little may damp. Those after it then grow, and the work is done again by LU with
 //! pivoting. A large matrix is updated in slices of a fixed width, so the result is the same on any number of threads.
 
-use faer::Accum;
-use faer::Mat;
-use faer::MatMut;
-use faer::MatRef;
-use faer::Par;
-use faer::linalg::matmul::triangular::BlockStructure;
-use faer::linalg::matmul::triangular::matmul;
+use faer::linalg::matmul::triangular::{BlockStructure, matmul};
 use faer::linalg::solvers::Solve;
-use faer::reborrow::Reborrow;
-use faer::reborrow::ReborrowMut;
+use faer::reborrow::{Reborrow, ReborrowMut};
+use faer::{Accum, Mat, MatMut, MatRef, Par};
 use num_complex::Complex64;
-use rayon::prelude::*;
+
+use crate::base::parallel::Pace::Together;
 
 /// The most columns that are eliminated at once.
 const PANEL: usize = 48;
@@ -95,13 +90,12 @@ pub(super) fn eliminate(mut matrix: MatMut<'_, Complex64>, count: usize) {
             continue;
         }
         let panel = panel.rb();
-        slices(rest, WIDE)
-            .into_par_iter()
-            .with_max_len(1)
-            .enumerate()
-            .for_each(|(place, slice)| {
+        Together.map(
+            slices(rest, WIDE).into_iter().enumerate(),
+            |(place, slice)| {
                 update(panel, slice, place * WIDE, Mat::zeros(WIDE, width).as_mut());
-            });
+            },
+        );
     }
 }
 

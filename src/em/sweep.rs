@@ -9,7 +9,9 @@ use super::network::{Matrix, gain};
 use super::symmetry::Symmetry;
 use crate::base::error::Result;
 use crate::base::numerics::blocks::{self, Blocks};
-use crate::base::numerics::interpolation::{self, Interpolant, Pace, Rational};
+use crate::base::numerics::interpolation::{self, Interpolant, Rational};
+use crate::base::parallel::Pace;
+use crate::base::sorting::Sorting;
 use crate::base::units::{Frequency, significant};
 
 /// The interpolant must predict new solves this closely, for any waves in.
@@ -144,7 +146,7 @@ impl Sweep {
                 && (weak.frequency / strong.frequency - 1.0).abs() < 1.0 / strong.quality
         };
         sharp.retain(|weak| !all.iter().any(|strong| hides(strong, weak)));
-        sharp.sort_by(|a, b| a.frequency.total_cmp(&b.frequency));
+        sharp.order_by(|it| it.frequency);
         sharp
     }
 

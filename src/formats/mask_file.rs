@@ -13,6 +13,7 @@ use super::cells::Hierarchy;
 use super::reading::{SAVE_AGAIN, Wanted, damaged};
 use super::{dxf, gds};
 use crate::base::error::{Error, Result};
+use crate::base::sorting::Sorting;
 use crate::base::text::printable;
 use crate::spec::{Layer, OutputOptions};
 
@@ -111,7 +112,7 @@ fn unzipped(bytes: &[u8]) -> Result<Vec<u8>> {
 pub(crate) fn parse(bytes: &[u8], options: &OutputOptions, layers: &[Layer]) -> Result<Hierarchy> {
     let mut named = Vec::from_iter(options.layers().filter(|it| layers.contains(&it.0)));
     // Where a DXF layer answers two alike, the first takes it.
-    named.sort_by_key(|it| it.0 == Layer::Ports);
+    named.order_by_key(|it| it.0 == Layer::Ports);
     let wanted = &Vec::from_iter(named.into_iter().map(|(layer, id)| Wanted {
         layer,
         number: (id.number.into(), id.datatype.into()),

@@ -3,15 +3,15 @@
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use rayon::prelude::*;
-
 use super::folder::{self, Kind, Owner, Record};
 use super::order::Order;
 use super::{catalogue, csv, kicad, lock, s_parameters};
 use crate::base::error::{Error, Result};
 use crate::base::files::Staging;
 use crate::base::names::{file_stem, overview_name};
+use crate::base::parallel::Pace::Together;
 use crate::base::progress::Progress;
+use crate::base::sorting::Sorting;
 use crate::base::text::file_checksum;
 use crate::design::Design;
 use crate::design::cache::Cache;
@@ -103,9 +103,9 @@ fn record(staging: &Staging) -> Result<Record> {
         Ok(sum) => Ok((name, sum)),
         Err(cause) => Err(Error::io("write", &staging.folder().join(name), &cause)),
     };
-    let sums: Result<Vec<_>> = staging.staged().into_par_iter().map(summed).collect();
+
     let mut record = Record::default();
-    for (name, sum) in sums? {
+    for (name, sum) in Together.try_map(staging.staged(), summed)? {
         record.add(&name, sum);
     }
     Ok(record)
@@ -128,7 +128,7 @@ fn in_turn<I: Sync, T: Send>(items: &[I], work: impl Fn(&I) -> Result<T> + Sync)
     .into_iter()
     .flatten()
     .collect();
-    done.sort_by_key(|(index, _)| *index);
+    done.order_by_key(|(index, _)| *index);
     done.into_iter().map(|(_, outcome)| outcome).collect()
 }
 
@@ -193,7 +193,7 @@ pub(crate) fn write<'a>(
     }
     append(&back)?;
     drop(append);
-    let (table, page) = rayon::join(
+    let (table, page) = Together.join(
         || csv::file(library, &listed),
         || catalogue::file(library, &listed, writer.subfolder.as_deref()),
     );

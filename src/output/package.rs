@@ -6,6 +6,7 @@ use super::folder::{Bundle, Kind, Written};
 use super::order::Order;
 use super::{crossover, fab, kicad, lock, report, s_parameters, svg};
 use crate::base::error::Result;
+use crate::base::parallel::Pace::Together;
 use crate::base::{names, text};
 use crate::design::Design;
 use crate::formats;
@@ -69,7 +70,7 @@ impl Package {
                 design.usable_band(),
             )
         };
-        let ((order, response), _) = rayon::join(
+        let ((order, response), _) = Together.join(
             || {
                 (
                     Order::of(design).files(Kind::Build),

@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 
 use super::json::number;
 use super::table::{Table, signed};
+use crate::base::sorting::Sorting;
 use crate::spec::Spec;
 use crate::spec::limits::{Figure, split_db};
 use crate::spec::tolerance::Cause;
@@ -177,7 +178,7 @@ pub(crate) fn document(study: &Study) -> Value {
             .replace('%', "percent");
         let causes = study.sensitivities.iter().map(|it| it.tolerance.cause);
         let mut causes = Vec::from_iter(causes);
-        causes.sort_by_key(|cause| *cause as usize);
+        causes.order_by_key(|cause| *cause as usize);
         let signs = causes
             .into_iter()
             .map(|cause| (cause.name(), it.corner[cause as usize]));

@@ -12,6 +12,7 @@ use super::part_table::{self, PartTable};
 use super::source::{MOST_PROBLEMS, Source};
 use super::value::Raw;
 use crate::base::error::{Diagnostic, Error, ErrorKind, Location, Result};
+use crate::base::sorting::Sorting;
 use crate::base::text::{SLIP, brief, folded, likeness, quoted};
 
 /// A spec gives one of these.
@@ -55,7 +56,7 @@ type Item<'a> = (&'a Spanned<DeString<'a>>, &'a Spanned<DeValue<'a>>);
 
 /// The refusal that lists `problems` in the order of the input.
 pub(super) fn in_order(mut problems: Vec<Diagnostic>) -> Error {
-    problems.sort_by_key(|problem| problem.line().unwrap_or(usize::MAX));
+    problems.order_by_key(|problem| problem.line().unwrap_or(usize::MAX));
     Error::new(ErrorKind::Input, problems)
 }
 
@@ -134,7 +135,7 @@ impl Document {
 
     fn add_table(&mut self, source: &Source, table: &'static str, items: &DeTable<'_>) {
         let mut items: Vec<Item<'_>> = items.iter().collect();
-        items.sort_by_key(|(name, _)| name.span().start);
+        items.order_by_key(|(name, _)| name.span().start);
         for (name, value) in items {
             if self.problems.len() >= MOST_PROBLEMS {
                 return;

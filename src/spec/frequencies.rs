@@ -1,6 +1,7 @@
 //! Ranges of frequencies.
 
 use crate::base::error::Result;
+use crate::base::sorting::Sorting;
 use crate::base::units::Frequency;
 
 /// The number of frequencies at which a band is judged.
@@ -54,7 +55,7 @@ impl SweepRange {
                 .into_iter()
                 .filter_map(|(fault, key, may_shrink)| Some((fault?.1.about(key), may_shrink))),
         );
-        faults.sort_by_key(|(_, may_shrink)| *may_shrink);
+        faults.order_by_key(|(_, may_shrink)| *may_shrink);
         let Some((error, may_shrink)) = faults.into_iter().next() else {
             return Ok((self, None));
         };

@@ -3,6 +3,7 @@
 use std::str::FromStr;
 
 use crate::base::error::{Error, Result};
+use crate::base::parallel::Pace;
 use crate::base::text;
 
 /// How dimensions and performance are computed.
@@ -27,6 +28,14 @@ impl Model {
             Self::FullWave => false,
         });
         surroundings
+    }
+
+    /// The closed forms are quicker than starting a thread.
+    pub(crate) fn pace(self) -> Pace {
+        match self {
+            Self::ClosedForm => Pace::InTurn,
+            _ => Pace::Together,
+        }
     }
 
     /// Every model, from the quickest to the most accurate.

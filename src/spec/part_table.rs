@@ -11,6 +11,7 @@ use super::part::{Device, Part, problem};
 use super::source::{MOST_PROBLEMS, Source};
 use super::value::{Kind, Range, Raw, Value};
 use crate::base::error::{Diagnostic, Error, Location, Result};
+use crate::base::sorting::Sorting;
 use crate::base::text::{brief, folded, is_blank, nearest, quoted};
 use crate::base::units::parse::{CAPACITANCE, INDUCTANCE, RESISTANCE};
 use crate::em::join::Series;
@@ -69,7 +70,7 @@ impl PartTable {
             );
         }
         let mut parts = Vec::from_iter(parts);
-        parts.sort_by_key(|(name, _)| name.span().start);
+        parts.order_by_key(|(name, _)| name.span().start);
         for (name, values) in parts {
             let (here, name) = (source.locate(name.span()), name.get_ref());
             let DeValue::Table(values) = values.get_ref() else {

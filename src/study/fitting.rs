@@ -7,13 +7,13 @@
 use faer::Mat;
 use faer::linalg::solvers::DenseSolveCore;
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::distortion::{Distorted, Distortion};
 use super::observed::Observed;
 use crate::base::constants::wavenumber;
 use crate::base::error::{Error, Result};
 use crate::base::numerics::least_squares::{cost, slopes};
+use crate::base::parallel::Pace::Together;
 use crate::coupler::classes::{Reflections, log_slopes};
 use crate::coupler::response::SMatrix;
 use crate::design::Design;
@@ -135,15 +135,11 @@ impl<'a> Fitting<'a> {
             (line, range, data)
         };
         let geometries = evidence.couplers.iter().map(|it| it.0.geometry());
-        let couplers = evidence
-            .couplers
-            .par_iter()
-            .map(coupler)
-            .collect::<Vec<_>>();
+        let couplers = Together.try_map(&evidence.couplers, coupler)?;
         Ok(Self {
             width: least(geometries.map(|it| it.slot_width.min(it.narrowest_strip()))),
             is_calibrated: evidence.is_calibrated,
-            couplers: couplers.into_iter().collect::<Result<_>>()?,
+            couplers,
             lines: evidence.lines.iter().map(line).collect(),
         })
     }
@@ -172,7 +168,7 @@ impl<'a> Fitting<'a> {
                     NUDGES[axis],
                 ))
             };
-            let (etch, permittivity) = rayon::join(|| slope(0), || slope(1));
+            let (etch, permittivity) = Together.join(|| slope(0), || slope(1));
             Ok([base.clone(), etch?, permittivity?])
         };
         let line = |(line, range, _): &(&Line<'_>, SweepRange, _)| -> Result<_> {
@@ -194,10 +190,10 @@ impl<'a> Fitting<'a> {
             };
             Ok([base.clone(), slope(0)?, slope(1)?])
         };
-        let couplers = self.couplers.par_iter().map(coupler).collect::<Vec<_>>();
+        let couplers = Together.try_map(&self.couplers, coupler)?;
         Ok(Linear {
             point,
-            couplers: couplers.into_iter().collect::<Result<_>>()?,
+            couplers,
             lines: self.lines.iter().map(line).collect::<Result<_>>()?,
         })
     }

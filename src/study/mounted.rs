@@ -1,5 +1,6 @@
 //! What is mounted on a finished mask: the spec's parts, and the capacitors that its couplers name on the notes' layer.
 
+use crate::base::sorting::Sorting;
 use crate::base::text::printable;
 use crate::base::units::parse::{CAPACITANCE, INDUCTANCE, RESISTANCE};
 use crate::coupler::chip::Package;
@@ -91,7 +92,7 @@ impl Mounted {
         };
         let away = |land: &Polygon| length(mean(&land.in_meters()) - label.at.in_meters());
         let mut lands = Vec::from_iter(master.polygons(Layer::Notes).iter().filter(fits).cloned());
-        lands.sort_by(|a, b| away(a).total_cmp(&away(b)));
+        lands.order_by(away);
         lands.truncate(1 + usize::from(chip.is_some()));
         let corners = Vec::from_iter(lands.iter().flat_map(Polygon::in_meters));
         Some(Self {

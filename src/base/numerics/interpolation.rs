@@ -2,24 +2,17 @@
 
 use faer::Mat;
 use num_complex::Complex64;
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::base::error::{Error, Result};
+use crate::base::parallel::Pace;
+use crate::base::sorting::Sorting;
 
 const MOST_SAMPLES: usize = 80;
 /// The last sample may move a model by this many times what it may miss that sample by.
 const MOST_MOVED: f64 = 10.0;
 
 pub(crate) type Sample = (f64, Vec<Complex64>);
-
-/// How the first solves of a sweep share the machine.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Pace {
-    Together,
-    /// For solves that each take much memory, and every core.
-    InTurn,
-}
 
 /// A rational model of several functions.
 pub(crate) trait Rational {
@@ -48,7 +41,7 @@ impl Interpolant {
     /// The same through one more sample.
     pub fn with(&self, sample: Sample) -> Self {
         let mut samples = [&self.support[..], &self.spare, &[sample]].concat();
-        samples.sort_by(|a, b| a.0.total_cmp(&b.0));
+        samples.order_by(|it| it.0);
         Self::fit(&samples, 1)
     }
 
@@ -219,19 +212,9 @@ pub(crate) fn sweep<Model: Rational>(
             .all(|(solved, _)| (f - solved).abs() > 1e-9 * f)
     };
     open.retain(|f| is_new(f) && !first.contains(f));
-    let solved: Vec<_> = first
-        .into_par_iter()
-        .with_min_len(if pace == Pace::InTurn {
-            Model::FIRST + 2
-        } else {
-            1
-        })
-        .filter(is_new)
-        .map(|f| Ok((f, solve(f)?)))
-        .collect();
-    let mut samples = solved.into_iter().collect::<Result<Vec<_>>>()?;
+    let mut samples = pace.try_map(first.into_iter().filter(is_new), |f| Ok((f, solve(f)?)))?;
     samples.extend(known);
-    samples.sort_by(|a, b| a.0.total_cmp(&b.0));
+    samples.order_by(|it| it.0);
 
     let mut passed = 0;
     while passed < 2 && !open.is_empty() {

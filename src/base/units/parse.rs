@@ -6,6 +6,7 @@ use std::str::FromStr;
 
 use super::{Capacitance, Frequency, Impedance, Length, significant};
 use crate::base::error::{Error, Result};
+use crate::base::sorting::Sorting;
 use crate::base::text::{brief, is_blank, is_dash, narrow, nearest, quoted};
 
 /// A unit of `factor * 10^exponent` SI units.
@@ -296,7 +297,7 @@ impl Measure {
                 .iter()
                 .filter(|unit| unit.factor == 1 && unit.exponent % 3 == 0),
         );
-        units.sort_by_key(|unit| -unit.exponent);
+        units.order_by_key(|unit| -unit.exponent);
         let fitting = units
             .iter()
             .find(|unit| value.abs() >= size(unit) * (1.0 - 1e-12));

@@ -1,17 +1,18 @@
 //! The models of one coupler, from the quickest to the one that is judged, behind one interface.
 
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::model::{Model, Response, dot};
 use super::objective::Objective;
 use super::variables::{Trial, Variables};
 use crate::base::error::Result;
 use crate::base::numerics::interpolation::lagrange;
+use crate::base::parallel::Pace::Together;
 use crate::coupler::classes::{Reflections, log_slopes};
 use crate::coupler::response::SMatrix;
 use crate::dimension::problem::Problem;
-use crate::dimension::simulation::{Setup, Simulation};
+use crate::dimension::setup::Setup;
+use crate::dimension::simulation::Simulation;
 use crate::em::planar::MeshPlan;
 use crate::spec::limits::{Figure, Limit};
 
@@ -152,9 +153,7 @@ impl Formulation<'_> {
             };
             Ok(Vec::from_iter((0..response.len()).map(at)))
         };
-        let slopes: Vec<_> = (0..point.len()).into_par_iter().map(slopes).collect();
-        // The first error, on any number of threads.
-        slopes.into_iter().collect()
+        Together.try_map(0..point.len(), slopes)
     }
 
     /// Parts the power that `model` loses into heat and radiation, unless it is too little to come near the limit on radiation.

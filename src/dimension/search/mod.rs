@@ -21,6 +21,7 @@ use super::paper::PaperDesign;
 use super::problem::Problem;
 use crate::base::error::Result;
 use crate::base::progress::Progress;
+use crate::base::sorting::Sorting;
 
 /// The best coupler, which may fail. It is tuned as the `whole` part, if that can be solved.
 ///
@@ -35,7 +36,7 @@ pub(super) fn search<'a>(
     let mut starts = starts::all(problem, paper);
     let (mut candidates, mut first_error) = (Vec::<Candidate<'_>>::new(), None);
     loop {
-        candidates.sort_by(|a, b| a.rank().total_cmp(&b.rank()));
+        candidates.order_by(|it| it.rank());
         let is_worth = |start: &Start| {
             candidates
                 .first()

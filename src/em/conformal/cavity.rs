@@ -7,13 +7,13 @@ use std::f64::consts::PI;
 
 use faer::{Mat, MatMut};
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::basis::{Basis, flux_sign};
 use super::frame::Frame;
 use super::green::{Green, Kernels};
 use super::mesh::Mesh;
 use super::posts::{self, Posts};
+use crate::base::parallel::Pace::Together;
 use crate::em::circuit::Pocket;
 use crate::em::indices::{Block, Layer};
 use crate::em::ladder::{POCKET_BANDWIDTH, floor, floor_rungs};
@@ -320,7 +320,7 @@ impl Modes {
             }
             weights
         };
-        self.waves.par_iter().map(weights).collect()
+        Together.map(&self.waves, weights)
     }
 
     /// Adds their part to the lower triangle of the class that has this `place` among the images.
@@ -345,7 +345,7 @@ impl Modes {
             };
             let firsts = Vec::from_iter((0..columns.places.len()).step_by(SLICE));
             for firsts in firsts.chunks(8).filter(|_| !rows.places.is_empty()) {
-                let slices: Vec<_> = firsts.par_iter().map(slice).collect();
+                let slices = Together.map(firsts, slice);
                 for (first, (top, terms)) in firsts.iter().zip(slices) {
                     for (n, &j) in columns.places[*first..].iter().take(SLICE).enumerate() {
                         let skipped = if a == b { n } else { 0 };

@@ -6,6 +6,7 @@
 use super::cell::Cell;
 use super::frame::Frame;
 use super::mesh::Mesh;
+use crate::base::sorting::Sorting;
 use crate::em::indices::Layer;
 use crate::em::plane::{Point, Segment, least, length, most, sides};
 
@@ -117,7 +118,7 @@ impl Post {
                 };
                 let mut owned =
                     Vec::from_iter(points.iter().filter_map(|it| Some((nearest(it)?, *it))));
-                owned.sort_by_key(|it| it.0);
+                owned.order_by_key(|it| it.0);
                 posts.extend(owned.chunk_by(|a, b| a.0 == b.0).map(|piece| {
                     let (cell, points) = (piece[0].0, Vec::from_iter(piece.iter().map(|it| it.1)));
                     Self {

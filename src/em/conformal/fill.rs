@@ -1,13 +1,11 @@
 //! The matrix between the meshed part and one of its mirror images.
 
-use std::array::from_fn;
 use std::ops::Range;
 use std::sync::Mutex;
 
 use faer::Mat;
 use num_complex::Complex64;
 use pulp::{Simd, WithSimd};
-use rayon::prelude::*;
 use wide::f32x4;
 
 use super::basis::{Basis, Share};
@@ -17,7 +15,8 @@ use super::feeds::INNER;
 use super::green::{Green, Kernels};
 use super::mesh::Mesh;
 use super::near::{Near, Neighbours};
-use super::terms::{Lanes, Spots, Terms, dispatch};
+use super::terms::{Lanes, Spots, Terms, dispatch, halves};
+use crate::base::parallel::Pace::Together;
 use crate::em::plane::Image;
 
 /// The cells across a feed act as one from this many times the two radii. No cells are near there.
@@ -96,6 +95,17 @@ struct Sums {
     charge: Vec<Complex64>,
 }
 
+/// Both halves of `lanes` times `factor`, in double precision.
+#[inline(always)]
+fn wide(lanes: &Lanes, factor: f32x4) -> [f64; 8] {
+    let [re, im] = halves(*lanes);
+    let (re, im, mut all) = ((re * factor).to_array(), (im * factor).to_array(), [0.0; 8]);
+    for lane in 0..4 {
+        (all[lane], all[4 + lane]) = (re[lane].into(), im[lane].into());
+    }
+    all
+}
+
 impl Sums {
     /// Adds the `terms` with a source that has these `shares` and `vias`. `fluxes` are those of the test cell's sides, and `factors` weigh the
     /// vector terms and the scalar ones.
@@ -107,12 +117,6 @@ impl Sums {
         fluxes: f32x4,
         factors: [f32; 2],
     ) {
-        let wide = |lanes: &Lanes, factor: f32x4| -> [f64; 8] {
-            let [re, im] = [0, 4].map(|first| {
-                (f32x4::from_array(from_fn(|lane| lanes[first + lane])) * factor).to_array()
-            });
-            from_fn(|lane| f64::from(if lane < 4 { re[lane % 4] } else { im[lane % 4] }))
-        };
         let scalar = wide(&terms.scalar, fluxes * factors[1]);
         for (share, vector) in shares.iter().zip(&terms.vector) {
             // A side without an unknown adds nothing to the first, which is quicker than a branch.
@@ -252,9 +256,9 @@ impl Pairs {
             .col_iter_mut()
             .filter_map(|it| it.try_as_col_major_mut());
         let mut columns = Vec::from_iter(columns.map(|it| it.as_slice_mut()));
-        columns
-            .par_iter_mut()
-            .for_each(|it| it.fill(Complex64::ZERO));
+        Together.map(columns.chunks_mut(16), |some| {
+            some.iter_mut().for_each(|it| it.fill(Complex64::ZERO))
+        });
         let columns = Vec::from_iter(columns.into_iter().map(Mutex::new));
         let column = |unknown: usize| columns[unknown].lock().expect("no sum panics");
         // A row meets only the cells up to its own, and so only their unknowns.
@@ -301,11 +305,11 @@ impl Pairs {
                 .any(|it| it.1.abs() != 1.0)
         };
         let (last, others): (Vec<_>, Vec<_>) = (0..rows.len()).rev().partition(is_last);
-        others
-            .into_par_iter()
-            .with_max_len(16)
-            .for_each_init(Sums::default, add);
-        let mut sums = Sums::default();
-        last.into_iter().for_each(|it| add(&mut sums, it));
+        let add_all = |rows: &[usize]| {
+            let mut sums = Sums::default();
+            rows.iter().for_each(|it| add(&mut sums, *it));
+        };
+        Together.map(others.chunks(16), add_all);
+        add_all(&last);
     }
 }

@@ -6,6 +6,7 @@ use i_overlay::core::overlay_rule::OverlayRule;
 use i_overlay::i_float::int::point::IntPoint;
 
 use super::polygons::{Circuit, edges};
+use crate::base::sorting::Sorting;
 use crate::em::circuit::Pocket;
 use crate::em::indices::Layer;
 use crate::em::plane::{Image, Point, Segment, cross, dot, length, most, sides};
@@ -154,7 +155,7 @@ impl Frame {
         // A slanted direction, along which few points coincide.
         let key = |point: &Point| dot(*point, Point::new(0.8, 0.6));
         let mut points = Vec::from_iter(edges.iter().flat_map(|it| [it.0, it.at(0.5)]));
-        points.sort_by(|a, b| key(a).total_cmp(&key(b)));
+        points.order_by(key);
         points.iter().map(|it| plane.of(*it)).all(|image| {
             let first = points.partition_point(|it| key(it) < key(&image) - self.tolerance);
             let mut near = points[first..]

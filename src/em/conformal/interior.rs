@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
 
 use super::sizing::Sizing;
+use crate::base::sorting::Sorting;
 use crate::em::plane::{Point, Segment, cross, dot, encloses, least, length};
 
 /// Of a joined pair, the most by which opposite sides may differ, as a share of the shortest side that they have.
@@ -99,7 +100,7 @@ pub(super) fn cells(
                 .iter()
                 .flat_map(|it| wishes(it.map(|it| nodes[it]), sizing)),
         );
-        wishes.sort_by(|a, b| b.0.total_cmp(&a.0));
+        wishes.order_by(|it| -it.0);
         for (_, at, size) in wishes {
             if mesh
                 .nodes
@@ -152,7 +153,7 @@ fn joined(triangles: &[[usize; 3]], nodes: &[Point]) -> Vec<Vec<usize>> {
             }
         }
     }
-    pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
+    pairs.order_by(|it| it.0);
     let (mut is_taken, mut cells) = (vec![false; triangles.len()], Vec::new());
     for (_, [a, b], corners) in pairs {
         if !is_taken[a] && !is_taken[b] {

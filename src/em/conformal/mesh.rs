@@ -12,6 +12,7 @@ use super::sizing::Sizing;
 use super::terminals::Terminal;
 use super::{interior, limits, rim};
 use crate::base::error::Result;
+use crate::base::sorting::Sorting;
 use crate::em::fading::{LINE_CELLS, WAVE_CELLS};
 use crate::em::indices::{Layer, PerLayer};
 use crate::em::plane::{Image, Point, Segment, area, cross, dot, length, sides};
@@ -136,7 +137,7 @@ impl Mesh {
                 .map_err(|at| refusal(layer, at))?;
             ends.into_iter().for_each(|it| mesh.add_feed(frame, it));
         }
-        mesh.feeds.sort_by_key(|it| it.lead.port);
+        mesh.feeds.order_by_key(|it| it.lead.port);
         if mesh.thickness > 0.0 {
             mesh.find_bare(frame, &walls[Layer::Strip]);
         }
@@ -203,7 +204,7 @@ impl Mesh {
             .flat_map(|feed| (0..FEED_CELLS).map(|it| feed.cells(it)));
         let others = (0..self.cells.len()).filter(|it| !self.is_fed(*it));
         let mut rows = Vec::from_iter(fed.chain(others.map(|it| it..it + 1)));
-        rows.sort_by_key(|it| it.start);
+        rows.order_by_key(|it| it.start);
         rows
     }
 
@@ -370,7 +371,7 @@ fn contours(
         .filter(|_| is_top)
         .for_each(|it| shapes[it.0].clear());
     // From the last edge, so that the others keep their numbers.
-    ports.sort_by_key(|it| std::cmp::Reverse(it.0.edge));
+    ports.order_by_key(|it| std::cmp::Reverse(it.0.edge));
     for (port, lead) in &ports {
         let ([shape, contour, edge], [right, left]) = (port.edge, lead.edges(0.0));
         shapes[shape][contour].splice(edge + 1..edge + 1, [right.1, left.1]);

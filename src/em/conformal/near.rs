@@ -7,13 +7,13 @@
 use std::array::from_fn;
 
 use pulp::{Arch, Simd, WithSimd};
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::cell::{Cell, Kind, Sample};
 use super::green::{Green, RANK};
 use super::nodes::Nodes;
 use crate::base::numerics::quadrature::gauss;
+use crate::base::parallel::Pace::Together;
 use crate::em::indices::Block;
 use crate::em::plane::{Segment, cross, length};
 
@@ -83,10 +83,7 @@ impl Neighbours {
                 let close = candidates(own).filter(|it| is_close(&sources[*it]));
                 Vec::from_iter(close.map(|it| (it, likeness(test, &sources[it]))))
             };
-            let close: Vec<_> = (first..tests.len().min(first + 256))
-                .into_par_iter()
-                .map(close)
-                .collect();
+            let close = Together.map(first..tests.len().min(first + 256), close);
             let mut new = Vec::new();
             for (test, (source, likeness)) in (first..)
                 .zip(&close)
@@ -97,11 +94,8 @@ impl Neighbours {
                     None
                 });
             }
-            let integrals = new
-                .par_iter()
-                .with_max_len(64)
-                .map(|it| Near::between(green, height, it.0, it.1));
-            for (near, (.., likeness)) in integrals.collect::<Vec<_>>().into_iter().zip(&new) {
+            let integrals = Together.map(&new, |it| Near::between(green, height, it.0, it.1));
+            for (near, (.., likeness)) in integrals.into_iter().zip(&new) {
                 if let Some(near) = near {
                     self.known.insert(**likeness, Some(self.all.len()));
                     self.all.push(near);
@@ -113,7 +107,7 @@ impl Neighbours {
                     .filter_map(|it| Some((it.0, self.known[&it.1]?)))
                     .collect()
             };
-            found.par_extend(close.par_iter().map(near));
+            found.extend(Together.map(&close, near));
         }
         found
     }
@@ -231,8 +225,8 @@ impl WithSimd for Integral<'_> {
                     let values = self
                         .nodes
                         .read(self.table, (offset - row.along * u).norm_sqr() as f32);
-                    let weights = [along, along * u].map(|it| it as f32);
-                    for (lane, value) in values.into_iter().enumerate() {
+                    let weights = [along as f32, (along * u) as f32];
+                    for (lane, value) in values.iter().enumerate() {
                         sums[0][lane] += weights[0] * value;
                         sums[1][lane] += weights[1] * value;
                     }

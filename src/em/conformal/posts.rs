@@ -2,7 +2,6 @@
 
 use faer::Mat;
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::basis::Basis;
 use super::cell::Sample;
@@ -11,6 +10,7 @@ use super::frame::Frame;
 use super::green::{Expansion, Green, Source, Table};
 use super::mesh::Mesh;
 use super::near::tested;
+use crate::base::parallel::Pace::Together;
 use crate::em::foil::Foil;
 use crate::em::indices::{Block, Layer};
 use crate::em::plane::{Image, Point, least};
@@ -61,10 +61,7 @@ impl<'a> Posts<'a> {
     /// Adds those with one `image` of the posts to `half`, whose sum with its transpose is the matrix.
     pub fn add(&self, half: &mut Mat<Complex64>, frame: &Frame, image: Image) {
         for batch in self.basis.posts.chunks(64) {
-            let columns: Vec<_> = batch
-                .par_iter()
-                .map(|it| self.column(&it.1, frame, image))
-                .collect();
+            let columns = Together.map(batch, |it| self.column(&it.1, frame, image));
             for ((unknown, post), column) in batch.iter().zip(columns) {
                 let entries = half.col_as_slice_mut(*unknown);
                 entries

@@ -9,7 +9,7 @@ use super::plan::{Plan, Range};
 use super::solver::{Patch, Solver};
 use crate::base::error::Result;
 use crate::base::numerics::blocks;
-use crate::base::numerics::interpolation::Pace;
+use crate::base::parallel::Pace;
 use crate::base::progress::Progress;
 use crate::em::dc::Wiring;
 use crate::em::mode::Mode;
@@ -198,10 +198,7 @@ impl Plan {
                 })))
             };
             let real = || self.swept(range, shown, (pace, detail), &solve);
-            let (real, without_loss) = match pace {
-                Pace::Together => rayon::join(real, without_loss),
-                Pace::InTurn => (real(), without_loss()),
-            };
+            let (real, without_loss) = pace.join(real, without_loss);
             let (own, found) = real?;
             sweeps.extend(own.0);
             patches.extend(found);

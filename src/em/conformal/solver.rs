@@ -4,7 +4,6 @@ use std::sync::{Mutex, MutexGuard};
 
 use faer::{ColRef, Mat, MatMut};
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::basis::{Basis, flux_sign};
 use super::capacitors::Band;
@@ -22,6 +21,7 @@ use super::posts::Posts;
 use super::waves::Waves;
 use crate::base::constants::ETA0;
 use crate::base::error::Result;
+use crate::base::parallel::Pace::Together;
 use crate::em::elimination::{complement, contracted, pivoted_complement, slices, substituted};
 use crate::em::foil::Foil;
 use crate::em::indices::Layer;
@@ -203,7 +203,7 @@ impl<'a> Solver<'a> {
             near: &self.near,
             kernels: &kernels,
         };
-        let ((lines, posts), mut halves) = rayon::join(
+        let ((lines, posts), mut halves) = Together.join(
             || {
                 let perfect = green
                     .perfect()
@@ -272,11 +272,10 @@ impl<'a> Solver<'a> {
     ) -> Result<Solved> {
         let system = self.system(materials, modes, impedance);
         let origins = self.origins().ok_or_else(limits::failed)?;
-        let classes = self.frame.images.par_iter();
-        let parts: Option<Vec<Part>> = classes
-            .map(|it| self.part(&system, *it, origins[0].0))
-            .collect();
-        let parts = parts.ok_or_else(limits::failed)?;
+        let parts = Together.try_map(&self.frame.images, |it| {
+            self.part(&system, *it, origins[0].0)
+                .ok_or_else(limits::failed)
+        })?;
         self.spare().extend(system.halves);
         let count = parts.len() as f64;
         let matrix = Matrix::from_fn(origins.len(), origins.len(), |to, from| {
@@ -369,11 +368,8 @@ impl<'a> Solver<'a> {
         let kept = Vec::from_iter((0..places.len()).filter(|it| places[*it].is_some()));
         let size = kept.len();
         let mut matrix = room.as_mut().get_mut(..size, ..size);
-        let slices = slices(matrix.as_mut(), TILE)
-            .into_par_iter()
-            .with_max_len(2)
-            .enumerate();
-        slices.for_each(|(place, mut slice)| {
+        let slices = slices(matrix.as_mut(), TILE).into_iter().enumerate();
+        Together.map(slices, |(place, mut slice)| {
             let (left, columns) = (place * TILE, &kept[place * TILE..][..slice.ncols()]);
             for (top, rows) in (left..).step_by(TILE).zip(kept[left..].chunks(TILE)) {
                 let mut tile = [[Complex64::ZERO; TILE]; TILE];

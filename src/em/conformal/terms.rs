@@ -2,8 +2,8 @@
 //!
 //! They are found in single precision. A loop of current still has no charge, since each pair of cells has one
 //! scalar term for all its sides, and the sums are in double precision.
-
-use std::array::from_fn;
+//!
+//! The inner loops spell their arrays out, since `map` and `from_fn` are not always inlined, and then use no vector instructions.
 
 use num_complex::Complex64;
 use pulp::{Arch, Simd, WithSimd};
@@ -66,8 +66,16 @@ pub(super) struct Terms {
 }
 
 #[inline(always)]
-fn twice(sides: [f32; 4]) -> Lanes {
-    from_fn(|lane| sides[lane % 4])
+fn twice([a, b, c, d]: [f32; 4]) -> Lanes {
+    [a, b, c, d, a, b, c, d]
+}
+
+#[inline(always)]
+pub(super) fn halves([a, b, c, d, e, f, g, h]: Lanes) -> [f32x4; 2] {
+    [
+        f32x4::from_array([a, b, c, d]),
+        f32x4::from_array([e, f, g, h]),
+    ]
 }
 
 #[inline(always)]
@@ -121,10 +129,11 @@ impl Terms {
             return terms;
         };
         for (set, integrals) in near.0.iter().enumerate() {
-            let [vector, scalar] = [0, 1].map(|part| {
+            let weight = |part: usize| {
                 let (weights, gain) = &field.narrow[2 * block as usize + part];
                 weights[set] + gain * if set == LIFT { bare } else { 0.0 }
-            });
+            };
+            let (vector, scalar) = (weight(0), weight(1));
             for (sum, integrals) in terms.vector.iter_mut().zip(integrals) {
                 add(simd, sum, spread(vector.re, vector.im), twice(*integrals));
             }
@@ -172,17 +181,17 @@ fn sampled<const BLOCK: usize, S: Simd>(
             let mut both = values[node];
             add(simd, &mut both, values[node + 1], [shares[to]; 8]);
             add(simd, &mut both, values[node], [-shares[to]; 8]);
-            let half = |first: usize| f32x4::from_array(from_fn(|lane| both[first + lane]));
+            let [first, second] = halves(both);
             let whole = if BLOCK == Block::Strip as usize {
-                half(0) + half(4) * bare
+                first + second * bare
             } else {
-                half(0)
+                first
             };
             let value = whole.to_array();
             add(simd, &mut x, spread(value[0], value[1]), currents[0]);
             add(simd, &mut y, spread(value[0], value[1]), currents[1]);
             if is_across {
-                let [right, up] = arms.map(|arm| arm.to_array()[to]);
+                let (right, up) = (arms[0].to_array()[to], arms[1].to_array()[to]);
                 let mut tested = zero;
                 add(simd, &mut tested, currents[1], [right; 8]);
                 add(simd, &mut tested, currents[0], [-up; 8]);

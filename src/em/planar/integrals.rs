@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::gaussians::Gaussians;
 use super::mesh::Mesh;
 use super::tables::{Family, Table};
+use crate::base::parallel::Pace::Together;
 use crate::em::indices::{Axis, Block, Layer, PerAxis, PerBlock, PerLayer};
 use crate::em::spectral::Medium;
 
@@ -57,13 +58,17 @@ impl Integrals {
             let widths = &widths[..groups[block]];
             Arc::new(Table::new(rows, columns, widths, halved[axis]))
         };
-        let both = |block| rayon::join(|| table(block, Axis::X), || table(block, Axis::Y)).into();
+        let both = |block| {
+            Together
+                .join(|| table(block, Axis::X), || table(block, Axis::Y))
+                .into()
+        };
         let tables = || {
-            let own = || rayon::join(|| both(Block::Strip), || both(Block::Slot));
-            let ((strip, slot), coupling) = rayon::join(own, || both(Block::Coupling));
+            let own = || Together.join(|| both(Block::Strip), || both(Block::Slot));
+            let ((strip, slot), coupling) = Together.join(own, || both(Block::Coupling));
             [strip, slot, coupling]
         };
-        let (gaussians, tables) = rayon::join(gaussians, tables);
+        let (gaussians, tables) = Together.join(gaussians, tables);
         Some(Self {
             gaussians: gaussians?,
             tables,

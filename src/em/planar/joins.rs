@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::base::sorting::Sorting;
 use crate::em::indices::{Axis, PerAxis};
 use crate::em::structure::Rect;
 
@@ -29,7 +30,7 @@ impl Joins {
             let mut others = Vec::from_iter(
                 (0..ys.len()).filter(|i| (low - slack..high + slack).contains(&ys[*i])),
             );
-            others.sort_by(|a, b| (ys[*a] - edge).abs().total_cmp(&(ys[*b] - edge).abs()));
+            others.order_by(|it| (ys[*it] - edge).abs());
             let wider =
                 |run: Range<usize>, other: &usize| run.start.min(*other)..run.end.max(*other);
             let runs = others.iter().scan(node..node, |run, other| {

@@ -5,6 +5,7 @@ use super::grid::Grid;
 use super::joins::Joins;
 use super::refinement::gradings;
 use crate::base::numerics::grading::Limits;
+use crate::base::sorting::Sorting;
 use crate::em::fading::{LINE_CELLS, WAVE_CELLS};
 use crate::em::indices::Axis::{self, X, Y};
 use crate::em::indices::{Layer, PerAxis, PerLayer};
@@ -117,7 +118,7 @@ impl Mesh {
             }
         }
         let mut spans: Vec<[f64; 2]> = structure.feeds.iter().map(|feed| feed.x).collect();
-        spans.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        spans.order_by(|it| it[0]);
         spans.dedup();
         for span in spans {
             widen(&mut self.grids[Layer::Strip].nodes[X], span, self.halved[X]);

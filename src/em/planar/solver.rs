@@ -5,7 +5,6 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use faer::{Mat, MatMut};
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::basis::Basis;
 use super::cavity::Cavity;
@@ -19,6 +18,7 @@ use super::plan::MeshPlan;
 use super::system::System;
 use super::waves::Line;
 use crate::base::error::Result;
+use crate::base::parallel::Pace::Together;
 use crate::em::fading::WAVE_CELLS;
 use crate::em::indices::{Axis, Block, Layer, Parity, PerAxis};
 use crate::em::lines::Widths;
@@ -125,10 +125,9 @@ impl Solver {
         // Large systems take turns, so that memory does not grow with the number of cores.
         let at_once = (MOST_UNKNOWNS / self.basis.unknowns.len()).pow(2).max(1);
         let solve = |classes: &[Class]| {
-            classes
-                .par_iter()
-                .map(|class| self.with_room(|room| system.scattering(*class, room)))
-                .collect::<Vec<_>>()
+            Together.map(classes, |class| {
+                self.with_room(|room| system.scattering(*class, room))
+            })
         };
         let parts: Vec<Mat<Complex64>> = classes.chunks(at_once).flat_map(solve).collect();
         let matrix = class::combined(&self.images, &classes, &parts);

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use pulp::{Arch, Simd, WithSimd};
 
 use super::aligned::Aligned;
-use super::moments::{Lanes, Moments, Pair};
+use super::moments::{LANES, Lanes, Moments, Pair};
 use crate::em::indices::{Parity, PerParity};
 
 /// A function of one coordinate.
@@ -296,15 +296,14 @@ impl Table {
                 b.derivative * a.mean * m.slope[l],
             )
         };
-        for (k, (direct, image)) in direct.iter().zip(image).enumerate() {
-            let direct: Lanes = std::array::from_fn(|l| {
-                let (mean, tilt, derivative) = parts(direct, l);
-                mean + tilt + derivative
-            });
-            let image: Lanes = std::array::from_fn(|l| {
-                let (mean, tilt, derivative) = parts(image, l);
-                mean - tilt - derivative
-            });
+        for (k, (own, mirrored)) in direct.iter().zip(image).enumerate() {
+            let (mut direct, mut image) = ([0.0; LANES], [0.0; LANES]);
+            for l in 0..LANES {
+                let (mean, tilt, derivative) = parts(own, l);
+                direct[l] = mean + tilt + derivative;
+                let (mean, tilt, derivative) = parts(mirrored, l);
+                image[l] = mean - tilt - derivative;
+            }
             for &voltage in Parity::solved(self.halved) {
                 let sign = if !self.halved {
                     0.0
@@ -315,7 +314,9 @@ impl Table {
                 };
                 for place in &places[..=usize::from(both_ways)] {
                     let entry = &mut self.data[voltage][function.parity][place + k];
-                    *entry = std::array::from_fn(|l| entry[l] + direct[l] + sign * image[l]);
+                    for l in 0..LANES {
+                        entry[l] = entry[l] + direct[l] + sign * image[l];
+                    }
                 }
             }
         }

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use crate::base::sorting::Sorting;
 use crate::formats::curves::Place;
 
 /// An outline is looked for inside this many of the largest ones.
@@ -86,7 +87,7 @@ impl Boundaries {
 /// A vertex of one of `outlines` that lies inside another.
 pub(super) fn nested(outlines: &[&[Place]]) -> Option<Place> {
     let mut all = Vec::from_iter(outlines.iter().map(|it| (measures(it), *it)));
-    all.sort_by(|a, b| b.0.1.total_cmp(&a.0.1));
+    all.order_by(|it| -it.0.1);
     let encloses = |outer: &[Place], at: &Place| {
         let crosses = |(a, b): &(&Place, &Place)| {
             (a[1] > at[1]) != (b[1] > at[1])

@@ -7,6 +7,7 @@ use num_complex::Complex64;
 use super::waves::{Kind, scattering};
 use crate::base::error::Error;
 use crate::base::error::Result;
+use crate::base::sorting::Sorting;
 use crate::base::text;
 use crate::base::text::folded;
 use crate::base::text::printable;
@@ -469,7 +470,7 @@ impl Reader {
             Vec::new(),
         );
         let count = points.len();
-        points.sort_by(|a, b| a.hertz.total_cmp(&b.hertz));
+        points.order_by(|it| it.hertz);
         points.dedup_by_key(|it| it.hertz);
         if points.len() < count {
             remarks.push(format!(

@@ -3,6 +3,7 @@
 //! Probed dies lie on one grid, so that a saw cuts every street right through, and each takes the whole of its cell.
 //! A board's connectors fix its edges. Such boards lie in rows that are parted first, and then cut across.
 
+use crate::base::sorting::Sorting;
 use crate::layout::shape::{Bounds, Point};
 
 /// The most couplers on a blank.
@@ -55,7 +56,7 @@ impl Packing {
         };
 
         let mut others = Vec::from_iter((0..self.others.len()).map(Item::Other));
-        others.sort_by_key(|it| -size(*it)[0]);
+        others.order_by_key(|it| -size(*it)[0]);
         let count = if fill { MOST } else { self.couplers.len() };
         let couplers = (0..count).map(|n| Item::Coupler(n % self.couplers.len()));
         let (mut rows, mut placed, mut first) = (Vec::<Row>::new(), 0, 0);

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::base::sorting::Sorting;
 use crate::em::plane::{Point as Place, area, cross, least, length, most, sides};
 use crate::layout::grid::{Grid, NANO};
 use crate::layout::rules::region;
@@ -22,7 +23,7 @@ impl Hole {
     pub(super) fn all(vias: &[Polygon], grid: Grid) -> Vec<Self> {
         let shapes = region::merged(vias);
         let mut holes = Vec::from_iter(shapes.iter().map(|shape| Self::of(&shape[0], grid)));
-        holes.sort_by_key(|hole| (hole.center.x, hole.center.y));
+        holes.order_by_key(|hole| (hole.center.x, hole.center.y));
         holes
     }
 

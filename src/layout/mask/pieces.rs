@@ -1,6 +1,7 @@
 //! Cutting shapes into abutting pieces. No cut rounds a corner, so the pieces cover exactly what the whole did.
 
 use super::triangles::{self, edges};
+use crate::base::sorting::Sorting;
 use crate::layout::grid::Grid;
 use crate::layout::rules::region;
 use crate::layout::rules::region::Region;
@@ -30,7 +31,7 @@ pub(super) fn of(shapes: Region, grid: Grid) -> Vec<Polygon> {
         }
     }
     // A lock file promises the same bytes, whatever order a later release finds them in.
-    pieces.sort_by_key(|piece| (piece.points()[0].x, piece.points()[0].y));
+    pieces.order_by_key(|piece| (piece.points()[0].x, piece.points()[0].y));
     pieces
 }
 
@@ -159,7 +160,7 @@ fn diagonal(points: &[Point]) -> Option<(usize, usize)> {
     let mut pairs: Vec<_> = pairs
         .filter(|&(from, to)| heads_inwards(from, points[to]) && heads_inwards(to, points[from]))
         .collect();
-    pairs.sort_by_cached_key(|&(from, to)| {
+    pairs.order_by_key(|&(from, to)| {
         let (a, b) = (points[from], points[to]);
         u128::from(a.x.abs_diff(b.x)).pow(2) + u128::from(a.y.abs_diff(b.y)).pow(2)
     });

@@ -3,6 +3,7 @@
 use super::edge::{Approach, Edge, Segment, approach, between, length, near_part, rounded};
 use super::region::tree_of;
 use super::tree::{Tree, joined, span};
+use crate::base::sorting::Sorting;
 use crate::layout::shape::Point;
 
 /// Past this many pairs, only those that are worse than all before are kept.
@@ -133,7 +134,7 @@ impl Search {
             .map(|pair| (pair.fault(self.limit), !pair.parallel))
             .collect();
         // Among equals, a stretch of parallel edges shows the fault better than a corner.
-        faults.sort_by_key(|(fault, corner)| {
+        faults.order_by_key(|(fault, corner)| {
             (
                 (fault.distance / SLACK).round() as u64,
                 *corner,

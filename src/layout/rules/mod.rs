@@ -23,6 +23,7 @@ use self::tree::Tree;
 pub(crate) use self::violation::{Broken, Violation, show};
 pub(crate) use self::weld::welded;
 use super::shape::{Bounds, Point, Polygon};
+use crate::base::sorting::Sorting;
 use crate::spec::Layer;
 use crate::spec::process::{Process, Rule};
 
@@ -212,7 +213,7 @@ fn as_written(
         .enumerate()
         .filter_map(worst_vertex)
         .collect();
-    values.sort_by(|a, b| b.1.total_cmp(&a.1));
+    values.order_by(|it| -it.1);
     let allowed = if rule == Rule::Grid { 0.0 } else { limit };
     let broken = values
         .iter()

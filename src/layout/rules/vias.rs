@@ -4,6 +4,7 @@ use super::distance::Search;
 use super::region::{self, Region};
 use super::tree::{joined, span};
 use super::violation::{Broken, Violation};
+use crate::base::sorting::Sorting;
 use crate::layout::shape::{Point, Polygon};
 use crate::spec::Layer;
 use crate::spec::process::Rule;
@@ -40,7 +41,7 @@ pub(super) fn sizes(vias: &[Polygon], limit: f64) -> Found {
         ))
     };
     let mut all = Vec::from_iter(region::merged(vias).iter().filter_map(size));
-    all.sort_by(|a, b| a.value.total_cmp(&b.value));
+    all.order_by(|it| it.value);
     let least = all.first().map(|it| it.value);
     all.retain(|it| it.value < limit - 1e-12);
     (least, all)

@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use rayon::prelude::*;
 use serde_json::Value;
 
 use super::outcome::{Outcome, Record, Sealed};
@@ -10,6 +9,7 @@ use super::package;
 use super::session::Session;
 use crate::base::error::{Error, Result};
 use crate::base::names::file_stem;
+use crate::base::parallel::Pace::Together;
 use crate::base::text::printable;
 use crate::base::units::Length;
 use crate::em::plane::Point;
@@ -135,8 +135,8 @@ impl PanelBuild {
             Ok([("lock.toml", lock), ("s4p", s_parameters::file(design)?)]
                 .map(|(ending, text)| (format!("{stem}.{ending}"), text.into_bytes())))
         };
-        for files in first.variants.par_iter().map(own_files).collect::<Vec<_>>() {
-            bundle.extend(files?);
+        for files in Together.try_map(&first.variants, own_files)? {
+            bundle.extend(files);
         }
         Ok(bundle)
     }

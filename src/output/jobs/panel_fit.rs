@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use super::fit::FitOptions;
@@ -11,6 +10,7 @@ use super::session::Session;
 use crate::base::error::{Error, Result};
 use crate::base::files::Staging;
 use crate::base::names::file_stem;
+use crate::base::parallel::Pace::Together;
 use crate::base::progress::Progress;
 use crate::base::text::printable;
 use crate::output::comparison;
@@ -63,14 +63,9 @@ impl Session {
         let panel = MeasuredPanel::read(panel.as_ref(), &files, options.is_calibrated)?;
         let mut found = self.run(|progress| {
             progress.report("simulating the dies", 0.0);
-            let designs = panel
-                .specs
-                .par_iter()
-                .map(|spec| design_with(spec, &self.cache, Progress::SILENT));
-            let designs = designs
-                .collect::<Vec<_>>()
-                .into_iter()
-                .collect::<Result<Vec<_>>>()?;
+            let designs = Together.try_map(&panel.specs, |spec| {
+                design_with(spec, &self.cache, Progress::SILENT)
+            })?;
             let couplers = || panel.dies.iter().filter(|it| it.length.is_none());
             let measured =
                 Vec::from_iter((0..designs.len()).filter(|n| couplers().any(|it| it.design == *n)));

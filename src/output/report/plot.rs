@@ -4,6 +4,7 @@
 
 use super::axis::{Axis, Scale};
 use crate::base::markup::{Markup, markup};
+use crate::base::sorting::Sorting;
 use crate::base::units::push_fixed;
 
 /// The side of the square in which curves are drawn, at whole coordinates.
@@ -280,7 +281,7 @@ fn spaced(lines: &[(String, f64)], scale: Scale, room: f64) -> Vec<(String, f64)
             .iter()
             .map(|(label, value)| (label.clone(), scale.share(*value))),
     );
-    lines.sort_by(|a, b| a.1.total_cmp(&b.1));
+    lines.order_by(|it| it.1);
     for next in 1..lines.len() {
         if lines[next].1 - lines[next - 1].1 < room {
             let earlier = std::mem::take(&mut lines[next - 1].0);

@@ -4,6 +4,7 @@ use super::parts;
 use super::text::{self, LISTED_PORTS, entry};
 use super::view::View;
 use crate::base::markup::{Markup, markup};
+use crate::base::sorting::Sorting;
 use crate::base::units::{Frequency, Impedance, Length, significant};
 use crate::em::network::{Matrix, loss_db};
 use crate::output::report::axis::Axis;
@@ -21,7 +22,7 @@ pub(in crate::output) fn file(found: &Simulated, name: &str) -> String {
     let (view, mut sections) = (View::new(found), Vec::new());
     let mut shown = thinned(&Vec::from_iter(&found.response));
     shown.extend(&found.at_resonances);
-    shown.sort_by(|a, b| a.0.total_cmp(&b.0));
+    shown.order_by(|it| it.0);
     if let Some((spec, judged)) = found.setting.coupler.as_ref().zip(found.judged.as_ref()) {
         let caveats = markup!(
             "Simulated as drawn, not measured. Each figure is the worst with any port driven."

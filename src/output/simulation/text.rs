@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 
 use super::parts;
 use crate::base::error::Result;
+use crate::base::sorting::Sorting;
 use crate::base::text::printable;
 use crate::base::units::{Frequency, significant};
 use crate::design::facts;
@@ -36,7 +37,7 @@ pub(super) fn entry(to: usize, from: usize, ports: usize) -> String {
 pub(super) fn strongest(found: &Simulated, wave: impl Fn(&Matrix, usize) -> f64) -> Vec<usize> {
     let peak = |port: usize| most(found.response.iter().map(|(_, matrix)| wave(matrix, port)));
     let mut ports = Vec::from_iter((0..found.ports.len()).map(|port| (port, peak(port))));
-    ports.sort_by(|a, b| b.1.total_cmp(&a.1));
+    ports.order_by(|it| -it.1);
     let mut ports = Vec::from_iter(ports.into_iter().take(LISTED_PORTS).map(|(port, _)| port));
     ports.sort_unstable();
     ports

@@ -8,8 +8,6 @@ mod warnings;
 use std::path::Path;
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 pub(super) use self::variations::Variations;
 use self::variations::{Axis, MOST_MEMBERS, Setting};
 use super::document::{Document, Entry, FREQUENCIES, in_order};
@@ -21,6 +19,7 @@ use super::source::MOST_PROBLEMS;
 use super::validated::{Origin, Spec};
 use super::value::{Kind, Raw};
 use crate::base::error::{Diagnostic, Error, Location, Result};
+use crate::base::parallel::Pace::Together;
 use crate::base::text;
 
 /// The largest CSV file, in bytes.
@@ -154,14 +153,13 @@ impl Library {
 
         let keys = Vec::from_iter(varied.into_iter().filter(|path| *path != "name"));
         let base = Arc::new(base);
-        let member = |(settings, cell): (&Vec<&Setting>, Option<String>)| {
-            Some(Member::new(&base, settings, cell?, &keys))
-        };
-        let members: Vec<Result<Member>> = combinations
-            .par_iter()
+        let named = combinations
+            .iter()
             .zip(cells)
-            .filter_map(member)
-            .collect();
+            .filter_map(|it| Some((it.0, it.1?)));
+        let members = Together.map(named, |(settings, cell)| {
+            Member::new(&base, settings, cell, &keys)
+        });
         let mut problems = Vec::new();
         for problem in members
             .iter()

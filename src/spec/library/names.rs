@@ -5,6 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::variations::Setting;
 use crate::base::error::{Diagnostic, Result};
 use crate::base::names::{CELL_NAME_BYTES, cell_name, file_stem, is_overview, tagged_cell_name};
+use crate::base::sorting::Sorting;
 use crate::base::text::quoted;
 use crate::spec::document::{FREQUENCIES, in_order};
 
@@ -23,7 +24,7 @@ pub(super) fn cells(
     let mut wanted = Vec::new();
     for settings in combinations {
         let mut settings = settings.clone();
-        settings.sort_by_key(|it| (it.path != "name", !FREQUENCIES.contains(&it.path), it.path));
+        settings.order_by_key(|it| (it.path != "name", !FREQUENCIES.contains(&it.path), it.path));
         let identity: String = settings
             .iter()
             .map(|it| format!("{}={};", it.path, it.shown))

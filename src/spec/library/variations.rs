@@ -3,6 +3,7 @@
 use toml::de::{DeTable, DeValue};
 
 use crate::base::error::{Diagnostic, Error, Location, Result};
+use crate::base::sorting::Sorting;
 use crate::base::text::{folded, quoted};
 use crate::spec::key::Key;
 use crate::spec::keys::find_table;
@@ -71,7 +72,7 @@ impl Variations {
         problems: &mut Vec<Diagnostic>,
     ) {
         let mut items = Vec::from_iter(items);
-        items.sort_by_key(|(name, _)| name.span().start);
+        items.order_by_key(|(name, _)| name.span().start);
         for (name, value) in items {
             let (here, path) = (
                 source.locate(name.span()),

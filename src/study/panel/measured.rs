@@ -59,6 +59,19 @@ pub(crate) struct MeasuredPanel {
 impl MeasuredPanel {
     /// `panel` is the JSON file that `deronde panel` wrote.
     pub fn read(panel: &Path, files: &[PathBuf], is_calibrated: bool) -> Result<Self> {
+        let text = text::read(panel, LARGEST)?.text;
+        let spec_of = |lock: &Path| Spec::from_file(panel.with_file_name("").join(lock));
+        Self::parse(panel, &text, files, is_calibrated, spec_of)
+    }
+
+    /// `spec_of` reads a lock file that the `text` names.
+    pub fn parse(
+        panel: &Path,
+        text: &str,
+        files: &[PathBuf],
+        is_calibrated: bool,
+        spec_of: impl Fn(&Path) -> Result<Spec>,
+    ) -> Result<Self> {
         let damaged = |cause: &dyn std::fmt::Display| {
             Error::input(
                 format!(
@@ -68,8 +81,7 @@ impl MeasuredPanel {
                 "give the JSON file that `deronde panel` wrote, in its folder; for one coupler, give its lock file",
             )
         };
-        let manifest: Manifest = serde_json::from_str(&text::read(panel, LARGEST)?.text)
-            .map_err(|cause| damaged(&cause))?;
+        let manifest: Manifest = serde_json::from_str(text).map_err(|cause| damaged(&cause))?;
         let owners = files
             .iter()
             .map(|file| die_of(file, &manifest.dies))
@@ -117,9 +129,7 @@ impl MeasuredPanel {
             let locked = locked.ok_or_else(|| damaged(&format!("die {name} has no design")))?;
             if !names.contains(&&locked.name) {
                 names.push(&locked.name);
-                all.specs.push(Spec::from_file(
-                    panel.with_file_name("").join(&locked.lock),
-                )?);
+                all.specs.push(spec_of(&locked.lock)?);
             }
             let design = names.iter().position(|it| **it == locked.name).unwrap_or(0);
             let impedance = all.specs[design].impedance;

@@ -1,19 +1,20 @@
 //! A first order that measures the process: couplers, their calibration standards, and monitors, on one blank.
 
+mod arranging;
 mod kit;
 mod measured;
 mod placing;
 mod splits;
 
-use rayon::prelude::*;
-
+use self::arranging::{Arranged, arrange};
+pub(crate) use self::arranging::{Content, Placed};
 pub(crate) use self::kit::{Role, Standard};
 pub(crate) use self::measured::MeasuredPanel;
 use super::composed::Composed;
 use super::designer::design_with;
 use super::distortion::{Distorted, Distortion};
-use super::tolerance::Tolerance;
 use crate::base::error::{Diagnostic, Error, Result};
+use crate::base::parallel::Pace::Together;
 use crate::base::progress::Progress;
 use crate::base::units::Length;
 use crate::coupler::geometry::Geometry;
@@ -21,15 +22,11 @@ use crate::coupler::pocket::PocketRequest;
 use crate::coupler::response::{SMatrix, mid_coupling};
 use crate::design::cache::Cache;
 use crate::design::{Assessment, Design};
-use crate::em::plane::{least, most};
-use crate::layout::dies::{Die, Item, Kit, Packing, Verniers, assembled, monitors, smallest_board};
-use crate::layout::{Bounds, Grid, Point};
+use crate::em::plane::most;
+use crate::layout::dies::{Verniers, assembled, smallest_board};
 use crate::spec::judgement::{Judgement, TUNED_DB};
 use crate::spec::limits::DEFAULT_COUPLING_ERROR_DB;
-use crate::spec::tolerance::Cause;
-use crate::spec::{Fabrication, Launch, LayoutOptions, Model, PanelSpec, Spec, SpecBuilder};
-
-const MONITORS: &str = "MON";
+use crate::spec::{Fabrication, Model, PanelSpec, Spec, SpecBuilder};
 
 /// One coupler of a panel, of which there may be several dies.
 #[derive(Clone, Debug)]
@@ -44,23 +41,6 @@ pub(crate) struct Variant {
     pub corner: Distortion,
     /// How its die stands there against the spec. `None` for a fast model.
     pub at_corner: Option<Judgement>,
-}
-
-/// What a die is, with its index among those.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Content {
-    Coupler(usize),
-    Standard(usize),
-    Monitors,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Placed {
-    pub name: String,
-    pub content: Content,
-    pub outline: Bounds,
-    /// On the blank.
-    pub ports: Vec<Point>,
 }
 
 #[derive(Clone, Debug)]
@@ -87,19 +67,6 @@ struct Planned<'a> {
     keys: SpecBuilder,
 }
 
-/// `work` on each of `items`. The first error is the same on any number of threads.
-fn each<I: Sync, T: Send>(
-    items: &[I],
-    work: impl Fn(&I) -> Result<T> + Sync + Send,
-) -> Result<Vec<T>> {
-    items
-        .par_iter()
-        .map(work)
-        .collect::<Vec<_>>()
-        .into_iter()
-        .collect()
-}
-
 /// `error` with the `name` of what it is about.
 fn about(name: &str, mut error: Error) -> Error {
     let named = |it: &Diagnostic| Diagnostic::new(format!("{name}: {}", it.message()), it.help());
@@ -110,7 +77,7 @@ fn about(name: &str, mut error: Error) -> Error {
 impl FirstOrder {
     pub fn new(panel: PanelSpec, cache: &Cache, progress: Progress<'_>) -> Result<Self> {
         progress.report("designing the couplers", 0.0);
-        let sources = each(&panel.members, |(cell, spec)| {
+        let sources = Together.try_map(&panel.members, |(cell, spec)| {
             design_with(spec, cache, Progress::SILENT).map_err(|error| match cell {
                 Some(cell) => about(cell, error),
                 None => error,
@@ -137,7 +104,7 @@ impl FirstOrder {
                 .unwrap_or(0)
         }));
         // A blank that is too small is refused before any die is simulated.
-        let drafts = each(&planned, |it| it.keys.build())?;
+        let drafts = Together.try_map(&planned, |it| it.keys.build())?;
         let unsolved = drafts
             .iter()
             .zip(&planned)
@@ -146,13 +113,13 @@ impl FirstOrder {
 
         progress.report("simulating the dies", 0.3);
         let indices = Vec::from_iter(0..planned.len());
-        let tuned = each(&indices, |&n| {
+        let tuned = Together.try_map(&indices, |&n| {
             (firsts[n] == n)
                 .then(|| solved(&drafts[n], cache))
                 .transpose()
         })?;
         progress.report("simulating the dies", 0.5);
-        let variants = each(&indices, |&n| {
+        let variants = Together.try_map(&indices, |&n| {
             let first = tuned[firsts[n]]
                 .as_ref()
                 .expect("the first of each feed is solved");
@@ -309,123 +276,6 @@ impl Planned<'_> {
             design,
         })
     }
-}
-
-struct Arranged {
-    standards: Vec<Standard>,
-    verniers: Verniers,
-    dies: Vec<(Placed, Die)>,
-    blank: Bounds,
-    packing: Packing,
-}
-
-/// A die's spec, its dimensions, the design that it comes from, and its layout's options.
-type Board<'a> = (&'a Spec, &'a Geometry, &'a Design, &'a LayoutOptions);
-
-/// Draws and places every die. Each of the `boards` has the launch of the one that `firsts` names.
-fn arrange(panel: &PanelSpec, boards: &[Board<'_>], firsts: &[usize]) -> Result<Arranged> {
-    let draw = |n: usize, name: &str| {
-        let (spec, geometry, from, options) = boards[n];
-        Die::coupler(name, geometry, from.pocket(), spec, options)
-    };
-    let drawn = (0..boards.len())
-        .map(|n| draw(n, ""))
-        .collect::<Result<Vec<_>>>()?;
-    let (spec, _, nominal, _) = boards[0];
-    let width = drawn.iter().map(|it| it.0.size[0]).max().unwrap_or(0);
-    let (kits, mut standards) = (
-        Vec::from_iter((0..boards.len()).filter(|n| firsts[*n] == *n)),
-        Vec::new(),
-    );
-    for &first in &kits {
-        let sweeps = || {
-            (0..boards.len())
-                .filter(|n| firsts[*n] == first)
-                .map(|n| boards[n].2.sweep_range())
-        };
-        let sweep = (
-            least(sweeps().map(|it| it.start)),
-            most(sweeps().map(|it| it.stop)),
-        );
-        let suffix = if kits.len() > 1 {
-            format!("-{}", first + 1)
-        } else {
-            String::new()
-        };
-        let kit = Kit::new(&drawn[first].1, drawn[first].2, spec.stack.height);
-        standards.extend(kit::standards(
-            &kit,
-            (first, boards[first].2),
-            sweep,
-            width,
-            &suffix,
-        )?);
-    }
-    let tolerance = |cause| Tolerance::of(cause, nominal).map_or(0.0, |it| it.value);
-    let etch = tolerance(Cause::StripEtch).max(tolerance(Cause::SlotEtch));
-    let (monitors, verniers) = monitors(
-        MONITORS,
-        drawn[0].2,
-        etch,
-        tolerance(Cause::OffsetX).max(tolerance(Cause::OffsetY)),
-    );
-
-    let grid = Grid::of(&spec.process);
-    let packing = Packing {
-        couplers: drawn.iter().map(|it| it.0.size).collect(),
-        others: standards
-            .iter()
-            .map(|it| it.die.size)
-            .chain([monitors.size])
-            .collect(),
-        street: 2 * grid.at_least(panel.stock.street * 1e9 / 2.0) as i32,
-        is_one_grid: spec
-            .layout
-            .board
-            .is_some_and(|it| it.launch.kind == Launch::Probe),
-    };
-    let (blank, places) = placing::placed(&packing, panel.stock, spec.process.is_pcb(), grid)?;
-    let (mut copies, mut dies) = (vec![0; boards.len()], Vec::new());
-    for (item, outline) in places {
-        let (name, content, die) = match item {
-            Item::Coupler(n) => {
-                copies[n] += 1;
-                let name = format!("{}-{}", boards[n].0.name(), copies[n]);
-                let (die, ..) = draw(n, &name)?;
-                (name, Content::Coupler(n), die)
-            }
-            Item::Other(n) => match standards.get(n) {
-                Some(standard) => (
-                    standard.name.clone(),
-                    Content::Standard(n),
-                    standard.die.clone(),
-                ),
-                None => (MONITORS.to_owned(), Content::Monitors, monitors.clone()),
-            },
-        };
-        let center = outline.center();
-        let ports = die
-            .ports
-            .iter()
-            .map(|at| Point::new(at.x + center.x, at.y + center.y))
-            .collect();
-        dies.push((
-            Placed {
-                name,
-                content,
-                outline,
-                ports,
-            },
-            die,
-        ));
-    }
-    Ok(Arranged {
-        standards,
-        verniers,
-        dies,
-        blank,
-        packing,
-    })
 }
 
 /// The pockets to mill. Probed dies lie on a chuck, so they get some even if they are designed for free air.

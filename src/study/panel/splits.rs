@@ -1,14 +1,14 @@
 //! Dimensions that come out as the nominal design where the etch and the permittivity are off.
 
-use rayon::prelude::*;
-
 use crate::base::error::Result;
 use crate::base::numerics::least_squares::{cost, minimize};
+use crate::base::parallel::Pace::Together;
 use crate::coupler::geometry::Geometry;
 use crate::coupler::parameters::Parameter;
 use crate::coupler::synthesis::Compensation;
 use crate::design::Design;
-use crate::dimension::simulation::{Setup, Simulation};
+use crate::dimension::setup::Setup;
+use crate::dimension::simulation::Simulation;
 use crate::em::planar::MeshPlan;
 use crate::spec::Model;
 use crate::spec::tolerance::Cause;
@@ -154,11 +154,7 @@ pub(super) fn splits(
             .map(|(there, here)| (there - here) / NUDGE)
             .collect())
     };
-    let slopes = (0..free.len())
-        .into_par_iter()
-        .map(slope)
-        .collect::<Vec<_>>();
-    let slopes = slopes.into_iter().collect::<Result<Vec<_>>>()?;
+    let slopes = Together.try_map(0..free.len(), slope)?;
 
     let split = |corner: &Distortion| -> Result<Geometry> {
         let errors = |geometry: &Geometry| -> Result<Vec<f64>> {
@@ -211,12 +207,7 @@ pub(super) fn splits(
         }
         Ok(best.snapped(spec.process.grid()))
     };
-    corners
-        .par_iter()
-        .map(split)
-        .collect::<Vec<_>>()
-        .into_iter()
-        .collect()
+    Together.try_map(corners, split)
 }
 
 /// The design with the etch of `corner` drawn in, as far as the rules allow, and its lengths scaled to the wavelength there.

@@ -1,6 +1,7 @@
 //! From texts or given places to the ends of lines.
 
 use crate::base::error::{Error, Result};
+use crate::base::sorting::Sorting;
 use crate::base::text::folded;
 use crate::base::units::Length;
 use crate::em::conformal::{LineEnd, Shape};
@@ -48,7 +49,7 @@ pub(super) fn named(labels: &[(usize, String, Point)], layer: &str) -> Result<Ve
         ));
     };
     found.retain(|it| it.0 == top);
-    found.sort_by_key(|it| it.1);
+    found.order_by_key(|it| it.1);
     found.dedup();
     for (place, (_, number, at)) in found.iter().enumerate() {
         let message = match place.checked_sub(1).map(|it| found[it]) {

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::budget::Tolerance;
 use super::statistics::Spread;
 use super::surface::{Corner, Point, Slice};
+use crate::base::parallel::Pace::Together;
+use crate::base::sorting::Sorting;
 use crate::base::units::Frequency;
 use crate::coupler::response::{SMatrix, worst};
 use crate::spec::judgement::{Judgement, radiated_beside};
@@ -42,9 +42,11 @@ impl Test {
         )
     }
 
-    pub fn passed(&self, parts: impl ParallelIterator<Item = Point>) -> usize {
-        parts
-            .filter(|part| self.judged(part).verdict() == Verdict::Pass)
+    pub fn passed(&self, parts: &[Point]) -> usize {
+        let verdicts = Together.map(parts, |part| self.judged(part).verdict());
+        verdicts
+            .into_iter()
+            .filter(|it| *it == Verdict::Pass)
             .count()
     }
 
@@ -58,11 +60,8 @@ impl Test {
                     .map(|reading| reading.worst),
             )
         };
-        let of_parts: Vec<_> = parts.par_iter().copied().map(figures).collect();
-        let of_corners: Vec<_> = corners
-            .par_iter()
-            .map(|corner| figures(corner.map(f64::from)))
-            .collect();
+        let of_parts = Together.map(parts, |part| figures(*part));
+        let of_corners = Together.map(corners, |corner| figures(corner.map(f64::from)));
         let outcome = |(index, &limit): (usize, &Limit)| {
             let values = || of_parts.iter().map(|figures| figures[index]);
             let at_corners = of_corners.iter().map(|figures| figures[index]).zip(corners);
@@ -90,10 +89,7 @@ impl Test {
         near: &Slice,
         parts: &[Point],
     ) -> Vec<Sensitivity> {
-        let (nominal, passed) = (
-            near.at_each_port(&[0.0; Cause::COUNT]),
-            self.passed(parts.par_iter().copied()),
-        );
+        let (nominal, passed) = (near.at_each_port(&[0.0; Cause::COUNT]), self.passed(parts));
         let sensitivity = |tolerance: Tolerance| {
             let index = tolerance.cause as usize;
             let ports = [-1.0, 1.0].map(|sign| {
@@ -108,9 +104,11 @@ impl Test {
             });
             let ends = ports.map(|mut each| each.swap_remove(0));
             let moved = |end: &[SMatrix]| Some(peak(end)? - peak(&nominal[0])?);
-            let without = parts
-                .par_iter()
-                .map(|part| std::array::from_fn(|i| if i == index { 0.0 } else { part[i] }));
+            let without = Vec::from_iter(
+                parts
+                    .iter()
+                    .map(|part| std::array::from_fn(|i| if i == index { 0.0 } else { part[i] })),
+            );
             let own = parts.iter().map(|part| {
                 part[index]
                     * (coupling[1] - coupling[0] + part[index] * (coupling[1] + coupling[0]))
@@ -123,7 +121,7 @@ impl Test {
                 return_loss,
                 center: moved(&ends[0]).zip(moved(&ends[1])).map(Into::into),
                 share: Spread::from_iter(own).deviation().powi(2),
-                cost: (self.passed(without) as f64 - passed as f64) / parts.len() as f64,
+                cost: (self.passed(&without) as f64 - passed as f64) / parts.len() as f64,
             }
         };
         let mut all = Vec::from_iter(tolerances.iter().copied().map(sensitivity));
@@ -135,7 +133,7 @@ impl Test {
         all.iter_mut().for_each(|it| it.share /= variance);
         // A cost of a few parts is chance.
         let rank = |it: &Sensitivity| (it.cost * 500.0).round().max(0.0) + it.share / 2.0;
-        all.sort_by(|a, b| rank(b).total_cmp(&rank(a)));
+        all.order_by(|it| -rank(it));
         all
     }
 }

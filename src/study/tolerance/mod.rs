@@ -6,7 +6,6 @@ mod statistics;
 mod surface;
 
 use fastrand::Rng;
-use rayon::prelude::*;
 
 pub(crate) use self::budget::Tolerance;
 pub use self::judging::Sensitivity;
@@ -16,10 +15,11 @@ pub(crate) use self::statistics::Spread;
 pub use self::statistics::Statistics;
 use self::surface::{Corner, Part, Point, Slice, Surface};
 use crate::base::error::{Error, Result};
+use crate::base::parallel::Pace::Together;
 use crate::base::progress::Progress;
 use crate::coupler::response::SMatrix;
 use crate::design::Design;
-use crate::dimension::simulation::Setup;
+use crate::dimension::setup::Setup;
 use crate::spec::Model;
 use crate::spec::limits::Limit;
 use crate::spec::tolerance::Cause;
@@ -149,8 +149,8 @@ impl Study {
         };
         let parts: Vec<Point> = (0..samples).map(|_| draw()).collect();
         let of_part = |part: &Point| figures(&test.slice.at_each_port(part), 0..judged.len());
-        let figures: Vec<[f64; 3]> = parts.par_iter().map(of_part).collect();
-        let passed = test.passed(parts.par_iter().copied());
+        let figures: Vec<[f64; 3]> = Together.map(&parts, of_part);
+        let passed = test.passed(&parts);
         let near = surface.around(&nominal(&[0.9, 1.0, 1.1].map(|it| it * spec.frequency))?);
         Ok(Self {
             samples,
@@ -212,7 +212,7 @@ fn bands(surface: &Surface, nominal: Vec<SMatrix>, parts: &[Point]) -> Vec<Band>
             ranges: [0, 1, 2].map(range),
         }
     };
-    nominal.into_par_iter().map(band).collect()
+    Together.map(nominal, band)
 }
 
 fn warnings(design: &Design, (coupling, magnitude): (f64, f64)) -> Vec<String> {

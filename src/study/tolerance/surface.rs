@@ -9,16 +9,17 @@ use std::f64::consts::PI;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::budget::Tolerance;
 use crate::base::error::Result;
 use crate::base::numerics::interpolation::lagrange;
+use crate::base::parallel::Pace::Together;
 use crate::base::progress::Progress;
 use crate::coupler::geometry::Geometry;
 use crate::coupler::response::{Drive, SMatrix};
 use crate::design::Design;
-use crate::dimension::simulation::{Setup, Simulation};
+use crate::dimension::setup::Setup;
+use crate::dimension::simulation::Simulation;
 use crate::em::join::Series;
 use crate::em::planar::MeshPlan;
 use crate::spec::Spec;
@@ -187,10 +188,8 @@ impl Part<'_> {
         progress: impl Fn(f64) + Sync,
     ) -> Result<BTreeMap<Job, Vec<Waves>>> {
         let topologies: BTreeSet<Topology> = jobs.iter().map(|job| job.0).collect();
-        let anchors = topologies
-            .into_par_iter()
-            .map(|it| Ok((it, self.anchor(it, frequencies)?)));
-        let anchors: BTreeMap<_, _> = anchors.collect::<Result<_>>()?;
+        let anchors = Together.try_map(topologies, |it| Ok((it, self.anchor(it, frequencies)?)))?;
+        let anchors = BTreeMap::from_iter(anchors);
         let (done, count) = (AtomicUsize::new(0), jobs.len());
         let change = |job: Job| {
             let (plan, nominal) = &anchors[&job.0];
@@ -202,7 +201,7 @@ impl Part<'_> {
             progress((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / count as f64);
             Ok((job, found))
         };
-        jobs.into_par_iter().map(change).collect()
+        Together.try_map(jobs, change).map(BTreeMap::from_iter)
     }
 
     /// The response at each of `corners` by a direct solve, given the `nominal` one.
