@@ -25,10 +25,10 @@ pub(super) const SPAN: usize = 2 * (LINE_CELLS + WAVE_CELLS);
 /// The most by which our two solvers differ, in |S| and in a coupler's decibels, from each share of [`crowded`] up.
 /// `docs/accuracy.md` has the sample.
 const ERRORS: [(f64, &str); 4] = [
-    (0.42, "0.015 in |S|, and 0.08 dB in a coupling"),
-    (0.56, "0.035 in |S|, and 0.25 dB in a coupling"),
-    (0.68, "0.22 in |S|, and 1 dB in a coupling"),
-    (0.82, "0.3 in |S|, and 3 dB in a coupling"),
+    (0.42, "0.015 in |S|, and 0.3 dB"),
+    (0.56, "0.035 in |S|, and 0.3 dB"),
+    (0.68, "0.22 in |S|, and 2 dB"),
+    (0.82, "0.3 in |S|, and 4 dB"),
 ];
 
 /// The frequency at which half a wave fits across a feed of this `width` and its fringe, or across the stray field of a narrow one.
@@ -43,7 +43,7 @@ pub(crate) fn doubt(stack: &Stack, width: f64, frequency: f64) -> Option<String>
     let (_, error) = ERRORS.iter().rfind(|it| frequency > it.0 * crowded)?;
     Some(format!(
         "above {:.3} the ports' lines are too wide, or the substrate is too thick, for them to carry one wave alone. \
-         At {:.3}, results on such stacks are off by up to {error}: choose a thinner substrate or narrower lines",
+         At {:.3}, results on such stacks are off by up to {error} in a coupling as weak as 10 dB: choose a thinner substrate or narrower lines",
         Frequency(ERRORS[0].0 * crowded),
         Frequency(frequency),
     ))

@@ -40,6 +40,7 @@ mod size;
 mod spec;
 mod stubs;
 mod surroundings;
+mod thick_substrate;
 mod tolerance;
 mod verdict;
 #[cfg(unix)]

@@ -65,7 +65,11 @@ fn assert_agrees(design: &Design, mask: &GdsLibrary) {
 }
 
 #[track_caller]
-fn assert_agrees_within(design: &Design, mask: &GdsLibrary, limits: [f64; 2]) -> MaskSimulation {
+pub fn assert_agrees_within(
+    design: &Design,
+    mask: &GdsLibrary,
+    limits: [f64; 2],
+) -> MaskSimulation {
     let found = simulated(mask, &design.spec().to_builder()).unwrap();
     let coupling = found.center().unwrap().coupling_db() - design.center().coupling_db();
     let mut magnitude = 0.0f64;
@@ -105,26 +109,6 @@ fn so_does_every_example() {
             .set("sweep.points", "5");
         let design = deronde::design(&spec.build().unwrap()).unwrap();
         assert_agrees(&design, &mask_of(&design));
-    }
-}
-
-#[test]
-fn on_a_thick_substrate_they_are_no_further_apart_than_both_warn() {
-    let spec = SpecBuilder::from_file("examples/fr4_hybrid.toml").unwrap();
-    let keys = [
-        ("coupling", "6 dB"),
-        ("frequency", "8 GHz"),
-        ("form", "cell"),
-        ("launch", "none"),
-        ("sweep.start", "4 GHz"),
-        ("sweep.stop", "9.4 GHz"),
-        ("sweep.points", "5"),
-    ];
-    let spec = keys.iter().fold(spec, |all, it| all.set(it.0, it.1));
-    let design = deronde::design(&spec.build().unwrap()).unwrap();
-    let found = assert_agrees_within(&design, &mask_of(&design), [0.08, 0.015]);
-    for warnings in [design.warnings(), found.warnings()] {
-        assert!(warnings.concat().contains("0.015 in |S|, and 0.08 dB"));
     }
 }
 
