@@ -17,8 +17,8 @@ TEXTS = {
     ],
     "panel": [
         '{"name": "a", "designs": [{"name": "C1", "lock": "a.lock.toml"}], "dies": ['
-        '{"name": "C1-1", "kind": "coupler", "design": "C1"}, {"name": "MON", "kind": "monitor"}, '
-        '{"name": "EPS", "kind": "permittivity", "design": "C1", "length_um": 1.5e4}]}',
+        '{"name": "C1-1", "kind": "coupler", "width_um": 9e3, "design": "C1"}, '
+        '{"name": "EPS", "kind": "line", "width_um": 9e3, "design": "C1", "length_um": 8e3}]}',
     ],
     "touchstone": [
         "! a\n# GHz S DB R 50\n5 0 0 -3 0 -3 0 0 0\n7 0 0 -3 9 -3 9 0 0\n1 2 3 4 5\n",

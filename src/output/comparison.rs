@@ -62,7 +62,10 @@ pub(crate) fn fit_table(fit: &Fit, spec: &Spec) -> Table {
     );
     let (stated, loss) = (
         significant(spec.stack.permittivity, 4),
-        format!("{:.2} dB", fit.extra_loss_db),
+        format!(
+            "{} dB",
+            signed(Some(fit.extra_loss_db), 2).trim_start_matches('+')
+        ),
     );
     let [before, after] = fit.misfit.map(|rms| format!("{rms:.4}"));
     let mut table = Table::new(

@@ -127,7 +127,19 @@ fn a_refusal_says_what_would_fit_and_writes_nothing() {
 fn a_fit_knows_each_die_by_its_files_name() {
     let desk = Desk::with(&[("a.toml", SPEC), ("other.json", "{}")]);
     json_of(&desk.run("panel a.toml --json"));
+    for (name, from, to) in [
+        ("long", "\"length_um\": ", "\"length_um\": 99"),
+        ("kind", "\"coupler\"", "\"Coupler\""),
+    ] {
+        let edited = desk.text("panel/a.json").replace(from, to);
+        std::fs::write(desk.path(&format!("panel/{name}.json")), edited).unwrap();
+    }
     for (line, words) in [
+        (
+            "panel/long.json --measured EPS.s2p --calibrated",
+            "EPS has no length that fits",
+        ),
+        ("panel/kind.json --measured C1-1.s4p", "`Coupler`"),
         (
             "panel/a.json --measured C1-100.s4p",
             "not called after a die",

@@ -25,9 +25,21 @@ struct Manifest {
 #[derive(Deserialize)]
 struct Entry {
     name: String,
-    kind: String,
+    kind: Kind,
+    width_um: f64,
     design: Option<String>,
     length_um: Option<f64>,
+}
+
+#[derive(Clone, Copy, Deserialize, PartialEq)]
+#[serde(rename_all = "lowercase")]
+enum Kind {
+    Coupler,
+    Thru,
+    Line,
+    Permittivity,
+    Reflect,
+    Monitor,
 }
 
 #[derive(Deserialize)]
@@ -110,9 +122,9 @@ impl MeasuredPanel {
             );
             let (name, is_line) = (
                 printable(&die.name),
-                matches!(&*die.kind, "thru" | "line" | "permittivity"),
+                matches!(die.kind, Kind::Thru | Kind::Line | Kind::Permittivity),
             );
-            if die.kind != "coupler" && !(is_line && is_calibrated) {
+            if die.kind != Kind::Coupler && !(is_line && is_calibrated) {
                 let why = if is_line {
                     "a line counts only by its phase, with --calibrated"
                 } else {
@@ -136,8 +148,8 @@ impl MeasuredPanel {
             let (length, observed) = if is_line {
                 let length = die
                     .length_um
-                    .filter(|it| *it > 0.0)
-                    .ok_or_else(|| damaged(&format!("die {name} has no length")))?;
+                    .filter(|it| *it > 0.0 && *it < die.width_um)
+                    .ok_or_else(|| damaged(&format!("die {name} has no length that fits on it")))?;
                 (Some(length / 1e6), of_line(&own, impedance)?)
             } else {
                 let (observed, warnings) = Measurement::from_files(own)?.observed(impedance);
@@ -199,7 +211,7 @@ fn die_of(file: &Path, dies: &[Entry]) -> Result<usize> {
     let found = dies
         .iter()
         .enumerate()
-        .filter_map(|(index, die)| Some((die.kind != "coupler", place(die)?, index)));
+        .filter_map(|(index, die)| Some((die.kind != Kind::Coupler, place(die)?, index)));
     let mut found = Vec::from_iter(found);
     found.sort_unstable();
     match found[..] {
@@ -215,7 +227,7 @@ fn die_of(file: &Path, dies: &[Entry]) -> Result<usize> {
         [] => {
             let couplers = dies
                 .iter()
-                .filter(|it| it.kind == "coupler")
+                .filter(|it| it.kind == Kind::Coupler)
                 .take(MOST_TOLD / 2);
             Err(Error::input(
                 format!("{shown} is not called after a die of the panel"),
