@@ -1,6 +1,6 @@
 //! Work on all threads, with results that do not depend on their number.
 //!
-//! Rayon gets its jobs as trait objects. A copy of it for each caller's closure would be a tenth of the crate's build.
+//! Rayon gets its jobs as trait objects. A copy of it for each caller's closure would lengthen the build.
 
 use std::sync::Mutex;
 

@@ -1,5 +1,5 @@
 //! Stable sorts that share one compiled body. The standard library compiles its own again for each closure,
-//! which would be a tenth of the crate's build.
+//! which would lengthen the build.
 
 use std::cmp::Ordering;
 
