@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::json::{number, object};
 use super::table::{Table, signed};
 use super::tables::result;
-use crate::base::units::{Frequency, significant};
+use crate::base::units::{Frequency, push_fixed, significant};
 use crate::spec::Spec;
 use crate::study::comparison::Comparison;
 use crate::study::fit::{Estimate, Fit, MODEL_ERROR_DB};
@@ -60,13 +60,10 @@ pub(crate) fn fit_table(fit: &Fit, spec: &Spec) -> Table {
         format!("{:.2} um", fit.etch.value * 1e6),
         format!("{:.3}", fit.permittivity.value),
     );
-    let (stated, loss) = (
-        significant(spec.stack.permittivity, 4),
-        format!(
-            "{} dB",
-            signed(Some(fit.extra_loss_db), 2).trim_start_matches('+')
-        ),
-    );
+    let stated = significant(spec.stack.permittivity, 4);
+    let mut loss = String::new();
+    push_fixed(&mut loss, fit.extra_loss_db, 2);
+    loss += " dB";
     let [before, after] = fit.misfit.map(|rms| format!("{rms:.4}"));
     let mut table = Table::new(
         "What explains the data",

@@ -103,7 +103,6 @@ fn record(staging: &Staging) -> Result<Record> {
         Ok(sum) => Ok((name, sum)),
         Err(cause) => Err(Error::io("write", &staging.folder().join(name), &cause)),
     };
-
     let mut record = Record::default();
     for (name, sum) in Together.try_map(staging.staged(), summed)? {
         record.add(&name, sum);

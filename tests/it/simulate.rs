@@ -2,7 +2,7 @@
 
 use deronde::{
     Complex64, Design, ErrorKind, Frequency, Length, MaskSimulation, Model, Outcome, Package,
-    SectionOptions, Session, Spec, SpecBuilder, Verdict,
+    SMatrix, SectionOptions, Session, Spec, SpecBuilder, Verdict,
 };
 use gds21::{GdsBoundary, GdsElement, GdsLibrary, GdsPoint, GdsStrans, GdsStruct, GdsStructRef};
 
@@ -59,6 +59,14 @@ fn turned(mut mask: GdsLibrary, degrees: f64) -> GdsLibrary {
     mask
 }
 
+/// The largest difference in any |S|.
+pub fn magnitudes_apart(rows: &[Vec<Complex64>], own: &SMatrix) -> f64 {
+    let pairs = rows.iter().flatten().zip(own.rows().into_iter().flatten());
+    pairs
+        .map(|(a, b)| (a.norm() - b.norm()).abs())
+        .fold(0.0, f64::max)
+}
+
 #[track_caller]
 fn assert_agrees(design: &Design, mask: &GdsLibrary) {
     assert_agrees_within(design, mask, [0.03, 0.01]);
@@ -72,12 +80,10 @@ pub fn assert_agrees_within(
 ) -> MaskSimulation {
     let found = simulated(mask, &design.spec().to_builder()).unwrap();
     let coupling = found.center().unwrap().coupling_db() - design.center().coupling_db();
-    let mut magnitude = 0.0f64;
-    for ((_, rows), own) in found.sweep().zip(design.sweep().unwrap()) {
-        for (a, b) in rows.iter().flatten().zip(own.rows().iter().flatten()) {
-            magnitude = magnitude.max((a.norm() - b.norm()).abs());
-        }
-    }
+    let points = found.sweep().zip(design.sweep().unwrap());
+    let magnitude = points
+        .map(|((_, rows), own)| magnitudes_apart(&rows, &own))
+        .fold(0.0, f64::max);
     println!("{coupling:+.3} dB in coupling, {magnitude:.4} in any |S|");
     assert!(coupling.abs() <= limits[0] && magnitude <= limits[1]);
     assert_eq!(found.verdict(), Some(design.verdict()));

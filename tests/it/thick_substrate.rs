@@ -3,7 +3,7 @@
 use deronde::{Complex64, Design, Outcome, Spec, SpecBuilder};
 
 use crate::drawing::simulated;
-use crate::simulate::{assert_agrees_within, mask_of};
+use crate::simulate::{assert_agrees_within, magnitudes_apart, mask_of};
 
 /// From each share of the frequency at which a feed is crowded: the bound on any |S|, and on the coupling in decibels.
 /// The first needs no warning.
@@ -70,13 +70,10 @@ fn so_is_each_of_a_grid_of_designs_within_its_own() {
             let mut column = 0;
             for ((frequency, rows), own) in found.sweep().zip(design.sweep().unwrap()) {
                 column = BOUNDS.partition_point(|it| it.0 * crowded < frequency.ghz()) - 1;
-                let (own, (count, [magnitude, decibels])) = (own.rows(), &mut worst[column]);
-                for (a, b) in rows.iter().flatten().zip(own.iter().flatten()) {
-                    *magnitude = magnitude.max((a.norm() - b.norm()).abs());
-                }
-                *decibels = decibels.max(
-                    (coupling_db(rows[1][0], rows[2][0]) - coupling_db(own[1][0], own[2][0])).abs(),
-                );
+                let (count, [magnitude, decibels]) = &mut worst[column];
+                *magnitude = magnitude.max(magnitudes_apart(&rows, &own));
+                *decibels =
+                    decibels.max((coupling_db(rows[1][0], rows[2][0]) - own.coupling_db()).abs());
                 *count += 1;
             }
             let warned = found.warnings().concat();

@@ -112,14 +112,13 @@ impl FirstOrder {
         arrange(&panel, &Vec::from_iter(unsolved), &firsts)?;
 
         progress.report("simulating the dies", 0.3);
-        let indices = Vec::from_iter(0..planned.len());
-        let tuned = Together.try_map(&indices, |&n| {
+        let tuned = Together.try_map(0..planned.len(), |n| {
             (firsts[n] == n)
                 .then(|| solved(&drafts[n], cache))
                 .transpose()
         })?;
         progress.report("simulating the dies", 0.5);
-        let variants = Together.try_map(&indices, |&n| {
+        let variants = Together.try_map(0..planned.len(), |n| {
             let first = tuned[firsts[n]]
                 .as_ref()
                 .expect("the first of each feed is solved");
